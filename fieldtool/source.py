@@ -7,9 +7,10 @@ from dataclasses import replace
 from typing import Self
 
 from fieldtool.skid import Skid
-from fieldtool.stream import Block, Event
+from fieldtool.stream import MICROSECONDS, Block, Event
 
 BLOCK_ROWS = 16_384
+_TICK_S = 1 / MICROSECONDS
 
 
 class Source(ABC):
@@ -45,3 +46,30 @@ class Source(ABC):
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+class Excerpt(Source):
+    """The samples of another source from `start` to `end`, both included. Closing it closes that source."""
+
+    def __init__(self, whole: Source, start: float, end: float) -> None:
+        self.whole, self._before, self._end = whole, start - _TICK_S, end
+        self.skid, self.started_us, self.dated = whole.skid, whole.started_us, whole.dated
+        self.label, self.understood, self.notes = f"part of {whole.label}", whole.understood, whole.notes
+        # A setpoint or typed flow from before the start still holds.
+        self.events = [
+            event
+            for event in whole.events
+            if event.time <= end and (event.time >= start or event.kind in ("setpoint", "flow"))
+        ]
+        self.samples, self.first, self.last = 0, start, end
+        for block in self.blocks():
+            if len(block):
+                self.first = self.first if self.samples else float(block.time[0])
+                self.samples, self.last = self.samples + len(block), float(block.time[-1])
+
+    def read(self, after: float, rows: int) -> Block:
+        block = self.whole.read(max(after, self._before), rows)
+        return block.rows(0, int(block.time.searchsorted(self._end, "right")))
+
+    def close(self) -> None:
+        self.whole.close()

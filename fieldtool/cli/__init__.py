@@ -11,6 +11,7 @@ import click
 from fieldtool.cli.output import checked_output, tell
 from fieldtool.errors import FieldtoolError
 from fieldtool.textfile import printable_lines
+from fieldtool.version import VERSION
 
 COMMANDS = {
     "demo": "Run the live screen on a simulated skid.",
@@ -92,7 +93,7 @@ class _LazyGroup(click.Group):
 
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="fieldtool")
+@click.version_option(VERSION)
 def main() -> None:
     """Find out why a pressure regulator droops. Run it alone for the home screen, or try `fieldtool demo`.
 

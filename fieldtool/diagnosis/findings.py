@@ -11,11 +11,12 @@ from fieldtool.diagnosis.regulator.order import Order
 from fieldtool.diagnosis.regulator.point import Point
 from fieldtool.diagnosis.regulator.trace import Trace
 from fieldtool.stream import Array, Shared
+from fieldtool.version import VERSION
 
 Severity: TypeAlias = Literal["info", "warning", "alarm"]
 SEVERITIES: tuple[Severity, ...] = ("info", "warning", "alarm")
 Fact: TypeAlias = tuple[str, str]  # a name, and a value with its unit
-JSON_FORMAT = 1
+JSON_HEADER = {"format": 1, "version": VERSION}
 MOST_FACTS = 6
 WORST_OUTLET = "Worst outlet"  # the name of the fact that is taken at `Finding.point`
 _MOST_SPANS = 500

@@ -5,7 +5,6 @@ import copy
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +24,7 @@ from fieldtool.stream import Event
 from fieldtool.study.changes import Changes, compare_studies
 from fieldtool.study.study import Study
 from fieldtool.textfile import printable, printable_lines
+from fieldtool.version import VERSION
 
 _MOST_EVENTS = 200
 _MOST_TIMES = 3
@@ -77,7 +77,7 @@ def render_report(
             *(basis.stated(regulator, regulator.display) for regulator in skid.regulators),
             *basis.assumptions(skid, show),
         ],
-        version=version("fieldtool"),
+        version=VERSION,
     )
     return printable_lines(page)
 

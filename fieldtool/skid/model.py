@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from drivers.settings import BusSettings, Tap
 from drivers.signals import Signal
@@ -13,6 +13,9 @@ from fieldtool.physics.pipe import Pipe
 from fieldtool.physics.units import Unit, parse_quantity
 from fieldtool.physics.valve import Valve
 from fieldtool.stream import Shared
+
+SetpointBasis: TypeAlias = Literal["stated", "estimated"]
+UNTAGGED = "Regulator"  # stands in for a tag that was not given
 
 # The keys by which a regulator names its channels, and what each must measure.
 ROLES = {
@@ -74,7 +77,7 @@ class Regulator(Shared):
     setpoint: float
     allowed_droop: Margin
     lockup: Margin
-    upstream: str
+    upstream: str | None  # None with an outlet gauge alone
     downstream: str
     display: Display
     flow: str | None = None
@@ -102,10 +105,16 @@ class Regulator(Shared):
     supply_pipe: Pipe | None = None  # from the inlet gauge to the regulator
     valve_size: Pipe | None = None
     maop: float | None = None  # of the piping downstream
+    setpoint_basis: SetpointBasis = "stated"
 
     @property
-    def ends(self) -> tuple[str, str]:
+    def ends(self) -> tuple[str | None, str]:
         return self.upstream, self.downstream
+
+    @property
+    def setpoint_mark(self) -> str:
+        """Follows the setpoint wherever it is shown."""
+        return " (estimated)" if self.setpoint_basis == "estimated" else ""
 
     @property
     def roles(self) -> dict[str, str]:

@@ -70,6 +70,14 @@ def build_regulator(
         mistakes.add(
             (*where, "cylinder_volume"), "Only a gas cylinder's pressure shows its flow. Remove this."
         )
+    meter = channels.get(section.flow or "")
+    needs_the_inlet = {
+        "cylinder_volume": section.cylinder_volume and not section.before_filter,
+        "flow": meter and meter.upstream_meter and meter.unit.basis == "actual",
+    }
+    for key, needs in needs_the_inlet.items():
+        if needs and not section.upstream:
+            mistakes.add((*where, key), "This gives a flow only with the inlet pressure. Add upstream.")
     if section.first_stage_cv and not section.interstage:
         mistakes.add(
             (*where, "first_stage_cv"), 'Add the pressure between the stages: interstage = "250 psig".'
@@ -131,6 +139,7 @@ def build_regulator(
         supply_pipe=_pipe(section, "supply_pipe", where, mistakes),
         valve_size=valve_size,
         maop=section.maop.si(atmosphere) if section.maop else None,
+        setpoint_basis=section.setpoint_basis,
     )
 
 

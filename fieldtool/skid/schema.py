@@ -8,6 +8,7 @@ from drivers.profile import Order, Parity, Pattern, Register, Request, Strict, T
 from drivers.settings import Master, Protocol
 from fieldtool.physics.fluids import Phase
 from fieldtool.skid import fields as f
+from fieldtool.skid.model import SetpointBasis
 
 
 class TopSection(Strict):
@@ -59,13 +60,14 @@ class RegulatorSection(Strict):
     method: Annotated[Literal["iec", "catalog", "neon", "squares", "fisher"], f.Lower] | None = None
     curve: f.Points = ()
     setpoint: f.Pressure
+    setpoint_basis: Annotated[SetpointBasis, f.Lower] = "stated"
     setpoint_channel: f.Name | None = None
     allowed_droop: f.AsMargin | None = None
     lockup: f.AsMargin | None = None
     supply_effect: f.Share | None = None
     design_inlet: f.Pressure | None = None
     design_flow: f.Flow | None = None
-    upstream: f.Name
+    upstream: f.Name | None = None
     downstream: f.Name
     flow: f.Name | None = None
     before_filter: f.Name | None = None

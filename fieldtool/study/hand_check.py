@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fieldtool.diagnosis.excursions import ExcursionSummary
-from fieldtool.diagnosis.findings import JSON_FORMAT, Assessment
+from fieldtool.diagnosis.findings import JSON_HEADER, Assessment
 from fieldtool.diagnosis.measured.characteristic import Characteristic
 from fieldtool.diagnosis.numbers import excursions_json
 from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
@@ -38,7 +38,7 @@ class HandCheck:
             "guided_test": [],
         }
         return {
-            "format": JSON_FORMAT,
+            **JSON_HEADER,
             "skid": self.hydraulics.skid.name,
             "samples": self.readings.count,
             "duration_s": None,

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from drivers.quality import Quality
 from fieldtool.axes import clock, local_time, time_ticks
 from fieldtool.diagnosis.engine import Diagnosis
-from fieldtool.diagnosis.findings import JSON_FORMAT
+from fieldtool.diagnosis.findings import JSON_HEADER
 from fieldtool.diagnosis.numbers import excursions_json
 from fieldtool.diagnosis.regulator.hydraulics import Comparison
 from fieldtool.diagnosis.regulator.point import FlowSource
@@ -95,7 +95,7 @@ class Study:
             }
             regulators.append(assessment.to_json() | more)
         return {
-            "format": JSON_FORMAT,
+            **JSON_HEADER,
             "skid": self.skid.name,
             "samples": diagnosis.samples,
             "duration_s": round(diagnosis.end - diagnosis.start, 3),

@@ -111,6 +111,8 @@ class Table(Source):
     def _refuse_strangers(self, placed: list[Placed]) -> None:
         """A regulator's two pressures must have been logged at the same time."""
         for regulator in self.skid.regulators:
+            if not regulator.upstream:
+                continue
             spans = [
                 [
                     each.part.track.span_us

@@ -66,9 +66,7 @@ class View:
             self.worst = worst_droop(study.diagnosis.analyzers[self.index], self.assessments[self.index])
             self._judge_at = began + max(_JUDGE_EVERY_S, (perf_counter() - began) / _JUDGE_SHARE)
         self.statuses = [
-            status.unread()
-            if self._is_unread(regulator.upstream) or self._is_unread(regulator.downstream)
-            else status
+            status.unread() if any(self._is_unread(tag) for tag in regulator.ends if tag) else status
             for regulator, status in zip(study.skid.regulators, self._judged_statuses, strict=True)
         ]
         self.now = study.now(self.index, stale_before=time - self._stale_after())

@@ -158,7 +158,7 @@ class Hydraulics(Shared):
         """What the two transmitters' accuracy leaves open in the drop."""
         skid, regulator = self.skid, self.regulator
         errors = [
-            skid.channel(tag).accuracy * np.abs(pressure - skid.atmosphere)
+            (skid.channel(tag).accuracy if tag else nan) * np.abs(pressure - skid.atmosphere)
             for tag, pressure in ((regulator.upstream, inlet), (regulator.downstream, outlet))
         ]
         return np.asarray(np.hypot(*errors))

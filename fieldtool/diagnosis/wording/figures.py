@@ -296,7 +296,7 @@ class Figures:
         return {r.INLET: self.inlet, r.OUTLET: self.outlet}.get(self._channel, self.before_filter)()
 
     def inlet_tag(self) -> str:
-        return self.regulator.upstream
+        return self.regulator.upstream or ""
 
     def outlet_tag(self) -> str:
         return self.regulator.downstream
