@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +11,7 @@ from fieldtool.sizing.failure import parse_failure
 from fieldtool.sizing.relief import answer as relief_answer
 from fieldtool.skid import Skid, load_skid
 from fieldtool.study.hand_check import hand_check
-from fieldtool.study.opening import analysis_json, one_of, open_source, study_of
-from fieldtool.tables.options import Duty, TableOptions
+from fieldtool.study.opening import OpenOptions, analysis_json, open_source, study_of
 
 __all__ = ["analyze", "check", "load_skid", "relief", "size"]
 
@@ -38,11 +36,13 @@ def analyze(
     skid: Skid | str | os.PathLike[str] | None = None,
     *,
     session: int | str | None = None,
-    **table_options: Any,
+    **options: Any,
 ) -> dict[str, Any]:
-    """The findings of a log, or of one or several tables. Other keywords are the command's options."""
+    """The findings of a log, or of one or several tables.
+
+    Other keywords are the command's options, with underscores; --from is `from_`.
+    """
     paths = [Path(file)] if isinstance(file, str | os.PathLike) else [Path(each) for each in file]
-    duty = Duty(**{each.name: table_options.pop(each.name, None) for each in fields(Duty)})
     loaded = skid if skid is None or isinstance(skid, Skid) else load_skid(skid)
-    with open_source(paths, one_of(loaded, duty), session, TableOptions(**table_options)) as source:
+    with open_source(paths, OpenOptions.from_keywords(loaded, session=session, **options)) as source:
         return analysis_json(source, study_of(source, history=False))

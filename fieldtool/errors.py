@@ -1,6 +1,6 @@
 """The errors that a user can mend."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 class FieldtoolError(Exception):
@@ -11,6 +11,14 @@ class FieldtoolError(Exception):
 
 class InputError(FieldtoolError, ValueError):
     """A file, option or typed value cannot be used."""
+
+
+class MissingOptionsError(InputError):
+    """Everything that a file leaves open, at once. `flags` supply it all, with example values."""
+
+    def __init__(self, problems: Sequence[str], flags: Sequence[str]) -> None:
+        super().__init__("\n".join(problems))
+        self.flags = flags
 
 
 class NoAnswerError(FieldtoolError):

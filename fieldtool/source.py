@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Self
 
@@ -40,6 +41,15 @@ class Source(ABC):
             after = end
         if trailing := [event for event in self.events if event.time > after]:
             yield Block.empty(len(self.skid.channels), trailing)
+
+    @contextmanager
+    def closed_on_error(self) -> Iterator[None]:
+        """For the steps between opening a source and handing it over."""
+        try:
+            yield
+        except BaseException:
+            self.close()
+            raise
 
     def __enter__(self) -> Self:
         return self

@@ -64,7 +64,9 @@ class _LazyGroup(click.Group):
         from fieldtool.cli.unquoted import joined
 
         name, command, words = super().resolve_command(ctx, args)
-        return name, command, joined(command, words) if command else words
+        words = joined(command, words) if command else words
+        ctx.meta["typed"] = [name, *words]  # for an error that gives the command again, completed
+        return name, command, words
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

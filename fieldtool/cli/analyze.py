@@ -4,9 +4,10 @@ import click
 
 from fieldtool.cli.findings import say_findings
 from fieldtool.cli.output import json_option, say_json, tell
-from fieldtool.cli.sources import Opener, files_argument, session_option, with_opener
+from fieldtool.cli.sources import Opener, files_argument, session_option, with_opener, with_span
 from fieldtool.diagnosis.findings import Severity
 from fieldtool.study.opening import analysis_json
+from fieldtool.study.span import Span
 
 
 @click.command("analyze")
@@ -16,16 +17,18 @@ from fieldtool.study.opening import analysis_json
 @click.option(
     "--fail-on", type=click.Choice(["warning", "alarm"]), help="Exit with 1 if a finding is this severe."
 )
+@with_span
 @with_opener
 def command(
     files: tuple[Path, ...],
     session: int | str | None,
     as_json: bool,
     fail_on: Severity | None,
+    span: Span,
     opener: Opener,
 ) -> None:
     """Print the findings of a log, or the tables of one skid. The file is never changed."""
-    source, study = opener.study(files, session, history=False)
+    source, study = opener.study(files, session, span, history=False)
     if as_json:
         say_json(analysis_json(source, study))
     else:

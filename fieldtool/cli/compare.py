@@ -5,11 +5,12 @@ import click
 from fieldtool.cli.output import json_option, say, say_json, say_table, tell
 from fieldtool.cli.report_file import check_report_name, is_demo, paper_option, write_report_file
 from fieldtool.cli.sources import Opener, existing_log, session_key, with_opener
+from fieldtool.diagnosis.findings import JSON_HEADER
 from fieldtool.errors import InputError
 from fieldtool.logbook.location import looks_like_log
 from fieldtool.report.paper import Paper
 from fieldtool.study.changes import compare_studies
-from fieldtool.study.pairing import newest_real, pair
+from fieldtool.study.pairing import newest_real, pair, pair_across
 
 
 @click.command("compare")
@@ -49,6 +50,8 @@ def command(
     first, second = (*sessions, None, None)[:2]
     if after is None and second is None:
         first, second = pair(existing_log(before), first)
+    elif before and after and second is None and looks_like_log(before) and looks_like_log(after):
+        first, second = pair_across(before, after, first)
     elif before and after:
         first, second = (
             newest_real(file) if session is None and looks_like_log(file) else session
@@ -59,7 +62,7 @@ def command(
     if as_json:
         say_json(
             {
-                "format": 1,
+                **JSON_HEADER,
                 "before": found.label,
                 "after": left.label,
                 "regulators": [r.to_json() for r in results],
@@ -77,7 +80,7 @@ def command(
                     *(c.cells() for c in result.changes),
                 ]
             )
-            for note in result.notes:
+            for note in (*result.doubts, *result.notes):
                 say(note)
     if output:
         from fieldtool.report.content import render_report

@@ -7,7 +7,7 @@ from datetime import datetime
 
 import click
 
-from fieldtool.cli.output import tell
+from fieldtool.cli.output import command_line, tell
 from fieldtool.tui.home import SKID, Home, Memory
 
 _INTERRUPTED = 130
@@ -41,7 +41,7 @@ def _scenarios() -> dict[str, str]:
 
 def _run(group: click.Group, arguments: list[str]) -> int:
     """Its exit code. The command is shown, so that it can be typed next time."""
-    tell(f"\n> fieldtool {' '.join(map(_quoted, arguments))}")
+    tell(f"\n> {command_line(arguments)}")
     try:
         return int(group.main(arguments, "fieldtool", standalone_mode=False) or 0)
     except click.ClickException as error:
@@ -51,11 +51,6 @@ def _run(group: click.Group, arguments: list[str]) -> int:
     except Exception:
         tell(f"{traceback.format_exc()}Error: this is a fault in fieldtool. Please report the lines above.")
     return 2
-
-
-def _quoted(argument: str) -> str:
-    """In double quotes, which every shell takes."""
-    return f'"{argument}"' if " " in argument else argument
 
 
 def _let_it_be_read() -> None:

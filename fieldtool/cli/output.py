@@ -5,6 +5,7 @@ import errno
 import io
 import json
 import os
+import re
 import shutil
 import sys
 import textwrap
@@ -23,6 +24,15 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print the re
 def tell(text: str) -> None:
     with contextlib.suppress(OSError):  # the terminal may be gone
         click.echo(printable_lines(text), err=True)
+
+
+def command_line(words: Sequence[str]) -> str:
+    """To copy. It has double quotes, which every shell takes."""
+    quoted = (
+        word if re.fullmatch(r"[\w@+=:,./\\-]+", word) else '"' + word.replace('"', '\\"') + '"'
+        for word in words
+    )
+    return " ".join(["fieldtool", *quoted])
 
 
 class _Checked(io.FileIO):

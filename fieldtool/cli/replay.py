@@ -4,9 +4,10 @@ import click
 
 from fieldtool.cli.output import progress_bar
 from fieldtool.cli.screen import screen_options, write_report
-from fieldtool.cli.sources import Opener, files_argument, session_option, with_opener
+from fieldtool.cli.sources import Opener, files_argument, session_option, with_opener, with_span
 from fieldtool.errors import InputError
 from fieldtool.study.player import Player
+from fieldtool.study.span import Span
 from fieldtool.tui.replay import ReplayApp
 
 
@@ -15,14 +16,21 @@ from fieldtool.tui.replay import ReplayApp
 @session_option
 @click.option("--speed", type=float, default=1.0, help="Times real time.")
 @screen_options
+@with_span
 @with_opener
 def command(
-    files: tuple[Path, ...], session: int | None, speed: float, plain: bool, light: bool, opener: Opener
+    files: tuple[Path, ...],
+    session: int | None,
+    speed: float,
+    plain: bool,
+    light: bool,
+    span: Span,
+    opener: Opener,
 ) -> None:
     """Run the screen on a log, or the tables of one skid, by default the log in your data folder."""
     if not 0 < speed <= 1e6:
         raise InputError("The speed must be above zero, such as 10.")
-    with opener.open(files, session) as source:
+    with opener.open(files, session, span) as source:
         if not source.samples:
             raise InputError(f"{source.label} has no samples. Choose another with --session.")
         with progress_bar("Analysing") as progress:

@@ -4,10 +4,11 @@ import click
 
 from fieldtool.cli.output import tell
 from fieldtool.cli.report_file import check_report_name, is_demo, paper_option, write_report_file
-from fieldtool.cli.sources import Opener, files_argument, session_key, session_option, with_opener
+from fieldtool.cli.sources import Opener, files_argument, session_key, session_option, with_opener, with_span
 from fieldtool.physics.display import System
 from fieldtool.report.content import render_report
 from fieldtool.report.paper import Paper
+from fieldtool.study.span import Span
 
 
 @click.command("report")
@@ -30,6 +31,7 @@ from fieldtool.report.paper import Paper
     help="The report's units. A skid that mixes systems is shown in that of its outlet.",
 )
 @paper_option
+@with_span
 @with_opener
 def command(
     files: tuple[Path, ...],
@@ -39,11 +41,12 @@ def command(
     before_session: int | str | None,
     show_in: System,
     paper: Paper | None,
+    span: Span,
     opener: Opener,
 ) -> None:
     """Write the report to sign and hand over, from a log or the tables of one skid: PDF or HTML."""
     check_report_name(output, *files, before, opener.skid)
-    source, study = opener.study(files, session)
+    source, study = opener.study(files, session, span)
     earlier, found = (
         opener.study(before or files, before_session) if before or before_session else (None, None)
     )

@@ -9,7 +9,7 @@ from fieldtool.cli.writing import refuse_to_destroy, replacing
 from fieldtool.errors import InputError
 from fieldtool.logbook.sessions import LoggedSession
 from fieldtool.report.pdf import find_browsers, to_pdf
-from fieldtool.source import Source
+from fieldtool.source import Excerpt, Source
 
 paper_option = click.option(
     "--paper",
@@ -40,7 +40,8 @@ def write_report_file(html: str, path: Path, *inputs: Path | None) -> None:
 
 def is_demo(*sources: Source | None) -> bool:
     """The log knows, even where --skid has replaced the simulator's skid file."""
-    return any(isinstance(each, LoggedSession) and each.info.origin == "demo" for each in sources)
+    wholes = (each.whole if isinstance(each, Excerpt) else each for each in sources)
+    return any(isinstance(each, LoggedSession) and each.info.origin == "demo" for each in wholes)
 
 
 def _is_stream(path: Path) -> bool:

@@ -4,11 +4,14 @@ import click
 
 from fieldtool.axes import clock, local_time
 from fieldtool.cli.asking import can_ask
-from fieldtool.cli.output import json_option, say_json, say_table, tell
+from fieldtool.cli.output import json_option, progress_bar, say_json, say_table, tell
 from fieldtool.cli.sources import existing_log, file_argument, session_key
+from fieldtool.diagnosis.findings import title
 from fieldtool.errors import InputError
 from fieldtool.logbook.housekeeping import delete, rename
 from fieldtool.logbook.sessions import SessionInfo, find_session, list_sessions
+from fieldtool.skid.model import UNTAGGED
+from fieldtool.study.session_verdict import session_verdict
 from fieldtool.textfile import printable
 
 
@@ -48,19 +51,38 @@ def _delete(path: Path, sessions: list[SessionInfo], *, ask: bool) -> None:
         tell(f"Deleted {listed}.")
 
 
+def _verdicts(path: Path, sessions: list[SessionInfo]) -> list[tuple[str | None, str | None]]:
+    """A tag and a verdict for each. A session that cannot be read has neither, and is still listed."""
+    verdicts: list[tuple[str | None, str | None]] = []
+    with progress_bar("Analyzing") as progress:
+        for session in sessions:
+            try:
+                worst = session_verdict(
+                    path, session.number, lambda share: progress((len(verdicts) + share) / len(sessions))
+                )
+                verdicts.append((worst.tag, worst.verdict))
+            except InputError as error:
+                tell(f"Session {session.number}: {error}")
+                verdicts.append((None, None))
+    return verdicts
+
+
 def _list(path: Path, sessions: list[SessionInfo], as_json: bool) -> None:
+    judged = list(zip(sessions, _verdicts(path, sessions), strict=True))
     if as_json:
         entries = [
             {
                 "session": s.number,
                 "name": s.name,
+                "tag": tag,
+                "verdict": verdict,
                 "started": local_time(s.first_us).isoformat() if s.dated else None,
                 "duration_s": s.seconds,
                 "samples": s.samples,
                 "state": s.state,
                 "origin": s.origin,
             }
-            for s in sessions
+            for s, (tag, verdict) in judged
         ]
         say_json({"sessions": entries})
         return
@@ -71,10 +93,12 @@ def _list(path: Path, sessions: list[SessionInfo], as_json: bool) -> None:
             clock(s.seconds),
             str(s.samples),
             s.state,
+            "--" if tag in (None, UNTAGGED) else str(tag),
+            title(verdict or "unreadable"),
             s.name,
             s.origin,
         )
-        for s in sessions
+        for s, (tag, verdict) in judged
     ]
     tell(f"In {path}:")
-    say_table([("Session", "Started", "Length", "Samples", "State", "Name", "From"), *rows])
+    say_table([("Session", "Started", "Length", "Samples", "State", "Tag", "Verdict", "Name", "From"), *rows])

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -11,15 +11,16 @@ from typing import Any, TypeAlias
 import click
 
 from fieldtool.cli.asking import ask, can_ask
-from fieldtool.cli.output import progress_bar, tell
+from fieldtool.cli.output import command_line, progress_bar, tell
 from fieldtool.cli.writing import replacing
-from fieldtool.errors import InputError
+from fieldtool.errors import InputError, MissingOptionsError
 from fieldtool.logbook.location import default_log
 from fieldtool.skid import load_skid
 from fieldtool.source import Source
-from fieldtool.study.opening import one_of, open_source, study_of
+from fieldtool.study.opening import OpenOptions, open_source, study_of
+from fieldtool.study.span import WHOLE, Span
 from fieldtool.study.study import Study
-from fieldtool.tables.options import TIME_UNITS, Duty, TableOptions
+from fieldtool.tables.options import TIME_UNITS, Duty, Question, TableOptions
 
 Files: TypeAlias = Path | Sequence[Path] | None
 file_argument = click.argument("file", required=False, type=Path)
@@ -37,7 +38,11 @@ session_option = click.option(
 _OPTIONS = (
     click.option("--skid", type=Path, metavar="SKID", help="A table's skid file, or a correction for a log."),
     click.option("--fluid", metavar="NAME", help="No skid file: the fluid."),
-    click.option("--setpoint", metavar="P", help='No skid file: the setpoint, such as "55 psi".'),
+    click.option("--setpoint", metavar="P", help='No skid file: such as "55 psi"; else it is estimated.'),
+    click.option("--tag", metavar="NAME", help="No skid file: the regulator's tag."),
+    click.option("--site", metavar="NAME", help="For the report."),
+    click.option("--customer", metavar="NAME", help="For the report."),
+    click.option("--maop", metavar="P", help="No skid file: of the piping downstream."),
     click.option("--cv", metavar="N", help="No skid file: the regulator's Cv, if known."),
     click.option("--kv", metavar="N", help="Or its Kv."),
     click.option("--cg", metavar="N", help="Or its Cg, with --c1."),
@@ -49,7 +54,7 @@ _OPTIONS = (
     click.option("--heating-value", metavar="VALUE", help='No skid file: such as "1030 Btu/scf".'),
     *(
         click.option(
-            f"--{side}-column", metavar="NAME", help=f"No skid file: the {side}, if it is not plain."
+            f"--{side}-column", metavar="NAME", help=f"No skid file: the {side}, if it is not detected."
         )
         for side in ("inlet", "outlet", "flow")
     ),
@@ -94,30 +99,42 @@ def existing_log(file: Path | None) -> Path:
 @dataclass(frozen=True)
 class Opener:
     skid: Path | None
-    duty: Duty
-    options: TableOptions
+    options: OpenOptions
     save_skid: Path | None
 
-    def open(self, files: Files, session: int | str | None = None) -> Source:
-        skid = one_of(load_skid(self.skid) if self.skid else None, self.duty)
+    def open(self, files: Files, session: int | str | None = None, span: Span = WHOLE) -> Source:
+        skid = load_skid(self.skid) if self.skid else None
+        options = replace(self.options, skid=skid, session=session, span=span)
         paths = [files] if isinstance(files, Path) else files or [existing_log(None)]
         with ExitStack() as bars:
-            # Not before it is needed, since a bar would draw over the questions.
+
+            def progress(share: float) -> None:
+                bar()(share)
+
+            def asked(question: Question) -> str:
+                bars.close()  # or it would draw over the question
+                bar.cache_clear()
+                return _answer(question)
+
             bar = cache(lambda: bars.enter_context(progress_bar("Reading")))
-            source = open_source(
-                paths, skid, session, self.options, lambda share: bar()(share), ask if can_ask() else None
-            )
+            try:
+                source = open_source(paths, options, progress, asked if can_ask() else None)
+            except MissingOptionsError as error:
+                typed = click.get_current_context().meta["typed"]
+                raise InputError(
+                    f"{error}\nThis adds what is missing. The added values are guesses, so check them:\n"
+                    f"  {command_line([*typed, *error.flags])}"
+                ) from None
         for line in (*source.understood, *source.notes):
             tell(line)
-        try:
+        with source.closed_on_error():
             self._save(source.skid.text)
-        except BaseException:
-            source.close()
-            raise
         return source
 
-    def study(self, files: Files, session: int | str | None, *, history: bool = True) -> tuple[Source, Study]:
-        with self.open(files, session) as source, progress_bar("Analysing") as progress:
+    def study(
+        self, files: Files, session: int | str | None, span: Span = WHOLE, *, history: bool = True
+    ) -> tuple[Source, Study]:
+        with self.open(files, session, span) as source, progress_bar("Analysing") as progress:
             return source, study_of(source, progress, history=history)
 
     def _save(self, text: str) -> None:
@@ -132,16 +149,45 @@ class Opener:
         tell(f"Wrote {path}. Next time, use --skid {path}.")
 
 
+def _answer(question: Question) -> str:
+    problem = question.problem
+    while True:
+        typed = ask(f"{problem} {question.prompt}".strip(), list(question.choices))
+        try:
+            question.check(answer := question.choices.get(typed, typed))
+        except InputError as error:
+            problem = str(error)
+        else:
+            return answer
+
+
 def with_opener(function: Callable[..., None]) -> Callable[..., None]:
     """Adds the options, and hands them to the command as one `opener`."""
+    names = ["site", "customer", *(field.name for kind in (Duty, TableOptions) for field in fields(kind))]
 
     @wraps(function)
     def command(skid: Path | None, save_skid: Path | None, **others: Any) -> None:
-        duty = Duty(**{field.name: others.pop(field.name) for field in fields(Duty)})
-        options = TableOptions(**{field.name: others.pop(field.name) for field in fields(TableOptions)})
-        function(opener=Opener(skid, duty, options, save_skid), **others)
+        options = OpenOptions.from_keywords(None, **{name: others.pop(name) for name in names})
+        function(opener=Opener(skid, options, save_skid), **others)
 
     decorated: Callable[..., None] = command
     for option in reversed(_OPTIONS):
         decorated = option(decorated)
     return decorated
+
+
+def with_span(function: Callable[..., None]) -> Callable[..., None]:
+    """Adds --from and --to, and hands them to the command as one `span`."""
+
+    @click.option(
+        "--from",
+        "since",
+        metavar="TIME",
+        help='Time since the start (90s, 1:30), or a date ("2026-03-04 10:30").',
+    )
+    @click.option("--to", "until", metavar="TIME", help="The same, for the end.")
+    @wraps(function)
+    def command(since: str | None, until: str | None, **others: Any) -> None:
+        function(span=Span(since, until), **others)
+
+    return command

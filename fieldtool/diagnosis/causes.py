@@ -191,6 +191,7 @@ TABLE: dict[Kind, tuple[Row, ...]] = {
               valve.rose_before_it_died, unless=(valve.under_load,), rank=1),
         alarm("stuck_shut", "restricted:stuck_shut", valve.outlet_dead, valve.inlet_intact,
               unless=(valve.under_load, valve.at_rated_cv), rank=1),
+        alarm("emptied", "excess_droop", valve.outlet_dead, supply.no_inlet_reading),
         warning("outlet_pipe", "excess_droop:pipe", line.pipe_loses_the_rest, rank=-1),
         alarm("supply_sagged", "low_supply:inlet_low", supply.inlet_sagged, supply.normal_inlet_would_do,
               unless=(supply.low_on_normal_inlet_too,)),

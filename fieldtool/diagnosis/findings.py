@@ -210,12 +210,17 @@ class Assessment:
 
     @property
     def title(self) -> str:
-        return title(self.verdict)
+        return "STANDING BY" if self.standing_by else title(self.verdict)
 
     @property
     def fault(self) -> Finding | None:
         """The finding that is the verdict."""
         return next((each for each in self.findings if each.code == self.verdict), None)
+
+    @property
+    def order(self) -> Order | None:
+        """The size to order, if any finding gives one."""
+        return next((each.wording.order for each in self.findings if each.wording.order), None)
 
     def reaches(self, severity: Severity) -> bool:
         return any(SEVERITIES.index(f.severity) >= SEVERITIES.index(severity) for f in self.findings)

@@ -14,7 +14,7 @@ from fieldtool.physics.display import Display, percent
 from fieldtool.physics.fluids import Values
 from fieldtool.sizing.failure import ceiling
 from fieldtool.skid import Skid
-from fieldtool.skid.model import Margin
+from fieldtool.skid.model import Margin, SetpointBasis
 from fieldtool.stream import Array
 
 _BASES = {
@@ -80,6 +80,7 @@ class Limits:
     ceiling: float
     droop: Margin
     lockup: Margin
+    setpoint_basis: SetpointBasis
     widened: bool  # by another regulator on the same outlet
     show: Display
 
@@ -89,7 +90,8 @@ class Limits:
         droop, lockup, setpoint = regulator.allowed_droop, regulator.lockup, regulator.setpoint
         floor, ceiling = float(hydraulics.floor(setpoint)), float(hydraulics.ceiling(setpoint))
         own = (droop.share + lockup.share) * regulator.display.scale + droop.pascals + lockup.pascals
-        return cls(setpoint, floor, ceiling, droop, lockup, ceiling - floor > own * (1 + 1e-6), show)
+        widened = ceiling - floor > own * (1 + 1e-6)
+        return cls(setpoint, floor, ceiling, droop, lockup, regulator.setpoint_basis, widened, show)
 
     @property
     def note(self) -> str:
@@ -101,10 +103,11 @@ class Limits:
             for margin in (self.droop, self.lockup)
         )
         first = "" if self.droop.basis == self.lockup.basis else f" ({_BASES[self.droop.basis]})"
+        estimated = "an estimated " if self.setpoint_basis == "estimated" else ""
         return (
             f"Limits used: {show.number(self.floor, show.outlet_unit)} to {show.outlet(self.ceiling)} when "
-            f"set to {show.number(self.setpoint, show.outlet_unit)}, from a droop of {droop}{first} and a "
-            f"lock-up of {lockup} ({_BASES[self.lockup.basis]})"
+            f"set to {estimated}{show.number(self.setpoint, show.outlet_unit)}, "
+            f"from a droop of {droop}{first} and a lock-up of {lockup} ({_BASES[self.lockup.basis]})"
             f"{', widened for another regulator on this outlet' * self.widened}."
         )
 
@@ -115,7 +118,7 @@ class Limits:
             return {"value": float(f"{unit.from_si(pascals, self.show.atmosphere):.5g}"), "unit": unit.name}
 
         return {
-            "setpoint": level(self.setpoint),
+            "setpoint": level(self.setpoint) | {"basis": self.setpoint_basis},
             "low": level(self.floor) | {"basis": self.droop.basis},
             "high": level(self.ceiling) | {"basis": self.lockup.basis},
             "note": self.note,

@@ -128,7 +128,7 @@ def assess(
     session: Session,
 ) -> Assessment:
     final = final_findings(hydraulics, findings, show)
-    verdict, summary = verdict_of(final) or words.without_a_fault(totals, show, hydraulics.regulator.maop)
+    verdict, summary = verdict_of(final) or words.without_a_fault(totals, show, hydraulics.regulator)
     limits = Limits.of(hydraulics, show)
     return Assessment(
         hydraulics.regulator.tag,

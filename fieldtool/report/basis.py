@@ -9,6 +9,7 @@ from fieldtool.diagnosis.regulator.point import Point
 from fieldtool.diagnosis.regulator.prediction import predict
 from fieldtool.physics.display import Display, figure, percent
 from fieldtool.skid import Regulator, Skid
+from fieldtool.skid.model import UNTAGGED
 from fieldtool.study.study import Study
 
 Rows: TypeAlias = list[tuple[str, ...]]
@@ -56,13 +57,14 @@ def stated(regulator: Regulator, show: Display) -> str:
         else "an estimate"
     )
     parts = [f"Cv {valve.cv:.4g}, {basis}"] * (valve.cv > 0)
-    parts += [f"setpoint {show.outlet(regulator.setpoint)}"]
+    parts += [] if regulator.setpoint_mark else [f"setpoint {show.outlet(regulator.setpoint)}"]
     parts += [f"design inlet {show.inlet(regulator.design_inlet)}"] if regulator.design_inlet else []
     parts += [f"design flow {show.flow(regulator.design_flow)}"] if regulator.design_flow else []
     parts += [f"between its stages {show.inlet(regulator.interstage)}"] if regulator.interstage else []
     parts += [f"monitor of {regulator.monitors}"] if regulator.monitors else []
     parts += [f"MAOP {show.outlet(regulator.maop)}"] if regulator.maop else []
-    return f"Stated for {regulator.tag}, not measured: {'; '.join(parts)}."
+    whose = "" if regulator.tag == UNTAGGED else f" for {regulator.tag}"
+    return f"Stated{whose}, not measured: {'; '.join(parts) or 'nothing but the fluid'}."
 
 
 def assumptions(skid: Skid, show: Display) -> list[str]:

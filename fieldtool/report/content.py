@@ -13,6 +13,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from fieldtool.axes import duration
 from fieldtool.diagnosis.findings import WORST_OUTLET, Assessment, Fact, Finding, table
 from fieldtool.diagnosis.verdict import most_to_blame
+from fieldtool.diagnosis.wording.session import ESTIMATED
 from fieldtool.errors import InputError
 from fieldtool.physics.display import System, system_of
 from fieldtool.physics.fluids import OXYGEN_CAUTION
@@ -20,6 +21,7 @@ from fieldtool.report import basis, plots
 from fieldtool.report.marks import Row, pass_and_fail
 from fieldtool.report.paper import Paper, one_system, usual_paper
 from fieldtool.report.plain import customer_notes, limits_of
+from fieldtool.skid.model import UNTAGGED, Regulator
 from fieldtool.stream import Event
 from fieldtool.study.changes import Changes, compare_studies
 from fieldtool.study.study import Study
@@ -114,14 +116,17 @@ def _regulator(
     )
     findings = sorted(assessment.findings, key=lambda each: (each is not fault, each.severity == "info"))
     return {
-        "tag": regulator.tag,
+        "tag": "" if regulator.tag == UNTAGGED and len(study.skid.regulators) == 1 else regulator.tag,
         "nameplate": regulator,
         "cv": f"{regulator.valve.cv:.4g}" if regulator.valve.cv > 0 else "not stated",
-        "setpoint": "varies" if regulator.setpoint_channel else ", then ".join(setpoints),
+        "setpoint": "varies"
+        if regulator.setpoint_channel
+        else ", then ".join(setpoints) + regulator.setpoint_mark,
         "title": assessment.title,
         "level": _level(assessment, rows),
         "fault": fault,
         "summary": fault.summary if fault else assessment.summary,
+        "cautions": _cautions(assessment, regulator),
         "advice": _advice(assessment, rows),
         "others": [each for each in findings if each is not fault and each.severity != "info"],
         "noted": [each.title.lower() for each in findings if each.severity == "info"],
@@ -152,6 +157,19 @@ def _regulator(
     }
 
 
+def _cautions(assessment: Assessment, regulator: Regulator) -> list[str]:
+    """What page one's verdict rests on that was neither measured nor stated."""
+    cautions = []
+    if (order := assessment.order) and not order.stated:
+        cautions.append(
+            f"The Cv to order rests on an estimated demand of {regulator.display.flow(order.demand)}, which "
+            "was not measured. Confirm the demand before ordering."
+        )
+    if regulator.setpoint_basis == "estimated" and ESTIMATED not in assessment.summary:
+        cautions.append(ESTIMATED)
+    return cautions
+
+
 def _level(assessment: Assessment, rows: Sequence[Row]) -> str:
     if assessment.fault:
         return assessment.fault.severity
@@ -165,6 +183,8 @@ def _advice(assessment: Assessment, rows: Sequence[Row]) -> str:
         return fault.advice
     if failed := [row.name.lower() for row in rows if row.mark == "FAIL"]:
         return f"The guided test failed on {' and '.join(failed)}. Inspect the regulator, then test again."
+    if assessment.standing_by:
+        return "No repair is called for."
     if assessment.verdict != "healthy":
         return "Order nothing on this report. Test again with the supply on and the usual load drawn."
     untested = any(row.mark == "NOT TESTED" for row in rows)

@@ -7,15 +7,16 @@ from typing import Literal, TypeAlias
 from fieldtool.axes import duration
 from fieldtool.diagnosis import limits, thresholds
 from fieldtool.diagnosis.causes import TAKEOVER
+from fieldtool.diagnosis.excursions import Tally
 from fieldtool.diagnosis.findings import Assessment
 from fieldtool.diagnosis.wording.session import is_tested
-from fieldtool.physics.display import Display
+from fieldtool.physics.display import Display, percent
 from fieldtool.study.measured import difference_text
 from fieldtool.study.study import Study
 
 # NOTED is past its limit, but too briefly or for a reason that is no fault.
 Mark: TypeAlias = Literal["PASS", "FAIL", "NOTED", "NOT TESTED", "NO LIMIT"]
-_WHEN_SHUT = ("Highest outlet", "Lock-up", "Creep")
+_WHEN_SHUT = ("Highest outlet", "Lock-up", "Creep", "MAOP")
 _IN_GUIDED_TEST = {"Droop": "Lowest outlet", "Capacity at the allowed droop": "Capacity"}
 
 
@@ -104,7 +105,7 @@ class _Judge:
 
     def capacity(self) -> Row:
         name, design, found = "Capacity", self.regulator.design_flow, self.figures.capacity
-        limit = f"at least {self.show.flow(design)}" if design else "the demand"
+        limit = self._demand()
         if "inconsistent_inputs" in self.faults:
             return Row(name, "the readings and the stated data disagree", limit, "NOT TESTED")
         text = (
@@ -119,7 +120,7 @@ class _Judge:
         if not found or not (self.at_work or self.faults):
             return Row(name, "no flow was measured in band", limit, "NOT TESTED")
         if not design:
-            return Row(name, text, "no design flow stated", "NO LIMIT")
+            return Row(name, text, limit, "NO LIMIT")
         if found.value - found.uncertainty * (not found.at_least) >= design:
             return Row(name, text, limit, "PASS")
         if not found.at_least and found.value >= design:
@@ -146,7 +147,7 @@ class _Judge:
         if "creep" in self.faults:
             if rate > most:
                 return Row(name, text, limit, "FAIL")
-            return Row(name, "the outlet climbs with no flow", "holds when shut in", "FAIL")
+            return Row(name, "the outlet climbs with no flow", self._limit("high"), "FAIL")
         if not (leak and self.totals.coverage.long_shut_in):
             return Row(name, self._no_shut_in(), limit, "NOT TESTED")
         if (passed := limits.creep_passes(rate, self.show.scale)) is None:
@@ -166,7 +167,7 @@ class _Judge:
         return Row(name, difference_text(found, 1, self.show), limit, _mark(found.value <= most, sticks))
 
     def stability(self) -> Row:
-        name, limit = "Stability", "no hunting"
+        name, limit = "Stability", f"no hunting over {self.show.droop(thresholds.SWING * self.show.scale)}"
         if "hunting" in self.faults:
             return Row(name, "the outlet hunts", limit, "FAIL")
         if any(each.code == "hunting" for each in self.assessment.findings):
@@ -181,7 +182,8 @@ class _Judge:
         """Only for a worker: its monitor can hold the outlet in band."""
         if not self.monitor:
             return []
-        name, limit, high = "Control", "by the worker", self.faults.get("high_outlet")
+        name, high = "Control", self.faults.get("high_outlet")
+        limit = f"by the worker, below the monitor's {self.show.outlet(self.monitor.setpoint)}"
         if high and high.cause in (TAKEOVER, "both_failed"):
             if high.severity != "alarm" or (high.wording.suspects and self.partners):
                 return [Row(name, "perhaps by the monitor", limit, "NOT TESTED")]
@@ -191,11 +193,31 @@ class _Judge:
         return [Row(name, "no takeover seen", limit, "PASS")] * self.at_work
 
     def maop(self) -> list[Row]:
-        passed = any("MAOP" in dict(each.facts) for each in self.assessment.findings)
-        if not (maop := self.regulator.maop) or not passed:
+        if not (maop := self.regulator.maop):
             return []
-        highest = self.show.outlet(self.totals.coverage.highest_outlet)
-        return [Row("MAOP", highest, f"at most {self.show.outlet(maop)}", "FAIL")]
+        name, limit, highest = (
+            "MAOP",
+            f"at most {self.show.outlet(maop)}",
+            self.totals.coverage.highest_outlet,
+        )
+        if any("MAOP" in dict(each.facts) for each in self.assessment.findings):
+            return [Row(name, f"reached {self.show.outlet(highest)}", limit, "FAIL")]
+        if math.isnan(highest) or not self.totals.excursions.running:
+            return [Row(name, "not seen under pressure", limit, "NOT TESTED")]
+        # A lone reading is no finding, but neither is it a pass.
+        lone = self.totals.excursions.harmless.get(("spike", "either"), Tally()).outlet
+        highest = lone if lone > maop else highest
+        return [Row(name, f"reached {self.show.outlet(highest)}", limit, _mark(highest <= maop, False))]
+
+    def _demand(self) -> str:
+        order, flows = self.assessment.order, self.totals.loads.held()[1]
+        if design := self.regulator.design_flow:
+            return f"at least {self.show.flow(design)}"
+        if order:
+            return f"at least {self.show.flow(order.demand)}, the estimated demand"
+        if flows.any() and self.faults.keys() & {"undersized", "restricted"}:
+            return f"more than {self.show.flow(flows.max())}, the most that flowed"
+        return "no design flow stated"
 
     def _lacks_capacity(self) -> bool:
         return any(each.code == "excess_droop" or each.cause == "pipe" for each in self.faults.values())
@@ -205,7 +227,9 @@ class _Judge:
 
     def _limit(self, side: str) -> str:
         if self.moves:
-            return "follows the setpoint"
+            margin = self.regulator.allowed_droop if side == "low" else self.regulator.lockup
+            size = self.show.droop(margin.pascals) if margin.pascals else percent(margin.share)
+            return f"at most {size} {'below' if side == 'low' else 'above'} the setpoint"
         return (
             f"at least {self.show.outlet(self.floor)}"
             if side == "low"

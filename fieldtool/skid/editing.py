@@ -1,9 +1,13 @@
-"""Writing skid files: a new commented one, or a changed offset with the user's comments kept."""
+"""Writing skid files: a new commented one, or a changed key with the user's comments kept."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import tomlkit
+
+from fieldtool.skid.loading import parse_skid
+from fieldtool.skid.model import SetpointBasis, Skid
 
 _COMMENTS = {
     "rate": 'samples a second, or "max"',
@@ -74,10 +78,32 @@ def skid_text(content: Mapping[str, Any]) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _key(table: Mapping[str, Any], name: str) -> str:
+    """As the user spelled it, since keys are read in any letter case."""
+    return next((key for key in table if key.lower() == name), name)
+
+
+def with_setpoint(skid: Skid, setpoint: str, basis: SetpointBasis, source: str) -> Skid:
+    """For a skid of one regulator that was made from options."""
+    document: Any = tomlkit.parse(skid.text)
+    document["regulator"][0].update(setpoint=setpoint, setpoint_basis=basis)
+    return parse_skid(tomlkit.dumps(document), source)
+
+
+def with_job(skid: Skid, **keys: str | None) -> Skid:
+    """The text changes too, so that an import keeps them."""
+    if not (given := {name: text for name, text in keys.items() if text is not None}):
+        return skid
+    document: Any = tomlkit.parse(skid.text)
+    job = document.setdefault(_key(document, "job"), {})
+    job.update({_key(job, name): text for name, text in given.items()})
+    text = tomlkit.dumps(document)
+    return replace(skid, text=text, job=parse_skid(text, "--site or --customer", folder=None).job)
+
+
 def with_offsets(text: str, offsets: Mapping[str, float]) -> str:
     document: Any = tomlkit.parse(text)
-    channels = document[next(key for key in document if key.lower() == "channel")]
+    channels = document[_key(document, "channel")]
     for tag, offset in offsets.items():
-        key = next((key for key in channels[tag] if key.lower() == "offset"), "offset")
-        channels[tag][key] = float(f"{offset:.6g}")
+        channels[tag][_key(channels[tag], "offset")] = float(f"{offset:.6g}")
     return tomlkit.dumps(document)

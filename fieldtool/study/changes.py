@@ -1,6 +1,7 @@
 """As found, as left: what changed in one regulator between two sessions."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,8 @@ from fieldtool.diagnosis.measured.loads import Loads
 from fieldtool.diagnosis.numbers import rounded
 from fieldtool.errors import InputError
 from fieldtool.physics.display import fixed, percent
+from fieldtool.skid.model import UNTAGGED, Regulator
+from fieldtool.stream import MICROSECONDS
 from fieldtool.study.study import Study
 
 _SAME_LOAD = 0.08
@@ -69,6 +72,7 @@ class Changes:
     after: Assessment
     changes: list[Change]
     notes: list[str]
+    doubts: list[str]  # about whether these are one regulator, before and after
 
     def to_json(self) -> dict[str, Any]:
         verdicts = {"verdict_before": self.before.verdict, "verdict_after": self.after.verdict}
@@ -76,7 +80,7 @@ class Changes:
             "tag": self.after.tag,
             **verdicts,
             "changes": [c.to_json() for c in self.changes],
-            "notes": self.notes,
+            "notes": [*self.doubts, *self.notes],
         }
 
 
@@ -154,12 +158,32 @@ def _compare(before: Study, after: Study, i: int, j: int) -> Changes:
         if shared or not own
         else ["The sessions share no measured flow, so droop at equal flow cannot be compared."]
     )
-    if found.tag != left.tag:
-        notes.append(f"These are two regulators: {found.tag} and {left.tag}.")
+    doubts = list(_doubts(before, after, before.skid.regulators[i], after.skid.regulators[j]))
     held = [each.totals.loads.held() for each in analyzers]
     old, new = (median(inlets, seconds) - show.atmosphere for seconds, _, _, _, inlets, _ in held)
     if old > 0 and abs(new / old - 1) > _SAME_INLET:
         notes.append(
             f"The inlet pressure differed by {percent(new / old - 1)}, which itself changes the droop."
         )
-    return Changes(i, j, found, left, changes, notes)
+    return Changes(i, j, found, left, changes, notes, doubts)
+
+
+def _doubts(before: Study, after: Study, old: Regulator, new: Regulator) -> Iterator[str]:
+    sites = before.skid.job.site, after.skid.job.site
+    if UNTAGGED in (old.tag, new.tag):
+        yield "With no tag on both, these were only assumed to be the same regulator."
+    elif old.tag != new.tag:
+        yield f"These are two regulators: {old.tag} and {new.tag}."
+    elif all(sites) and sites[0] != sites[1]:
+        yield f"These are two regulators, at {sites[0]} and at {sites[1]}."
+    elif before.skid.name != after.skid.name and not all(sites):
+        yield "With no site on both, these were assumed to be the same regulator by their tag alone."
+    if before.dated and after.dated:
+        found, left = (
+            [each.started_us / MICROSECONDS + end for end in (each.diagnosis.start, each.diagnosis.end)]
+            for each in (before, after)
+        )
+        if left[0] < found[1]:
+            yield "The two overlap in time." if found[0] < left[1] else "As left is earlier than as found."
+    if "estimated" in (old.setpoint_basis, new.setpoint_basis):
+        yield "A setpoint was estimated, so a change of setting does not show in the droop or the lock-up."

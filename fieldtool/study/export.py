@@ -35,9 +35,10 @@ def _cells(values: Array, digits: int = 6) -> list[str]:
 def _derived(regulator: Regulator, series: Series) -> dict[str, list[str]]:
     show, compared = regulator.display, series.comparison
     inlet, outlet = show.inlet_unit.difference, show.outlet_unit.difference
+    setpoint = "estimated setpoint" if regulator.setpoint_basis == "estimated" else "setpoint"
     return {
         "utilisation": _cells(compared.utilisation),
-        f"setpoint [{show.outlet_unit.name}]": _cells(
+        f"{setpoint} [{show.outlet_unit.name}]": _cells(
             show.outlet_unit.from_si(series.setpoint, show.atmosphere)
         ),
         f"droop [{outlet.name}]": _cells(compared.droop / outlet.factor),

@@ -1,82 +1,76 @@
 """A log or a table, whichever the file is, and the pass that reads one through."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 from fieldtool.errors import InputError
 from fieldtool.logbook.location import looks_like_log
 from fieldtool.skid import Skid
+from fieldtool.skid.editing import with_job
 from fieldtool.source import Source
+from fieldtool.study.span import WHOLE, Span
 from fieldtool.study.study import Study
-from fieldtool.tables.options import Ask, DoubtError, Duty, TableOptions
+from fieldtool.tables.options import Ask, Duty, TableOptions
 
 
-def one_of(skid: Skid | None, duty: Duty) -> Skid | Duty | None:
-    given = [f"--{key.replace('_', '-')}" for key, value in vars(duty).items() if value is not None]
-    if skid and given:
-        raise InputError(f"{given[0]} is for a table with no skid file. Leave it out, or leave out --skid.")
-    return duty if given else skid
+@dataclass(frozen=True)
+class OpenOptions:
+    """What the user has said about a file."""
+
+    skid: Skid | None = None
+    duty: Duty = field(default_factory=Duty)  # in place of a skid file
+    table: TableOptions = field(default_factory=TableOptions)
+    session: int | str | None = None
+    span: Span = WHOLE
+    site: str | None = None
+    customer: str | None = None
+
+    @classmethod
+    def from_keywords(cls, skid: Skid | None, **keywords: Any) -> "OpenOptions":
+        """From the commands' options, by their names."""
+        duty = Duty(**{each.name: keywords.pop(each.name, None) for each in fields(Duty)})
+        span = Span(keywords.pop("from_", None), keywords.pop("to", None))
+        others = {name: keywords.pop(name, None) for name in ("session", "site", "customer")}
+        return cls(skid, duty, TableOptions(**keywords), span=span, **others)
 
 
 def open_source(
     paths: Path | Sequence[Path],
-    skid: Skid | Duty | None = None,
-    session: int | str | None = None,
-    options: TableOptions | None = None,
+    options: OpenOptions,
     progress: Callable[[float], None] | None = None,
     ask: Ask | None = None,
 ) -> Source:
-    """A log, or the tables of one skid. Only `ask` can fill what a Duty or the options leave open."""
-    # Each reader is slow to import, and only one is needed.
-    paths, options = (
-        list(dict.fromkeys([paths] if isinstance(paths, Path) else paths)),
-        options or TableOptions(),
-    )
+    """A log, or the tables of one skid. With no `ask`, one error names all that the options leave open."""
+    paths = list(dict.fromkeys([paths] if isinstance(paths, Path) else paths))
     if not paths:
         raise InputError("Name a log or a table.")
+    given = [f"--{key.replace('_', '-')}" for key, value in vars(options.duty).items() if value is not None]
+    if options.skid and given:
+        raise InputError(f"{given[0]} is for a table with no skid file. Leave it out, or leave out --skid.")
+    # Each reader is slow to import, and only one is needed.
+    source: Source
     if log := next((path for path in paths if looks_like_log(path)), None):
         if len(paths) > 1:
             problem = "is a log, which is read on its own" if log.is_file() else "cannot be read"
             raise InputError(f"{log} {problem}. Name one log, or tables of one skid.")
-        if isinstance(skid, Duty) and log.is_file():
-            raise InputError(f"{log} is a log, which has its own skid file. To correct that, use --skid.")
+        if given and log.is_file():
+            raise InputError(
+                f"{log} is a log, which has its own skid file. Leave out {given[0]}, or use --skid."
+            )
         from fieldtool.logbook.sessions import LoggedSession
 
-        return LoggedSession(log, session, None if isinstance(skid, Duty) else skid, options.units)
-    if session is not None:
+        source = options.span.of(LoggedSession(log, options.session, options.skid, options.table.units))
+    elif options.session is not None:
         raise InputError(f"{paths[0]} is a table, which has no sessions. Leave out --session.")
-    return _open_tables(paths, skid or Duty(), options, progress, ask)
+    else:
+        from fieldtool.study.table_opening import open_tables
 
-
-def _open_tables(
-    paths: Sequence[Path],
-    skid: Skid | Duty,
-    options: TableOptions,
-    progress: Callable[[float], None] | None,
-    ask: Ask | None,
-) -> Source:
-    from fieldtool.tables.layout import layouts_of
-    from fieldtool.tables.table import Table
-
-    layouts, notes = layouts_of(paths, options), list[str]()
-    if isinstance(skid, Duty):
-        from fieldtool.tables.sketch import sketch_skid
-
-        skid, notes = sketch_skid(layouts, skid, ask)
-    while True:
-        try:
-            table = Table(paths, skid, options, progress, layouts)
-        except DoubtError as doubt:
-            if not ask or not (answer := ask(doubt.question, doubt.choices)):
-                raise
-            answered: dict[str, Any] = {doubt.option: answer}
-            options = replace(options, **answered)
-            layouts = layouts_of(paths, options)
-        else:
-            table.notes = [*notes, *table.notes]
-            return table
+        source = open_tables(paths, options.skid or options.duty, options.table, options.span, progress, ask)
+    with source.closed_on_error():
+        source.skid = with_job(source.skid, site=options.site, customer=options.customer)
+    return source
 
 
 def new_study(source: Source, *, history: bool = True) -> Study:

@@ -1,5 +1,7 @@
-"""Which two sessions of a log to compare, where the user has not said."""
+"""Which two sessions to compare, where the user has not said."""
 
+import math
+from dataclasses import dataclass
 from pathlib import Path
 
 from fieldtool.errors import InputError
@@ -7,10 +9,27 @@ from fieldtool.logbook.sessions import LoggedSession, SessionInfo, find_session,
 from fieldtool.skid import Skid
 
 _CHOOSE = "Give --session twice, as found and as left; `fieldtool sessions` lists them."
+_SAME_SETTING = 0.1
+
+
+@dataclass(frozen=True)
+class _Session:
+    info: SessionInfo
+    skid: Skid
+
+    @classmethod
+    def load(cls, path: Path, number: int) -> "_Session":
+        with LoggedSession(path, number) as session:
+            return cls(session.info, session.skid)
+
+    def overlaps(self, other: "_Session") -> bool:
+        """An undated session has no known time, and so overlaps nothing."""
+        one, two = self.info, other.info
+        return one.dated and two.dated and max(one.first_us, two.first_us) < min(one.last_us, two.last_us)
 
 
 def newest_real(path: Path) -> int:
-    sessions = _real(list_sessions(path))
+    sessions = _real(path)
     if not sessions:
         raise InputError(
             f"{path} has only demos or empty sessions, which are not compared unasked. {_CHOOSE}"
@@ -23,31 +42,53 @@ def pair(path: Path, as_found: int | str | None) -> tuple[int, int]:
     sessions = list_sessions(path)
     if len(sessions) < 2:
         raise InputError("The log has only one session. Record another, or name a second file.")
-    own = newest_real(path) if as_found is None else find_session(sessions, as_found, path).number
-    skid = _skid(path, own)
-    for other in reversed(_real(sessions)):
-        if other.number != own and is_same_regulator(skid, _skid(path, other.number)):
-            return (other.number, own) if as_found is None else (own, other.number)
-    tags = ", ".join(regulator.tag for regulator in skid.regulators)
-    raise InputError(f"Session {own} is the only one of {tags} on {skid.name}, demos aside. {_CHOOSE}")
+    number = newest_real(path) if as_found is None else find_session(sessions, as_found, path).number
+    own = _Session.load(path, number)
+    other = _partner(own, path)
+    # Files may be imported in any order.
+    is_earlier = own.info.dated and other.info.dated and own.info.first_us < other.info.first_us
+    return (number, other.info.number) if as_found is not None or is_earlier else (other.info.number, number)
 
 
-def is_same_regulator(one: Skid, other: Skid) -> bool:
+def pair_across(before: Path, after: Path, as_found: int | str | None) -> tuple[int, int]:
+    """The same for two logs. Naming two logs of one session each is choosing those sessions."""
+    if as_found is not None:
+        own = _Session.load(before, find_session(list_sessions(before), as_found, before).number)
+        is_chosen = len(_real(after)) < 2
+        return own.info.number, newest_real(after) if is_chosen else _partner(own, after).info.number
+    own = _Session.load(after, newest_real(after))
+    is_chosen = len(_real(before)) < 2 and len(_real(after)) < 2
+    return newest_real(before) if is_chosen else _partner(own, before).info.number, own.info.number
+
+
+def _partner(own: _Session, path: Path) -> _Session:
+    overlapped = False
+    for info in reversed(_real(path)):
+        other = _Session.load(path, info.number)
+        if other.info != own.info and _may_be_same_regulator(own.skid, other.skid):
+            if not own.overlaps(other):
+                return other
+            overlapped = True
+    tags = ", ".join(regulator.tag for regulator in own.skid.regulators)
+    aside = "demos and sessions that overlap it in time" if overlapped else "demos"
+    raise InputError(
+        f"Session {own.info.number} is the only one of {tags} on {own.skid.name}, {aside} aside. {_CHOOSE}"
+    )
+
+
+def _may_be_same_regulator(one: Skid, other: Skid) -> bool:
     """A tag alone does not tell: every site has a PCV-101."""
     places = (one.job.customer, other.job.customer), (one.job.site, other.job.site)
     if one.fluid.name != other.fluid.name or any(a and b and a != b for a, b in places):
         return False
+    same_place = one.name == other.name or (one.job.site and other.job.site)
     return any(
-        a.tag == b.tag and (one.name == other.name or a.setpoint == b.setpoint)
+        a.tag == b.tag
+        and (same_place or math.isclose(a.display.scale, b.display.scale, rel_tol=_SAME_SETTING))
         for a in one.regulators
         for b in other.regulators
     )
 
 
-def _real(sessions: list[SessionInfo]) -> list[SessionInfo]:
-    return [session for session in sessions if session.origin != "demo" and session.samples]
-
-
-def _skid(path: Path, number: int) -> Skid:
-    with LoggedSession(path, number) as session:
-        return session.skid
+def _real(path: Path) -> list[SessionInfo]:
+    return [session for session in list_sessions(path) if session.origin != "demo" and session.samples]

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from fieldtool.diagnosis.findings import Assessment
 from fieldtool.diagnosis.verdict import most_to_blame
-from fieldtool.study.opening import open_source, study_of
+from fieldtool.study.opening import OpenOptions, open_source, study_of
 
 
 def session_verdict(log: Path, number: int, progress: Callable[[float], None]) -> Assessment:
     """Of several regulators, the one that is worst off speaks for the session."""
-    with open_source(log, session=number) as source:
+    with open_source(log, OpenOptions(session=number)) as source:
         return most_to_blame(study_of(source, progress, history=False).diagnosis.assessments())

@@ -16,11 +16,11 @@ from fieldtool.stream import Array
 from fieldtool.tables.date_order import DateSurvey, WrongOrderError
 from fieldtool.tables.headings import tidy
 from fieldtool.tables.numbers import is_number, parse_cell, parse_column
-from fieldtool.tables.options import Cell, DoubtError
+from fieldtool.tables.options import Cell, DoubtError, Question
 from fieldtool.tables.sheet import Cells, Chunk
 from fieldtool.tables.stamp_column import StampColumn
 from fieldtool.tables.stamps import DAY_S, Stamp, day_number, is_stamp, split_stamp
-from fieldtool.tables.zones import utc_offset
+from fieldtool.tables.zones import parse_zone, utc_offset
 
 Base: TypeAlias = Literal["elapsed", "of_day", "local", "utc"]
 _SURVEYED = 50
@@ -181,12 +181,10 @@ class StampClock(Clock):
 
     def _zone_for(self, name: str) -> tzinfo:
         if self._stated is None:
-            raise DoubtError(
-                f'The times are in "{name}", which is not the name of one known zone.',
-                "Name it, as --timezone America/Chicago or --timezone +08:00.",
-                "timezone",
-                "The zone, such as America/Chicago or +08:00",
-            )
+            problem = f'The times are in "{name}", which is not the name of one known zone.'
+            fix = "Name it, as --timezone America/Chicago or --timezone +08:00."
+            prompt = "The zone, such as America/Chicago or +08:00"
+            raise DoubtError(Question("timezone", problem, fix, prompt, "America/Chicago", check=parse_zone))
         return self._stated
 
 

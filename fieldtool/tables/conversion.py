@@ -18,7 +18,7 @@ from fieldtool.stream import Array
 from fieldtool.tables.headings import is_unit, quoted, rest_of, signal_unit, tidy, unit_in, unknown_unit
 from fieldtool.tables.layout import Offer
 from fieldtool.tables.numbers import parse_cell, parse_column, parse_leniently
-from fieldtool.tables.options import Cell, DoubtError
+from fieldtool.tables.options import Cell, choice_needed
 from fieldtool.tables.sheet import Cells
 
 _MOST_WORDS = 20
@@ -45,12 +45,12 @@ class Conversion:
                     f"If its numbers are {channel.unit.name}, add --units skid."
                 )
             if choice is None and not unit.same_as(channel.unit):
-                raise DoubtError(
+                raise choice_needed(
+                    "units",
                     f"The table has {channel.tag} in {unit.name}, "
                     f"but the skid file says {channel.unit.name}.",
                     f"Add --units file if the numbers are {unit.name} and should be converted, "
                     f"or --units skid if they really are {channel.unit.name}.",
-                    "units",
                     "Which is right?",
                     ("file", "skid"),
                 )

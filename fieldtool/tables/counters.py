@@ -11,7 +11,7 @@ from fieldtool.errors import InputError
 from fieldtool.physics.units import find_unit
 from fieldtool.tables.clocks import NumberClock
 from fieldtool.tables.headings import bracketed, fold, words
-from fieldtool.tables.options import TIME_UNITS, DoubtError
+from fieldtool.tables.options import TIME_UNITS, DoubtError, choice_needed
 from fieldtool.tables.stamps import DAY_S
 
 _EXCEL_1970 = 25569
@@ -123,4 +123,6 @@ def _is_a_usual_step(seconds: float) -> bool:
 
 def _unsure(why: str, *units: str) -> DoubtError:
     flags = " or ".join(f"--time-unit {unit}" for unit in units)
-    return DoubtError(f"{why}.", f"Say what it counts: {flags}.", "time_unit", "What does it count?", units)
+    return choice_needed(
+        "time_unit", f"{why}.", f"Say what it counts: {flags}.", "What does it count?", units
+    )

@@ -5,7 +5,7 @@ import time
 from itertools import pairwise
 from statistics import median
 
-from fieldtool.tables.options import DoubtError
+from fieldtool.tables.options import choice_needed
 from fieldtool.tables.stamps import DAY_S, ORDERS, day_number
 
 _NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -62,10 +62,10 @@ class DateSurvey:
         day = next((d for d in self._days if len({day_number(d, o) for o in orders}) > 1), "")
         if not day or ("." in day and orders == ["dmy", "mdy"]):
             return orders[0]  # dates with dots are never month first
-        raise DoubtError(
+        raise choice_needed(
+            "date_order",
             f'The date "{day}" may be {" or ".join(_NAMES[o] for o in orders)}, and no other row tells.',
             f"Add {' or '.join(f'--date-order {o}' for o in orders)}.",
-            "date_order",
             "Which is it?",
             orders,
         )

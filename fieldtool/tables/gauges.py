@@ -53,6 +53,11 @@ class Gauge:
             offer.heading if offer.heading and (is_alone or offer.tag_column is not None) else offer.index + 1
         )
 
+    @property
+    def option(self) -> str | int:
+        """What names it in an option such as --inlet-column."""
+        return self.offer.layout.sheet.place if self.own_file else self.column
+
     @cached_property
     def unit_text(self) -> str:
         offer = self.offer

@@ -1,13 +1,12 @@
 """What the user can say about a table where the file itself is ambiguous."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from fieldtool.errors import InputError
 
 Cell: TypeAlias = str | float
-Ask: TypeAlias = Callable[[str, Sequence[str]], str]  # a question, and any choices
 TIME_UNITS = (
     "s",
     "ms",
@@ -24,14 +23,37 @@ TIME_UNITS = (
 )
 
 
-class DoubtError(InputError):
-    """One of the TableOptions would settle it, so a terminal can ask. With no choices, any text will do."""
+@dataclass(frozen=True)
+class Question:
+    """Something that a file leaves open, and the option that settles it."""
 
-    def __init__(
-        self, problem: str, mend: str, option: str, question: str, choices: Sequence[str] = ()
-    ) -> None:
-        super().__init__(f"{problem} {mend}")
-        self.option, self.question, self.choices = option, f"{problem} {question}", choices
+    option: str
+    problem: str
+    fix: str  # for someone who cannot be asked
+    prompt: str
+    example: str  # a likely answer; empty where the question may go unanswered
+    choices: Mapping[str, str] = field(default_factory=dict)  # answers by label; with none, any text will do
+    check: Callable[[str], object] = str  # raises InputError for an answer that cannot be used
+
+    @property
+    def flag(self) -> str:
+        return f"--{self.option.replace('_', '-')}"
+
+
+Ask: TypeAlias = Callable[[Question], str]
+
+
+class DoubtError(InputError):
+    """One of the TableOptions would settle it, so a terminal can ask."""
+
+    def __init__(self, question: Question) -> None:
+        super().__init__(f"{question.problem} {question.fix}")
+        self.question = question
+
+
+def choice_needed(option: str, problem: str, fix: str, prompt: str, answers: Sequence[str]) -> DoubtError:
+    """The likeliest answer comes first."""
+    return DoubtError(Question(option, problem, fix, prompt, answers[0], {each: each for each in answers}))
 
 
 @dataclass(frozen=True)
@@ -55,6 +77,7 @@ class TableOptions:
 class Duty:
     """What stands in for a skid file."""
 
+    tag: str | None = None
     fluid: str | None = None
     setpoint: str | None = None
     cv: str | float | None = None
@@ -66,6 +89,7 @@ class Duty:
     pipe_length: str | None = None
     temperature: str | None = None
     heating_value: str | None = None
+    maop: str | None = None
     inlet_column: str | int | None = None
     outlet_column: str | int | None = None
     flow_column: str | int | None = None

@@ -1,9 +1,8 @@
 """A skid file made from a fluid, a setpoint and the tables' own headings, units and values."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import tomlkit
 
@@ -11,14 +10,21 @@ from fieldtool.errors import InputError
 from fieldtool.physics.fluids import make_fluid
 from fieldtool.physics.units import ATMOSPHERE, Unit, find_unit, parse_quantity, parse_unit, split_quantity
 from fieldtool.skid import Skid, parse_skid
+from fieldtool.skid.model import UNTAGGED
 from fieldtool.tables.gauges import Gauge, gauges_of, is_reading
 from fieldtool.tables.headings import unit_in
 from fieldtool.tables.layout import Layout
-from fieldtool.tables.options import Ask, Duty
+from fieldtool.tables.options import Ask, Duty, Question
+from fieldtool.tables.own_export import stated_by_export
 
 _SIDES = {"inlet": "upstream", "outlet": "downstream"}
 _NEAR_SETPOINT = (0.6, 1.3)
+FROM_OPTIONS = "the skid that these options describe"
+_STAND_IN = "1 mbarg"
+_MOST_OFFERED = 20
 _APART = 1.03
+_BY_ELIMINATION = "being the other pressure"
+_BAROMETER = re.compile(r"(?i)baro|ambient|atmospher")
 _MOST_RATIO = 60  # of inlet to outlet in one unit: a full cylinder over 50 psi
 _LOW_PRESSURE_PA = 1000.0  # an outlet in a unit this small is fed by an inlet in another, as a rule
 
@@ -27,39 +33,61 @@ _LOW_PRESSURE_PA = 1000.0  # an outlet in a unit this small is fed by an inlet i
 class _Sketch:
     duty: Duty
     gauges: list[Gauge]
-    ask: Ask | None
+    ask: Ask
     notes: list[str] = field(default_factory=list)
 
     def pressures(self) -> dict[str, Gauge]:
-        chosen = {side: self._called(side) for side in _SIDES if getattr(self.duty, f"{side}_column")}
+        """By side. There may be no inlet."""
+        sides = [side for side in _SIDES if not (side == "inlet" and _is_none(self.duty.inlet_column))]
+        chosen = {side: self._called(side) for side in sides if getattr(self.duty, f"{side}_column")}
         why = {side: f"--{side}-column" for side in chosen}
         free = [g for g in self._candidates() if g not in chosen.values()]
         surest = ([g for g in free if g.unit], [g for g in free if g.kind and not g.is_signal])
-        free = next((own for own in surest if len(own) + len(chosen) > 1), free)
-        for side in (side for side in _SIDES if side not in chosen):
+        free = next((own for own in surest if len(own) + len(chosen) >= len(sides)), free)
+        for side in (side for side in sides if side not in chosen):
             if len(named := [g for g in free if g.role == _SIDES[side]]) == 1:
                 chosen[side], why[side] = named[0], "its name"
         free = [g for g in free if g not in chosen.values()]
+        if "outlet" not in chosen and not free:
+            raise InputError(
+                "The outlet pressure is needed. Name its file too, or its column with --outlet-column. "
+                f"There is:{_listed(self.gauges)}"
+            )
+        if len(sides) == 2 and len(chosen) + len(free) > 1:
+            self._choose_both(chosen, why, free)
+        elif "outlet" not in chosen:
+            chosen["outlet"] = free[0] if len(free) == 1 else self._choose_needed("outlet", free)
+            why["outlet"] = "being the only pressure" if len(free) == 1 else "your choice"
+        self.notes.append(
+            " ".join(f"The {s} is {chosen[s].name}, by {why[s]}." for s in _SIDES if s in chosen)
+        )
+        return chosen
+
+    def _choose_both(self, chosen: dict[str, Gauge], why: dict[str, str], free: list[Gauge]) -> None:
         if list(why.values()) == ["its name"] and len(free) == 1 and self._contradicts(chosen, free[0]):
             # One name alone may be another machine's, as a pump's outlet is.
-            both = [*chosen.values(), *free]
-            chosen, why = {"inlet": self._choose("inlet", both)}, {"inlet": "your choice"}
-            free = [g for g in both if g is not chosen["inlet"]]
-        if len(chosen) + len(free) < 2:
-            raise InputError(
-                "Both the inlet and the outlet pressure are needed. Name the other gauge's table too, or "
-                f"the columns with --inlet-column and --outlet-column. There is:{_listed(self.gauges)}"
-            )
-        for side, gauge in self._by_value(chosen, free).items():
-            chosen[side], why[side] = gauge, "its values"
-        for side in (side for side in _SIDES if side not in chosen):
+            free = [*free, chosen.popitem()[1]]
+            self._ask_for_inlet(chosen, why, free)
+        else:
+            for side, gauge in self._by_value(chosen, free).items():
+                chosen[side], why[side] = gauge, "its values"
+        if "outlet" not in chosen:
             left = [g for g in free if g not in chosen.values()]
-            chosen[side] = left[0] if len(left) == 1 else self._choose(side, left)
-            why[side] = "being the other pressure" if len(left) == 1 else "your choice"
-        if why["inlet"] in ("its values", "being the other pressure") and (rivals := self._rivals(chosen)):
-            chosen["inlet"], why["inlet"] = self._choose("inlet", rivals), "your choice"
-        self.notes.append(" ".join(f"The {s} is {chosen[s].name}, by {why[s]}." for s in _SIDES))
-        return chosen
+            chosen["outlet"] = left[0] if len(left) == 1 else self._choose_needed("outlet", left)
+            why["outlet"] = _BY_ELIMINATION if len(left) == 1 else "your choice"
+        if "inlet" not in why:
+            if len(left := [g for g in free if g not in chosen.values()]) == 1:
+                chosen["inlet"], why["inlet"] = left[0], _BY_ELIMINATION
+            else:
+                self._ask_for_inlet(chosen, why, left)
+        if why["inlet"] in ("its values", _BY_ELIMINATION) and (rivals := self._rivals(chosen)):
+            self._ask_for_inlet(chosen, why, rivals)
+
+    def _ask_for_inlet(self, chosen: dict[str, Gauge], why: dict[str, str], gauges: list[Gauge]) -> None:
+        chosen.pop("inlet", None)
+        why["inlet"] = "your choice"
+        if inlet := self._choose("inlet", gauges, chosen.get("outlet")):
+            chosen["inlet"] = inlet
 
     def units(self, chosen: dict[str, Gauge]) -> dict[str, Unit]:
         units = {}
@@ -75,12 +103,12 @@ class _Sketch:
                 gauge.unit_text or unit_in(gauge.offer.heading, ("pressure",)), "pressure"
             ):
                 units[side] = unit
-        inlet, outlet = chosen["inlet"], chosen["outlet"]
+        inlet, outlet = chosen.get("inlet"), chosen["outlet"]
         if "outlet" not in units:
             guess = self._setpoint_unit() or units.get("inlet")
             fits = guess and not outlet.unit_text and self._is_near(outlet, guess)
             units["outlet"] = self._unit("outlet", outlet, guess if fits else None)
-        if "inlet" not in units:
+        if inlet and "inlet" not in units:
             guess = units["outlet"]
             fits = (
                 not inlet.unit_text and guess.factor >= _LOW_PRESSURE_PA and inlet.level > 0.5 * outlet.level
@@ -89,7 +117,7 @@ class _Sketch:
         return units
 
     def flow(self, taken: Sequence[Gauge]) -> tuple[Gauge, Unit] | None:
-        if str(self.duty.flow_column or "").lower() == "none":
+        if _is_none(self.duty.flow_column):
             return None
         meters = [g for g in self.gauges if g.kind == "flow" and is_reading(g.offer) and g not in taken]
         fluid = make_fluid(self.duty.fluid).heating(self.duty.heating_value)
@@ -104,10 +132,13 @@ class _Sketch:
         meters = [self._called("flow")] if self.duty.flow_column else meters
         if not meters:
             return None
-        meter = meters[0] if len(meters) == 1 else self._choose("flow", meters)
+        if not (meter := meters[0] if len(meters) == 1 else self._choose("flow", meters)):
+            return None
         text = self.duty.flow_unit or meter.unit_text
-        if not text and self.ask:
-            text = self.ask(f"The unit of {meter.name}, or Enter to leave it out", ())
+        if not text:
+            text = self.ask(
+                Question("flow_unit", "", "", f"The unit of {meter.name}, or Enter to leave it out", "")
+            )
         try:
             if not text:
                 raise InputError("It has no unit.")
@@ -142,12 +173,14 @@ class _Sketch:
             return []
         others = [g for g in self._candidates() if g is not outlet]
         has_other_unit = re.search(r"%|[\[(]\D+[\])]$", inlet.offer.heading)
-        is_doubtful = len(others) > 1 or has_other_unit or inlet.level > _MOST_RATIO * outlet.level > 0
+        is_plausible = outlet.level / 2 < inlet.level <= _MOST_RATIO * outlet.level or not outlet.level > 0
+        is_doubtful = len(others) > 1 or has_other_unit or not is_plausible
         return others if is_doubtful else []
 
     def _candidates(self) -> list[Gauge]:
         readings = [g for g in self.gauges if g.kind in ("pressure", None) and is_reading(g.offer)]
-        return [g for g in readings if g.role in (None, *_SIDES.values())]
+        on_the_line = [g for g in readings if not _BAROMETER.search(g.offer.heading)]
+        return [g for g in on_the_line if g.role in (None, *_SIDES.values())]
 
     def _contradicts(self, chosen: dict[str, Gauge], other: Gauge) -> bool:
         inlet, outlet = (chosen.get(side, other) for side in _SIDES)
@@ -158,11 +191,13 @@ class _Sketch:
         return (gauge.unit or self._setpoint_unit() or parse_unit("psi")).to_si(gauge.level) - ATMOSPHERE
 
     def _setpoint_unit(self) -> Unit | None:
-        text = split_quantity(self.duty.setpoint or "")[1]
+        text = split_quantity(self.duty.setpoint)[1] if self.duty.setpoint else ""
         return parse_unit(text, "pressure") if text else None
 
     def _is_near(self, gauge: Gauge, unit: Unit) -> bool:
-        setpoint = parse_quantity(self.duty.setpoint or "", "pressure", default=unit).si() - ATMOSPHERE
+        if not self.duty.setpoint:
+            return False
+        setpoint = parse_quantity(self.duty.setpoint, "pressure", default=unit).si() - ATMOSPHERE
         return (
             _NEAR_SETPOINT[0] * setpoint < unit.to_si(gauge.level) - ATMOSPHERE < _NEAR_SETPOINT[1] * setpoint
         )
@@ -174,13 +209,9 @@ class _Sketch:
             )
             return guess
         problem = f"The {side}, {gauge.name}, reads about {gauge.level:.4g} in no known unit."
-        if not self.ask:
-            raise InputError(f"{problem} Add it, as --{side}-unit psig.")
-        while True:
-            try:
-                return parse_unit(self.ask(f"{problem} Its unit", ()), "pressure")
-            except InputError as error:
-                problem = str(error)
+        fix = f"Add it, as --{side}-unit psig."
+        question = Question(f"{side}_unit", problem, fix, "Its unit", "psig", check=_pressure_unit)
+        return _pressure_unit(self.ask(question))
 
     def _called(self, side: str) -> Gauge:
         text = str(getattr(self.duty, f"{side}_column"))
@@ -197,77 +228,105 @@ class _Sketch:
             )
         return fits[0]
 
-    def _choose(self, side: str, gauges: list[Gauge]) -> Gauge:
-        if not self.ask:
-            raise InputError(
-                f"It is not plain which is the {side}. Name it with --{side}-column, by its heading, its "
-                f"number or the name of its file:{_listed(gauges)}"
-            )
-        names = [f"{g.name}, about {g.level:.4g} {g.unit_text}".rstrip() for g in gauges[:20]]
-        return gauges[names.index(self.ask(f"Which is the {side}?", names))]
+    def _choose(self, side: str, gauges: list[Gauge], outlet: Gauge | None = None) -> Gauge | None:
+        """Only the outlet cannot be left out."""
+        by_option = {str(g.option): g for g in gauges[:_MOST_OFFERED]}
+        choices = {
+            f"{g.name}, about {g.level:.4g} {g.unit_text}".rstrip(): text for text, g in by_option.items()
+        }
+        choices |= {} if side == "outlet" else {"none of these": "none"}
+        likely = [text for text, g in by_option.items() if not outlet or self._level(g) > self._level(outlet)]
+        sign = -1 if side == "outlet" else 1
+        merit = {text: (bool(g.kind), sign * self._level(g)) for text, g in by_option.items()}
+        example = max(likely, key=lambda text: merit[text], default="none")
+        fix = f"Name it with --{side}-column, by its heading, its number or its file:{_listed(gauges)}"
+        problem, prompt = f"The {side} was not detected.", f"Which is the {side}?"
+        return by_option.get(self.ask(Question(f"{side}_column", problem, fix, prompt, example, choices)))
+
+    def _choose_needed(self, side: str, gauges: list[Gauge]) -> Gauge:
+        gauge = self._choose(side, gauges)
+        assert gauge
+        return gauge
+
+    def logged_setpoint(self, outlet: Gauge, unit: Unit) -> tuple[Gauge, Unit] | None:
+        """A column that is named as a setpoint and reads near the outlet. Others belong to other loops."""
+        found = []
+        for gauge in self.gauges:
+            if gauge.role == "setpoint_channel" and gauge.offer.has_numbers and gauge.kind == "pressure":
+                own = gauge.unit or unit
+                share = (own.to_si(gauge.level) - ATMOSPHERE) / (unit.to_si(outlet.level) - ATMOSPHERE or 1)
+                if 1 / _NEAR_SETPOINT[1] < share < 1 / _NEAR_SETPOINT[0]:
+                    found.append((gauge, own))
+        return found[0] if len(found) == 1 else None
 
 
 def _listed(gauges: Sequence[Gauge]) -> str:
     return "".join(f"\n  {gauge.name}" for gauge in gauges[:40])
 
 
-def _completed(duty: Duty, label: str, ask: Ask | None) -> Duty:
-    if not (ask or (duty.fluid and duty.setpoint)):
-        raise InputError(
-            f"{label} is a table, and not a fieldtool log. Add --skid with its skid file, or say what it "
-            'is of, as --fluid water --setpoint "55 psi".'
-        )
-    questions: dict[str, tuple[str, Callable[[str], object]]] = {
-        "fluid": ("The fluid, such as water, air or natural gas", make_fluid),
-        "setpoint": ("The regulator's setpoint, such as 55 psi", _check_setpoint),
-    }
-    answers: dict[str, Any] = {}
-    for key, (question, check) in questions.items():
-        if stated := getattr(duty, key):
-            check(str(stated))
-        answers[key], problem = str(stated or ""), ""
-        while ask and not answers[key]:
-            try:
-                check(answer := ask(problem + question, ()))
-                answers[key] = answer
-            except InputError as error:
-                problem = f"{error} "
-    return replace(duty, **answers)
+def _is_none(column: str | int | None) -> bool:
+    return str(column or "").lower() == "none"
 
 
-def _check_setpoint(text: str) -> None:
+def _pressure_unit(text: str) -> Unit:
+    return parse_unit(text, "pressure")
+
+
+def check_setpoint(text: str) -> None:
     if parse_quantity(text, "pressure", default=parse_unit("psi")).si() <= ATMOSPHERE:
         raise InputError(f'The setpoint "{text}" is not above atmosphere. Check the sign and the unit.')
 
 
-def sketch_skid(layouts: Sequence[Layout], duty: Duty, ask: Ask | None) -> tuple[Skid, list[str]]:
-    """The skid, and what was chosen for it. With no `ask`, what is not plain stops with its flag."""
-    duty = _completed(duty, layouts[0].sheet.label, ask)
-    sketch = _Sketch(duty, gauges_of(layouts), ask)
+def _fluid(duty: Duty, gauges: Sequence[Gauge], ask: Ask) -> str:
+    if duty.fluid:
+        make_fluid(duty.fluid)
+        return duty.fluid
+    is_gas = any(g.unit and g.unit.basis in ("standard", "actual", "heat") for g in gauges)
+    problem, fix = "The fluid is not stated.", "Add --fluid, or --skid with a skid file."
+    prompt = "Its name, such as water, air or natural gas"
+    return ask(Question("fluid", problem, fix, prompt, "air" if is_gas else "water", check=make_fluid))
+
+
+def sketch_skid(layouts: Sequence[Layout], duty: Duty, ask: Ask) -> tuple[Skid, list[str]]:
+    """The skid, and what was chosen for it. A setpoint that it marks as estimated is only a stand-in."""
+    if duty.setpoint:
+        check_setpoint(str(duty.setpoint))
+    duty, gauges = stated_by_export(layouts[0], duty, ask), gauges_of(layouts)
+    duty = replace(duty, fluid=_fluid(duty, gauges, ask), setpoint=duty.setpoint and str(duty.setpoint))
+    sketch = _Sketch(duty, gauges, ask)
     chosen = sketch.pressures()
-    if chosen["inlet"] is chosen["outlet"]:
-        raise InputError("The inlet and the outlet are one column. Name two.")
+    if chosen.get("inlet") is chosen["outlet"]:
+        raise InputError("The inlet and the outlet are one column. Name two, or give --inlet-column none.")
     units = sketch.units(chosen)
-    setpoint = parse_quantity(duty.setpoint or "", "pressure", default=units["outlet"])
-    regulator: dict[str, object] = {
-        "tag": "Regulator",
-        "setpoint": f"{setpoint.value:.10g} {setpoint.unit.label}",
-    }
 
     def given(*keys: str) -> dict[str, object]:
         return {key: value for key in keys if (value := getattr(duty, key)) is not None}
 
+    regulator: dict[str, object] = {"tag": duty.tag or UNTAGGED}
+    if duty.setpoint:
+        setpoint = parse_quantity(duty.setpoint, "pressure", default=units["outlet"])
+        regulator["setpoint"] = f"{setpoint.value:.10g} {setpoint.unit.label}"
+    elif logged := sketch.logged_setpoint(chosen["outlet"], units["outlet"]):
+        chosen["setpoint"], units["setpoint"] = logged
+        sketch.notes.append(f"The setpoint is {chosen['setpoint'].name}.")
+        level = f"{chosen['setpoint'].level:.4g} {units['setpoint'].label}"
+        regulator |= {"setpoint": level, "setpoint_channel": "setpoint"}
+    else:
+        regulator |= {"setpoint": _STAND_IN, "setpoint_basis": "estimated"}
     regulator |= given("cv", "kv", "cg", "c1", "bore", "pipe", "pipe_length")
-    regulator |= {role: side for side, role in _SIDES.items()}
+    if duty.maop:
+        maop = parse_quantity(str(duty.maop), "pressure", default=units["outlet"])
+        regulator["maop"] = f"{maop.value:.10g} {maop.unit.label}"
+    regulator |= {role: side for side, role in _SIDES.items() if side in chosen}
     if flow := sketch.flow(list(chosen.values())):
         (chosen["flow"], units["flow"]), regulator["flow"] = flow, "flow"
     channels = {
         tag: {"unit": units[tag].label, "column": g.column}
         | ({"file": g.offer.layout.sheet.place} if g.own_file else {})
-        for tag in ("inlet", "outlet", "flow")
+        for tag in ("inlet", "outlet", "flow", "setpoint")
         if (g := chosen.get(tag))
     }
     name = layouts[0].sheet.path.stem.strip()[:200] or "Skid"
     fluid = {"name": duty.fluid} | given("temperature", "heating_value")
     content = {"name": name, "fluid": fluid, "regulator": [regulator], "channel": channels}
-    return parse_skid(tomlkit.dumps(content), "the skid that these options describe"), sketch.notes
+    return parse_skid(tomlkit.dumps(content), FROM_OPTIONS), sketch.notes

@@ -87,11 +87,11 @@ def _worded(error: Exception) -> str:
 
 def _judge(log: Path, info: "SessionInfo", progress: Callable[[float], None]) -> Verdict:
     """Of several regulators, the one that is worst off speaks for the session."""
-    from fieldtool.study.opening import open_source, study_of
+    from fieldtool.study.opening import OpenOptions, open_source, study_of
 
     if not info.samples:
         return Verdict("no samples")
-    with open_source(log, session=info.number) as source:
+    with open_source(log, OpenOptions(session=info.number)) as source:
         assessments = study_of(source, progress, history=False).diagnosis.assessments()
     verdicts = []
     for each in sorted(assessments, key=lambda each: each.caused_by is not None):

@@ -1,5 +1,6 @@
 """Naming, deleting and pairing sessions."""
 
+import itertools
 from pathlib import Path
 
 import pytest
@@ -11,11 +12,13 @@ from fieldtool.study.changes import Change
 from tests.support import block_of, made_up, run, run_json, skid_toml, write_table
 
 ROWS = made_up((30, 150, 98, 5))
+HOURS = itertools.count(100)
 
 
-def log(origin="record", job="", **regulator):
-    session = NewSession(parse_skid(f"{skid_toml(**regulator)}\n[job]\n{job}"), origin, 1_800_000_000_000_000)
-    with open_for_writing(Path("default.db")) as connection, transaction(connection):
+def log(origin="record", job="", hour=None, to="default.db", **regulator):
+    started = 1_800_000_000 + 3600 * (next(HOURS) if hour is None else hour)
+    session = NewSession(parse_skid(f"{skid_toml(**regulator)}\n[job]\n{job}"), origin, started * 1_000_000)
+    with open_for_writing(Path(to)) as connection, transaction(connection):
         number = session.begin(connection)
         session.append(connection, number, block_of(ROWS))
         session.end(connection, number, 30)
@@ -56,6 +59,41 @@ def test_compare_pairs_no_demo_and_no_other_regulator_unasked():
     result = run_json("compare")
     assert (result["before"], result["after"]) == ("default.db, session 1", "default.db, session 4")
     assert "two regulators" in run("compare", "--session", 1, "--session", 2).stdout
+
+
+def test_compare_pairs_no_sessions_that_overlap_and_goes_by_their_dates():
+    log(hour=5)
+    log(hour=5)
+    assert "overlap" in run("compare", code=2).stderr
+    assert "overlap" in run("compare", "--session", 1, "--session", 2).stdout
+    log(hour=1)
+    result = run_json("compare")
+    assert (result["before"], result["after"]) == ("default.db, session 3", "default.db, session 2")
+    assert not any("assumed" in note for note in result["regulators"][0]["notes"])
+
+
+def test_compare_says_when_it_assumes_one_regulator():
+    log(tag="Regulator")
+    log(tag="Regulator")
+    assert "assumed to be the same" in run("compare", "-o", "r.html").stdout
+    assert "assumed to be the same" in Path("r.html").read_text(encoding="utf-8").split("Pass and fail")[0]
+
+
+def test_two_logs_are_paired_by_tag():
+    log(to="a.db")
+    log(to="a.db", tag="Other")
+    log(to="b.db")
+    assert run_json("compare", "a.db", "b.db")["before"] == "a.db, session 1"
+    log(to="b.db", tag="Third")
+    assert "only one of Third" in run("compare", "a.db", "b.db", code=2).stderr
+
+
+def test_the_list_has_tag_and_verdict():
+    log()
+    log(tag="Low", setpoint="130 psig")
+    listed = [(each["tag"], each["verdict"]) for each in run_json("sessions")["sessions"]]
+    assert listed == [("PCV", "healthy"), ("Low", "excess_droop")]
+    assert "Low  EXCESS DROOP" in run("sessions").stdout
 
 
 def test_the_same_tag_at_another_site_is_another_regulator():

@@ -13,6 +13,7 @@ from tests.diagnosis import test_stations as stations
 from tests.support import made_up, skid_toml
 
 WATER, NO_METER = skid_toml(), skid_toml(meter=False)
+ONE_GAUGE = skid_toml(meter=False, upstream=None)
 GAS, GAS_NO_METER = skid_toml("nitrogen"), skid_toml("nitrogen", meter=False, design_inlet=None)
 HOLD, LIGHT, SHUT, OFF = (60, 150, 97, 7), (60, 150, 100, 3), (60, 150, 102, 0), (30, 0, 0, 0)
 GAS_HOLD, WIDE_OPEN = (60, 150, 97, 60), (60, 150, 75, 2 * sqrt(75))
@@ -287,6 +288,7 @@ EXAMPLES = {
     ),
     "spring": ("excess_droop", WATER, log((60, 150, 95, 2), (60, 150, 85, 5), (60, 150, 75, 8))),
     "low": ("excess_droop", NO_METER, unmetered(HOLD, WIDE_OPEN)),
+    "emptied": ("excess_droop", ONE_GAUGE, unmetered(HOLD, (6, 0, (97, 0)), OFF)),
     "low with no inlet read": ("excess_droop", NO_METER, unmetered((60, nan, 97), (60, nan, 60))),
     # A high outlet
     "overshoot": ("healthy", WATER, log(OFF, (3, 150, (0, 125), 5), (20, 150, (125, 97), 5), HOLD)),

@@ -11,7 +11,7 @@ import pytest
 from fieldtool.report.content import render_report
 from fieldtool.skid import load_skid
 from fieldtool.study.export import export_rows, text_writer
-from fieldtool.study.opening import open_source, study_of
+from fieldtool.study.opening import OpenOptions, open_source, study_of
 from fieldtool.tui import charts, pages, readouts
 from fieldtool.tui.comparison import comparison
 from fieldtool.tui.view import View
@@ -47,7 +47,7 @@ def test_drawn_nonsense(seed, tmp_path):
     ]
     rows = made_up(*stretches, rate=rng.choice([0.2, 2]), noise=rng.choice([0, 0.1]))
     table, _, skid = write_table(tmp_path, skid_toml(fluid, meter, **keys), rows)
-    with open_source(table, load_skid(skid)) as source:
+    with open_source(table, OpenOptions(load_skid(skid))) as source:
         study = study_of(source)
         assert export_rows(source, text_writer(source, io.StringIO(), ","), 0, 1e9, lambda _: None) == len(
             rows

@@ -87,8 +87,8 @@ def test_a_flow_with_no_unit_is_not_guessed():
 
 def test_what_is_missing_or_too_much_is_named():
     path = table("a.csv", ("Inlet", 1), ("Outlet", 2))
-    assert "--setpoint" in run("analyze", path, "--fluid", "water", code=2).stderr
-    assert "other gauge" in run("analyze", table("b.csv", ("Outlet", 2)), *WATER, code=2).stderr
+    assert "--fluid" in run("analyze", path, "--setpoint", "55 psi", code=2).stderr
+    assert "outlet pressure is needed" in run("analyze", table("b.csv", ("Inlet", 1)), *WATER, code=2).stderr
     run("import", path, *WATER, "--save-skid", "s.toml")
     assert "--skid" in run("analyze", *WATER, code=2).stderr
     assert "--fluid" in run("analyze", path, "--skid", "s.toml", *WATER, code=2).stderr
@@ -99,18 +99,19 @@ def test_on_a_terminal_it_asks():
     path = table("a.csv", ("A", 1, 1.5), ("B", 2), ("C", 1))
     ours, theirs = os.openpty()
     try:
-        os.write(ours, b"watter\nwater\n55 psi\n2\n")
+        os.write(ours, b"watter\nwater\n2\n2\npsi\n")
         done = subprocess.run(
             [*FIELDTOOL, "analyze", path],
             stdin=theirs,
             stderr=theirs,
             stdout=subprocess.PIPE,
             text=True,
-            timeout=100,
+            timeout=40,
         )
         shown = os.read(ours, 65536).decode(errors="replace")
     finally:
         os.close(ours)
         os.close(theirs)
     assert "Which is the inlet?" in shown
+    assert "not a known fluid" in shown
     assert "LOW SUPPLY" in done.stdout

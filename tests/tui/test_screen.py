@@ -12,7 +12,7 @@ from fieldtool import load_skid
 from fieldtool.cli.recording import Recording
 from fieldtool.cli.screen import write_report
 from fieldtool.skid import parse_skid
-from fieldtool.study.opening import open_source
+from fieldtool.study.opening import OpenOptions, open_source
 from fieldtool.study.player import Player
 from fieldtool.tui.live import DemoApp
 from fieldtool.tui.replay import ReplayApp
@@ -51,7 +51,7 @@ async def demo(scenario, size=(80, 24)):
 
 @asynccontextmanager
 async def replay(table, _, skid, size=(80, 24), **options):
-    with open_source(table, load_skid(skid)) as source:
+    with open_source(table, OpenOptions(load_skid(skid))) as source:
         async with ReplayApp(Player(source), write_report, **options).run_test(size=size) as pilot:
             yield pilot
 
@@ -74,7 +74,7 @@ async def test_the_demo_shows_its_fault_and_its_log_replays_the_same():
             assert part in screen.replace("CHOKED FLOW", "choked flow")
         live = pilot.app.view.study
     assert run_json("analyze")["regulators"] == live.to_json()["regulators"]
-    with open_source(Path("default.db")) as source:
+    with open_source(Path("default.db"), OpenOptions()) as source:
         async with ReplayApp(Player(source), write_report).run_test() as pilot:
             await pilot.press("end")
             await shown(pilot, "UNDERSIZED", "REPLAY END")

@@ -1,4 +1,4 @@
-"""What the inlet did. All are unknown with no inlet reading."""
+"""What the inlet did. With no inlet reading, most are unknown."""
 
 import numpy as np
 
@@ -13,6 +13,11 @@ _PARTS = 100  # of the service before an outage
 
 def inlet_read(e: Episodes) -> Mask:
     return ~np.isnan(e.trace.inlet)
+
+
+def no_inlet_reading(e: Episodes) -> Answer:
+    """The inlet was not read."""
+    return e.mostly(~inlet_read(e))
 
 
 def inlet_below_setpoint(e: Episodes) -> Answer:

@@ -35,6 +35,7 @@ SUSPECTS = {
     "setting_moves": "a setting that is moved",
     "sticking": "a sticking stem",
     "stuck_open": "a valve stuck open",
+    "supply_effect": "a falling inlet, which lifts the outlet",
     "the other run": "the other run's worker",
     "thermal_expansion": "trapped fluid warming",
     "undersized": "too small a Cv",
@@ -80,6 +81,7 @@ _MONITOR = ("Monitor", "{monitor}")
 _TOP = ("Highest outlet", "{outlet}")
 _STILL_CREEPING = ("creep", "keep the load shut, and see whether it goes on rising")
 _SECOND_SOURCE = ("second_source", "shut the supply, and see whether the outlet still rises")
+_FALLING_INLET = ("supply_effect", "{one_gauge}")
 _OTHER_RUN = (("the other run", "{other_run_check}"),)
 _CYCLES = (("Regular cycles", "{cycles}"),)
 _SWING = ("Swing", "{swing_share} of the setpoint, peak to peak")
@@ -304,18 +306,18 @@ WORDS = {
         (("sensor_fault", "watch a dial gauge on the outlet"), *_CYCLING_LOAD),
     ),
     "seat_leak": Words(
-        "{state} the outlet rose to {outlet} in {rise_time}: the seat leaks.",
+        "{state} the outlet rose to {outlet} in {rise_time}: {seat_leaks}.",
         _SEAT,
         _TOP,
         (("Seat leak", "{leak_rate}"),),
-        (_SECOND_SOURCE, ("stuck_open", "{unmetered}")),
+        (_FALLING_INLET, _SECOND_SOURCE, ("stuck_open", "{unmetered}")),
     ),
     "slow_leak": Words(
-        "{state} the outlet rose to {outlet} in {rise_time}: the seat leaks.",
+        "{state} the outlet rose to {outlet} in {rise_time}: {seat_leaks}.",
         _SEAT,
         _TOP,
         (("Lock-up limit", "{limit}, not yet passed"), ("Seat leak", "{leak_rate}")),
-        (_SECOND_SOURCE,),
+        (_FALLING_INLET, _SECOND_SOURCE),
     ),
     "leak_or_warming": Words(
         "{state} the outlet rose to {outlet} in {rise_time}: the seat may leak, or the line warmed.",
@@ -323,7 +325,11 @@ WORDS = {
         "If the rise repeats, clean or replace the seat; if not, fit a relief valve or an expansion tank.",
         _TOP,
         (("Looks the same", "{warming}"), ("Seat leak", "{leak_rate}")),
-        (("warming", "log the temperature, or shut in again with any heater off"), _SECOND_SOURCE),
+        (
+            ("warming", "log the temperature, or shut in again with any heater off"),
+            _FALLING_INLET,
+            _SECOND_SOURCE,
+        ),
     ),
     # A low outlet
     "clogged_filter": Words(
@@ -361,6 +367,12 @@ WORDS = {
         "Check that it is not backed off or isolated, and whether a slam-shut has tripped. Then look for a "
         "broken spring, a blocked pilot or seat, or ice.",
         looks_like=(_DEAD, ("undersized", "{unmetered}, since a burst pipe looks the same")),
+    ),
+    "emptied": Words(
+        "The outlet fell to {outlet}. With no inlet reading, a shutdown looks the same as a lost supply or "
+        "a valve stuck shut.",
+        "Order nothing yet. Find out whether the supply was shut at those times. If not, log the inlet.",
+        hint="Leave a shutdown out with --from and --to.",
     ),
     "outlet_pipe": Words(
         "{fell}: the pipe, and not the regulator, is the cause. It loses {pipe_loss}.",

@@ -67,7 +67,7 @@ class Figures:
         return self._outlet(self.point.outlet)
 
     def setpoint(self) -> str:
-        return self.show.outlet(self.point.setpoint)
+        return self.show.outlet(self.point.setpoint) + self.regulator.setpoint_mark
 
     def limit(self) -> str:
         return self.show.outlet(self.point.ceiling)
@@ -77,7 +77,8 @@ class Figures:
         side, limit = ("low", point.floor) if point.droop > 0 else ("high", point.ceiling)
         setpoint = show.number(point.setpoint, show.outlet_unit)
         text = f"{self.outlet()}, {percent(abs(point.droop) / point.scale)} {side}"
-        text += f" (set {setpoint}, limit {show.outlet(limit)})"
+        named = "estimated setpoint" if self.regulator.setpoint_mark else "set"
+        text += f" ({named} {setpoint}, limit {show.outlet(limit)})"
         if not (self.regulator.pipe and point.flow_known and point.droop > 0):
             return text
         loss = self._ports[1] - point.outlet
@@ -228,6 +229,14 @@ class Figures:
         if not self.point.flow_read:
             return "With the valve meant to be shut,"
         return "With no flow" if self.point.shut else "With next to no flow"
+
+    def seat_leaks(self) -> str:
+        return "the seat leaks, unless a falling inlet lifted it" if self.one_gauge() else "the seat leaks"
+
+    def one_gauge(self) -> str:
+        """Empty where the inlet or the flow was read."""
+        is_alone = isnan(self.point.inlet) and not self.point.flow_read
+        return "log the inlet too, or shut the load and watch the outlet" if is_alone else ""
 
     def rise_time(self) -> str:
         return duration(float(rise.seconds_to_top(self.episodes)[self.label.worst]))

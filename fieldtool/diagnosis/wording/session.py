@@ -13,12 +13,18 @@ from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
 from fieldtool.diagnosis.wording.causes import HARMLESS
 from fieldtool.diagnosis.wording.trade_notes import trade_notes
 from fieldtool.physics.display import Display, figure, percent
+from fieldtool.skid import Regulator
 
 NO_READINGS = "There are no good readings of the outlet to judge."
 NO_SUPPLY = "The supply is off or below the setpoint, so the regulator is not being tested."
 NO_FLOW = "There is no flow, so only lock-up is seen. Draw the usual load to test it."
 NO_DROP = "The outlet is in its band, but so is the inlet. A valve that is stuck open would read the same."
 TOO_SHORT = f"A verdict takes {t.SETTLE_S:.0f} s of running."
+ESTIMATED = "The setpoint was estimated from these readings, so a wrong setting cannot be found."
+MAY_NOT_BE_A_SETTING = (
+    "The regulator was about fully open, so the level that it held may be below its setting. "
+    "State the setpoint."
+)
 _PER_MILLE = 1000
 
 
@@ -27,7 +33,7 @@ def is_tested(totals: Totals) -> bool:
     return totals.coverage.held >= t.SETTLE_S and totals.coverage.held_samples >= t.FEW
 
 
-def without_a_fault(totals: Totals, show: Display, maop: float | None) -> tuple[str, str]:
+def without_a_fault(totals: Totals, show: Display, regulator: Regulator) -> tuple[str, str]:
     """`healthy` with its evidence, or `inconclusive` with its reason."""
     summary, coverage = totals.excursions, totals.coverage
     on_edge = sum(each.seconds for (reason, _), each in summary.harmless.items() if reason == "within_error")
@@ -48,8 +54,13 @@ def without_a_fault(totals: Totals, show: Display, maop: float | None) -> tuple[
                 "The outlet was seldom in its band, so the regulator has not been seen at work.",
             )
         return "inconclusive", reason if idle[reason] > coverage.held else TOO_SHORT
+    estimated = regulator.setpoint_basis == "estimated"
+    if estimated and coverage.peak and coverage.peak.utilisation >= t.FULLY_OPEN:
+        return "inconclusive", MAY_NOT_BE_A_SETTING
     held = f"In band for {_share(summary)} of {duration(summary.running)} running{_loads(totals, show)}."
-    return "healthy", " ".join((held, *_not_counted(totals, show, maop)))
+    return "healthy", " ".join(
+        (held, *([ESTIMATED] if estimated else []), *_not_counted(totals, show, regulator.maop))
+    )
 
 
 def _loads(totals: Totals, show: Display) -> str:
@@ -119,7 +130,7 @@ def excursions(summary: ExcursionSummary, show: Display) -> Iterator[str]:
 
 def not_assessed(hydraulics: Hydraulics, totals: Totals, show: Display, interval: float) -> list[str]:
     coverage, regulator = totals.coverage, hydraulics.regulator
-    notes = []
+    notes = [ESTIMATED] if regulator.setpoint_basis == "estimated" else []
     if not hydraulics.rated:
         notes.append("No Cv was stated, so the size was not assessed.")
     elif coverage.sources and coverage.sources <= {"design", "none"}:
@@ -141,7 +152,10 @@ def not_assessed(hydraulics: Hydraulics, totals: Totals, show: Display, interval
             f"{seen} shut-in of {t.SHUT_IN_S:.0f} s or more, so lock-up and a slow creep were not assessed."
         )
     if coverage.sources and not coverage.highest_inlet:
-        notes.append("No inlet was read, so the supply, the size and a choked flow were not assessed.")
+        notes.append(
+            "No inlet was read. An inlet gauge would tell a shutdown or a low supply from a fault of the "
+            "regulator, and show a valve stuck open and choked flow. With a flow it would check the size."
+        )
     if coverage.off and coverage.sources:
         notes.append(
             f"The supply was off for {duration(coverage.off)}, which was not judged. "

@@ -15,6 +15,7 @@ FACTS: dict[Sign, Fact] = {
     excursion.trapped_by_start: ("Timing", "just after a start or a new setpoint, and it then stood level"),
     excursion.stays_far: ("Size", "30 % or more above the setpoint"),
     excursion.among_spikes: ("Pattern", "a reading or two in a burst of lone spikes"),
+    supply.no_inlet_reading: ("Inlet", "not read"),
     supply.inlet_below_setpoint: ("Inlet", "{inlet}, below the setpoint"),
     supply.inlet_sagged: ("Inlet", "{inlet}, well under normal"),
     supply.normal_inlet_would_do: ("Normal inlet", "{normal_inlet}"),

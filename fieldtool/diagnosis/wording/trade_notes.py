@@ -83,7 +83,7 @@ def _relief(hydraulics: Hydraulics, show: Display, seen: float) -> Iterator[str]
     if not regulator.maop:
         return
     tank = ", such as a tank's on a hot day" if skid.fluid.name in TANK_GASES else ""
-    again = f"`fieldtool relief` with the highest inlet that can reach it{tank}"
+    again = f"the relief check with the highest inlet that can reach it{tank}"
     inlet = float(np.fmax(seen, regulator.design_inlet)) if regulator.design_inlet else 0.0
     limit = maop_ceiling(regulator.maop, skid)
     if not (inlet > limit and regulator.valve.cv > 0):
