@@ -2,9 +2,9 @@ import click
 
 from fieldtool.cli.output import json_option, say, say_json, say_table
 from fieldtool.errors import InputError
-from fieldtool.physics.conversions import BURST_FACTOR, PROOF_FACTOR
 from fieldtool.physics.display import figure
 from fieldtool.physics.fluids import Fluid, find_fluid, make_fluid
+from fieldtool.physics.rating import named_coefficient
 from fieldtool.physics.units import (
     ATMOSPHERE,
     SIXTY_F,
@@ -32,7 +32,7 @@ from fieldtool.sizing.converter import Conditions, convert
 def command(
     words: tuple[str, ...], to: str | None, sg: float | None, as_json: bool, **given: str | None
 ) -> None:
-    """Convert a pressure, flow, heat rate, leak rate, temperature, length, volume or weight.
+    """Convert a pressure, flow, heat rate, leak rate, temperature, length, volume, weight, Cv or Kv.
 
     \b
     fieldtool convert "100 psig" bar
@@ -44,7 +44,7 @@ def command(
     if option := next((word for word in words if word.startswith("--")), None):
         raise InputError(f"There is no option {option}. See `fieldtool convert --help`.")
     quantity, *rest = words
-    if rest and not split_quantity(quantity)[1]:
+    if rest and (quantity.isalpha() or not (named_coefficient(quantity) or split_quantity(quantity)[1])):
         quantity = f"{quantity} {rest.pop(0)}"
     conditions = Conditions(
         _fluid(given["fluid"], given["phase"], sg, given["heating_value"]),
@@ -63,15 +63,10 @@ def command(
     rows += [
         (figure(each["value"], 5), each["unit"], name.replace("_", " "))
         for name, each in result["related"].items()
+        if name not in ("proof_pressure", "burst_pressure")  # rules of thumb, which would pass for ratings
     ]
     say_table(rows, heading=False)
-    if "proof_pressure" in result["related"]:
-        say(
-            f"Proof and burst are {PROOF_FACTOR:g} and {BURST_FACTOR:g} times a working pressure, "
-            "unless the maker says otherwise.",
-            dim=True,
-        )
-    if doubt := doubtful_point(quantity):
+    if not named_coefficient(quantity) and (doubt := doubtful_point(quantity)):
         say(doubt)
 
 

@@ -7,7 +7,7 @@ from math import inf, nan
 from fieldtool.errors import InputError
 from fieldtool.physics.fluids import Fluid, find_fluid
 from fieldtool.physics.gas_methods import C1_PER_ROOT_XT
-from fieldtool.physics.units import parse_quantity
+from fieldtool.physics.units import parse_number, parse_quantity
 from fieldtool.physics.valve import KV_PER_CV, ORIFICE_PER_ROOT_CV, Valve
 
 SIZES = ("cv", "kv", "cg", "bore", "passes")
@@ -48,6 +48,13 @@ def rated_valve(
     if bore is not None:
         return replace(valve, cv=_bore_cv(bore), rated_by="bore")
     return valve if passes is None else replace(valve, cv=_line_cv(passes, valve), rated_by="passes")
+
+
+def named_coefficient(typed: str) -> tuple[str, float] | None:
+    """The name, "cv" or "kv", and the number in "4 Kv" or "Cv = 1.2"."""
+    text = typed.strip().lower()
+    found = re.search(r"^[ck]v|[ck]v$", text)
+    return (found[0], parse_number(text.replace(found[0], "", 1).strip(" =:"))) if found else None
 
 
 def _bore_cv(typed: str) -> float:

@@ -40,6 +40,15 @@ __all__ = [
 
 # A length or a weight is a pressure only where nothing else can be meant.
 _SHORTHAND = {"ft": "ftH2O", "m": "mH2O", "#": "psi", "lb": "psi", "lbs": "psi", "pounds": "psi"}
+# Pressures as they are spoken. These are too loose for a file's headings, where "WC" may be water content.
+_PER_SQUARE_INCH = "(/(sq|square)in(ch)?|/in2|(of)?pressure)?"
+_INCHES = '(ins?|inch(es)?|")'
+_SPOKEN = {
+    f"(#|lbs?|pounds?|psis){_PER_SQUARE_INCH}(g|gauge)?": "psi",
+    f"(ozs?|ounces?){_PER_SQUARE_INCH}": "osi",
+    f"{_INCHES}?(of)?(wc|wg|h2o|water(column)?){_INCHES}?": "inH2O",
+    f"{_INCHES}(of)?(hg|mercury)": "inHg",
+}
 _EXAMPLE_UNITS = {
     "flow": "scfm, CFH, MMSCFD, Nm3/h, slpm, acfm, gpm, gph, L/min, m3/h, kg/h, lb/h, Btu/h or kW",
     "": "psig, bar, kPa, inWC, scfm, CFH, Nm3/h, gpm, m3/h, kg/h, Btu/h, kW, F, C, scc/s, ft, m, L or kg",
@@ -81,9 +90,12 @@ def parse_unit(text: str, *kinds: Kind) -> Unit:
     key = fold(text)
     if unit := find_unit(text, *kinds):
         return unit
+    for spoken, name in _SPOKEN.items():
+        if kinds in ((), ("pressure",)) and re.fullmatch(spoken, key):
+            return parse_unit(name)
     wanted = " or ".join(kinds) or "known"
     if kinds == ("pressure",) and key in ("in", "inch", "inches", '"'):
-        raise InputError(f'"{text}" may be of water or of mercury. Write "inWC" or "inHg".')
+        raise InputError('Inches may be of water or of mercury. Write "inWC" or "inHg".')
     if other := find_unit(text):
         raise InputError(f'"{text}" is a unit of {other.kind}, and a {wanted} unit is needed here.')
     if key in ("cfm", "ft3/min", "cuft/min", "cf/min"):

@@ -8,16 +8,10 @@ from typing import Any
 from fieldtool.errors import InputError
 from fieldtool.physics import conversions
 from fieldtool.physics.fluids import Fluid, find_fluid
-from fieldtool.physics.units import (
-    ATMOSPHERE,
-    SIXTY_F,
-    Kind,
-    Quantity,
-    Unit,
-    find_unit,
-    parse_quantity,
-    parse_unit,
-)
+from fieldtool.physics.rating import named_coefficient
+from fieldtool.physics.units import ATMOSPHERE, SIXTY_F, Kind, Quantity, Unit, parse_quantity, parse_unit
+from fieldtool.physics.valve import KV_PER_CV
+from fieldtool.sizing.asked import check_ranges
 from fieldtool.sizing.duty import checked_pressure
 
 _USUAL = {
@@ -32,7 +26,7 @@ _USUAL = {
     "gas": "scfm scfh slpm Nm3/h Sm3/h kg/h lb/min",
     "liquid": "gpm L/min L/s m3/h kg/h lb/min",
 }
-_KINDS: tuple[Kind, ...] = ("pressure", "flow", "temperature", "leak", "length", "volume", "weight")
+_KINDS: tuple[Kind, ...] = ("length", "weight", "pressure", "flow", "temperature", "leak", "volume")
 _SEVENTY_F = SIXTY_F + 10 / 1.8
 
 
@@ -50,16 +44,20 @@ def _entry(value: float, unit: Unit) -> dict[str, Any]:
 
 
 def _parse(typed: str, to: str | None) -> Quantity:
-    """Ounces, feet and metres are also pressures: the unit that is asked for tells which is meant."""
-    for kind in (kind for kind in _KINDS if to and find_unit(to, kind)):
-        with contextlib.suppress(InputError):
-            return parse_quantity(typed, kind)
+    """Feet, meters, pounds and ounces are pressures only if the other unit can be nothing else."""
+    if to:
+        for kind in _KINDS:
+            with contextlib.suppress(InputError):
+                parse_unit(to, kind)
+                return parse_quantity(typed, kind)
     quantity = parse_quantity(typed)
     return quantity if quantity.unit.kind in _KINDS else parse_quantity(typed, *_KINDS)
 
 
 def convert(typed: str, to: str | None, conditions: Conditions) -> dict[str, Any]:
     """`results` are in the unit asked for, or all the usual ones; `related` are figures that follow."""
+    if coefficient := named_coefficient(typed):
+        return _other_coefficient(*coefficient, to)
     quantity = _parse(typed, to)
     kind = quantity.unit.kind
     target = parse_unit(to, kind) if to else None
@@ -77,6 +75,16 @@ def convert(typed: str, to: str | None, conditions: Conditions) -> dict[str, Any
         if kind == "leak":
             related["zero_leak_limit"] = _entry(quantity.unit.from_si(conversions.ZERO_LEAK), quantity.unit)
     return {**results[0], "results": results, "related": related}
+
+
+def _other_coefficient(name: str, value: float, to: str | None) -> dict[str, Any]:
+    check_ranges({name: value})
+    cv = value if name == "cv" else value / KV_PER_CV
+    values = {"Cv": cv, "Kv": cv * KV_PER_CV}
+    if (unit := to.capitalize() if to else "Kv" if name == "cv" else "Cv") not in values:
+        raise InputError('A flow coefficient converts to "Cv" or "Kv". For its flow, use `fieldtool size`.')
+    result = {"value": float(f"{values[unit]:.8g}"), "unit": unit}
+    return {**result, "results": [result], "related": {}}
 
 
 def _flow(

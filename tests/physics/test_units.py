@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 from fieldtool import InputError
 from fieldtool.physics.units import atmosphere_at, parse_quantity, parse_unit
+from fieldtool.tables.headings import kind_of
 from tests.support import run, run_json
 
 
@@ -19,6 +20,29 @@ from tests.support import run, run_json
 )  # fmt: skip
 def test_pressures_as_typed(text, pascals):
     assert parse_quantity(text, "pressure").si() == pytest.approx(pascals, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("pascals", "spellings"),
+    [
+        (6894.76, "pound|Pounds|lb|lbs.|#|pounds per square inch|lbs/sq in|pounds of pressure"),
+        (249.089, 'wci|w.c.|W.C|in wc|iwc|iwg|in. w.g.|inches of water|" water column|inches H2O'),
+        (430.922, "oz|ozs|ounce|ounces|oz/sq in"),
+        (3386.39, "inches of mercury|in Hg"),
+        (100, "mbars|millibars"),
+        (1000, "kilopascals"),
+    ],
+)
+def test_pressures_as_spoken(pascals, spellings):
+    for spelling in spellings.split("|"):
+        assert parse_quantity(f"2{spelling}", "pressure").si(0) == pytest.approx(2 * pascals, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "heading", ["Cylinder (lb)", "Net (pound)", "Net [pounds]", "Net (ozs)", "Soil (WC)"]
+)
+def test_spoken_pressures_are_not_read_in_headings(heading):
+    assert kind_of(heading) is None
 
 
 @pytest.mark.parametrize(
@@ -64,12 +88,28 @@ def test_convert(args, value):
     assert run_json("convert", *args)["value"] == pytest.approx(value, rel=0.005)
 
 
+@pytest.mark.parametrize(
+    ("words", "value", "unit"),
+    [
+        ("1Cv Kv", 0.865, "Kv"), ("4 Kv Cv", 4.624, "Cv"), ("4 kv", 4.624, "Cv"), ("Cv 2 to kv", 1.73, "Kv"),
+        ("3 ft m", 0.9144, "m"), ("2 m feet", 6.562, "ft"), ("1 in mm", 25.4, "mm"), ("1 m cm", 100, "cm"),
+        ("3 ft psi", 1.3006, "psig"), ("1 pound wc", 27.68, "inH2O(g)"), ("37mbars kPa", 3.7, "kPag"),
+        ("1 lb", 0.4536, "kg"), ("1 lb oz", 16, "oz"), ("1 lb/h kg/h", 0.4536, "kg/h"),
+    ],
+)  # fmt: skip
+def test_convert_tells_the_kind_from_both_units(words, value, unit):
+    result = run_json("convert", *words.split())
+    assert (result["value"], result["unit"]) == (pytest.approx(value, rel=1e-3), unit)
+
+
 def test_convert_gives_air_equivalent_proof_and_burst():
     helium = run_json("convert", "1 lb/min", "--fluid", "He")["related"]
     assert helium["air_equivalent_at_70_F"]["value"] == pytest.approx(35.96, rel=0.005)
     assert helium["air_equivalent"]["value"] == pytest.approx(13.10 / 0.138**0.5, rel=0.005)
     related = run_json("convert", "3000 psig")["related"]
     assert (related["proof_pressure"]["value"], related["burst_pressure"]["value"]) == (4500, 12000)
+    text = run("convert", "3000 psig").stdout.lower()
+    assert "proof" not in text and "burst" not in text
 
 
 @pytest.mark.parametrize(
@@ -77,6 +117,7 @@ def test_convert_gives_air_equivalent_proof_and_burst():
     [
         (["20 acfm", "scfm"], "--pressure"), (["1 kg/h", "scfm"], "--fluid"), (["-20 psig"], "vacuum"),
         (["5 gpm", "--to-fluid", "air"], "do not compare"), (["5 gpm", "psi"], "unit of pressure"),
+        (["4 Kv", "gpm"], '"Cv" or "Kv"'), (["0 Cv"], "above zero"),
     ],
 )  # fmt: skip
 def test_convert_names_what_is_missing(args, complaint):
