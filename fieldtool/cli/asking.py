@@ -14,8 +14,14 @@ def can_ask() -> bool:
 
 
 def ask(question: str, choices: Sequence[str]) -> str:
-    """One of the choices, or any text if there are none."""
+    """One of the choices, by its number or its own text, or any text if there are none."""
     if not choices:
         return str(click.prompt(printable(question), default="", show_default=False, err=True)).strip()
     tell("\n".join([question, *(f"  {number}. {choice}" for number, choice in enumerate(choices, 1))]))
-    return choices[int(click.prompt("Its number", type=click.IntRange(1, len(choices)), err=True)) - 1]
+    answers = {choice.lower(): choice for choice in choices} | {choice: choice for choice in choices}
+    answers |= {str(number): choice for number, choice in enumerate(choices, 1)}
+    while True:
+        text = click.prompt("Its number", err=True).strip()
+        if (chosen := answers.get(text, answers.get(text.lower()))) is not None:
+            return chosen
+        tell(f"Type a number from 1 to {len(choices)}, or the choice itself.")

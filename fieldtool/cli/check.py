@@ -1,12 +1,14 @@
+import sys
+
 import click
 
 from fieldtool.cli.asking import can_ask
-from fieldtool.cli.check_questions import ask
+from fieldtool.cli.check_questions import ask, ask_next
 from fieldtool.cli.duty_options import help_all, rare
-from fieldtool.cli.findings import say_hand_check
+from fieldtool.cli.findings import say_hand_check, say_hand_check_notes
 from fieldtool.cli.output import json_option, say_json, tell
 from fieldtool.diagnosis.findings import Severity
-from fieldtool.study.hand_check import hand_check
+from fieldtool.study.hand_check import HandCheck, hand_check
 from fieldtool.study.hand_entries import missing
 
 
@@ -15,12 +17,14 @@ from fieldtool.study.hand_entries import missing
 @click.option("--setpoint", metavar="PRESSURE", help='Such as "55 psi". A bare reading takes its unit.')
 @click.option("--flowing", metavar="PRESSURE", help="The outlet under the heaviest usual load.")
 @click.option("--inlet-flowing", metavar="PRESSURE", help="The inlet at that load.")
-@click.option("--flow", metavar="FLOW", help='That load, such as "12 gpm" or "40 scfm".')
+@click.option("--flow", metavar="FLOW", help='That load, such as "12 gpm" or "199,000 Btu/h".')
 @click.option("--shut", metavar="PRESSURE", help="The outlet just after the load is shut.")
 @click.option("--inlet-shut", metavar="PRESSURE", help="The inlet with the load shut.")
 @click.option("--later", metavar="PRESSURE", help="The outlet some minutes later, still shut.")
 @click.option("--wait", metavar="TIME", help='From --shut to --later, such as "5 min".')
 @click.option("--cv", metavar="NUMBER", help="The regulator's Cv.")
+@click.option("--bore", metavar="LENGTH", help='Or its orifice, such as "3/16 in".')
+@click.option("--rating", metavar="FLOW", help='Or the capacity on its label, such as "900,000 Btu/h".')
 @click.option("--kv", metavar="NUMBER", help="Or its Kv.")
 @click.option("--cg", metavar="NUMBER", help="Or its Cg, with --c1.")
 @click.option("--c1", metavar="NUMBER", help="Cg over Cv.")
@@ -32,15 +36,14 @@ from fieldtool.study.hand_entries import missing
 @click.option("--lockup", metavar="MARGIN", help="The rise allowed when shut; usually 10 % by default.")
 @click.option("--accuracy", metavar="PERCENT", help="Of the gauges; 2 % of the reading by default.")
 @click.option("--tag", help="The regulator's name in the result.")
-@rare("--bore", "LENGTH", 'In place of --cv: its orifice, such as "1/4 in".')
-@rare("--passes", "LINE", 'Or "50 scfm of air from 100 to 75 psig".')
+@rare("--passes", "LINE", 'In place of --cv: "50 scfm of air from 100 to 75 psig".')
 @rare("--pipe", "SIZE", 'From the regulator to the outlet gauge, such as "3/4 in".')
 @rare("--pipe-length", "LENGTH", "With an allowance for fittings.")
 @rare("--valve-size", "SIZE", 'Such as "1 in": checks water\'s velocity.')
 @rare("--heating-value", "VALUE", 'Of a fuel gas, such as "1030 Btu/scf".')
 @rare("--viscosity", "VISCOSITY", "In cP, mPa s, cSt or SSU.")
 @rare("--maop", "PRESSURE", "Of the piping downstream: screens the relief.")
-@help_all("Also a pipe, a bore, a heating value and more.")
+@help_all("Also a pipe, a heating value and more.")
 @json_option
 @click.option(
     "--fail-on", type=click.Choice(["warning", "alarm"]), help="Exit with 1 if a finding is this severe."
@@ -59,7 +62,24 @@ def command(as_json: bool, fail_on: Severity | None, **options: str | None) -> N
         say_json(result.to_json())
     else:
         say_hand_check(result)
+        if can_ask() and sys.stdout.isatty() and not fail_on:
+            result = _carry_on(typed, result)
+        say_hand_check_notes(result)
     if fail_on and result.assessment.reaches(fail_on):
         raise click.exceptions.Exit(1)
     if fail_on and result.assessment.verdict == "inconclusive":
         tell(f"{result.assessment.tag} passes --fail-on only because it is inconclusive.")
+
+
+def _carry_on(typed: dict[str, str], result: HandCheck) -> HandCheck:
+    """Takes each next reading and judges again, until none is left or the user stops."""
+    asked = set()
+    while (then := result.next_reading).adds and then not in asked:
+        if not (more := ask_next(then.adds, typed)):
+            break
+        asked.add(then)
+        typed = more
+        result = hand_check(typed)
+        tell("")
+        say_hand_check(result)
+    return result

@@ -43,11 +43,15 @@ def say_findings(study: Study) -> None:
 
 
 def say_hand_check(result: "HandCheck") -> None:
+    """The verdict and the next reading, which a script needs by its flag."""
     then = result.next_reading
     _say_assessment(result.assessment, None)
     say()
-    say(f"Next reading: {then.flag}", 2, bold=True)
+    say("Next reading" if sys.stdout.isatty() else f"Next reading: {then.flag}", 2, bold=True)
     say(f"{then.how} {then.why}", 4)
+
+
+def say_hand_check_notes(result: "HandCheck") -> None:
     _say_list("Not assessed", result.assessment.not_assessed)
     say()
     for note in result.notes:

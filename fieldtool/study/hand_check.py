@@ -1,7 +1,7 @@
 """The result of a hand check, in the shape of a log's."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from fieldtool.diagnosis.spot_check.readings import NextReading, Readings
 from fieldtool.diagnosis.spot_check.verdict import judge
 from fieldtool.diagnosis.wording.trade_notes import trade_notes
 from fieldtool.errors import InputError, suggest
+from fieldtool.physics.display import percent
 from fieldtool.study.hand_entries import NAMES, missing, parse_entries
 from fieldtool.study.measured import shown
 
@@ -45,7 +46,7 @@ class HandCheck:
             "regulators": [self.assessment.to_json() | more],
             "events": [],
             "notes": list(self.notes),
-            "next_reading": asdict(self.next_reading),
+            "next_reading": {key: getattr(self.next_reading, key) for key in ("flag", "how", "why")},
         }
 
 
@@ -62,10 +63,18 @@ def hand_check(typed: Mapping[str, str]) -> HandCheck:
     hydraulics, show = Hydraulics(entries.skid, regulator), regulator.display
     floor, ceiling = (float(edge(regulator.setpoint)) for edge in (hydraulics.floor, hydraulics.ceiling))
     band = (
-        f"Judged against a band of {show.outlet(floor)} to {show.outlet(ceiling)} "
-        f"(--allowed-droop, --lockup), with dials good to {100 * entries.skid.channels[0].accuracy:g} %."
+        f"Judged against a band of {show.outlet(floor)} to {show.outlet(ceiling)}, "
+        f"with dials good to {100 * entries.skid.channels[0].accuracy:g} %."
     )
     inlet = float(np.fmax(entries.readings.inlet_shut, entries.readings.inlet_flowing))
     of_the_trade = trade_notes(hydraulics, show, inlet, entries.readings.flow, entries.skid.temperature)
-    notes = (band, *entries.notes, *of_the_trade)
+    notes = (band, *entries.notes, *_rating_notes(entries.readings), *of_the_trade)
     return HandCheck(hydraulics, entries.readings, *judge(entries.readings, hydraulics), notes)
+
+
+def _rating_notes(readings: Readings) -> Iterator[str]:
+    if (share := readings.flow / readings.rating) > 0:
+        yield (
+            f"The load is {percent(share)} of the rating. A rating holds at the inlet pressure that its "
+            "maker states: on a lower inlet the regulator passes less."
+        )

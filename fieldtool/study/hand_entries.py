@@ -33,7 +33,7 @@ OUTLETS, INLETS = ("shut", "later", "flowing"), ("inlet_shut", "inlet_flowing")
 _SIZES = ("cv", "kv", "cg", "c1", "xt", "fl")
 _OTHERS = ("design_inlet", "temperature", "allowed_droop", "lockup", "accuracy", "tag")
 _OF_THE_TRADES = ("bore", "passes", "heating_value", "viscosity", "pipe", "pipe_length", "valve_size", "maop")
-NAMES = ("fluid", "setpoint", *OUTLETS, *INLETS, "flow", "wait", *_SIZES, *_OTHERS, *_OF_THE_TRADES)
+NAMES = ("fluid", "setpoint", *OUTLETS, *INLETS, "flow", "rating", "wait", *_SIZES, *_OTHERS, *_OF_THE_TRADES)
 _DIAL = 0.02  # of the reading: a workshop gauge near mid-scale
 
 
@@ -82,20 +82,20 @@ def parse_entries(typed: Mapping[str, str]) -> Entries:
         if name in typed
     }
     notes, pressures = [], {name: dial.si() for name, dial in dials.items()}
-    if bare := [flag(name) for name in dials if not split_quantity(typed[name])[1]]:
-        notes.append(f"With no unit, taken as {setpoint.unit.label} like the setpoint: {', '.join(bare)}.")
+    if any(not split_quantity(typed[name])[1] for name in dials):
+        notes.append(f"A pressure with no unit was taken as {setpoint.unit.label}, like the setpoint.")
     if (design_inlet := pressures.pop("design_inlet", None)) and design_inlet <= setpoint.si():
         raise InputError("--design-inlet: This must be above the setpoint. Check both, and their units.")
     if (maop := pressures.pop("maop", None)) and maop < setpoint.si() * (1 - 1e-9):
         raise InputError("--maop: This must be at or above the setpoint. Check both, and their units.")
     fluid, kelvin = _as_stated(fluid, typed, max((setpoint.si(), *pressures.values())))
-    flow_unit, flow = display.flow_unit(display.system_of(setpoint.unit), fluid), nan
-    if "flow" in typed:
-        with _naming("flow"):
-            amount = _flow(typed["flow"], flow_unit.name)
+    flow_unit, flows = display.flow_unit(display.system_of(setpoint.unit), fluid), {}
+    for name in (name for name in ("rating", "flow") if name in typed):
+        with _naming(name):
+            amount = _flow(typed[name], "Btu/h" if fluid.is_piped_fuel else flow_unit.name)
             flow_unit, at = amount.unit, pressures.get("flowing", setpoint.si())
-            flow = amount.value * float(fluid.flow_factor(flow_unit, at, kelvin))
-        notes += filter(None, [doubtful_point(typed["flow"])])
+            flows[name] = amount.value * float(fluid.flow_factor(flow_unit, at, kelvin))
+        notes += filter(None, [doubtful_point(typed[name])])
     inlet_unit = next((dials[name].unit for name in INLETS if name in dials), setpoint.unit)
     show = DialDisplay(fluid, inlet_unit, setpoint.unit, flow_unit, scale)
     with _naming("valve_size"):
@@ -113,7 +113,7 @@ def parse_entries(typed: Mapping[str, str]) -> Entries:
     accuracy = _accuracy(typed.get("accuracy"))
     channels = tuple(Channel(end, setpoint.unit, end, accuracy) for end in ("inlet", "outlet"))
     skid = Skid("Hand readings", None, ATMOSPHERE, fluid, kelvin, (regulator,), channels, {}, "")
-    return Entries(skid, Readings(**pressures, flow=flow, wait=_wait(typed.get("wait"))), tuple(notes))
+    return Entries(skid, Readings(**pressures, **flows, wait=_wait(typed.get("wait"))), tuple(notes))
 
 
 def _dial(name: str, text: str, setpoint: Quantity) -> Quantity:

@@ -6,10 +6,13 @@ import re
 import select
 import shlex
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
+import click
 import pytest
+from click.testing import CliRunner
 
+from fieldtool.cli.asking import ask
 from fieldtool.cli.check import command
 from fieldtool.study.hand_entries import NAMES
 from tests.support import ROOT, case, run, run_json, start
@@ -173,3 +176,44 @@ def test_the_questions_end_on_a_bad_flag_or_the_end_of_input():
     with terminal() as (process, answer):
         answer("What flows", "\x04")
         assert process.wait(40) == 130
+
+
+def conversation(flags, *answers):
+    """All that a terminal shows, when the answers are typed ahead."""
+    ours, theirs = os.openpty()
+    os.write(ours, "".join(f"{answer}\n" for answer in answers).encode())
+    shown = b""
+    with start("check", *flags, stdin=theirs, stdout=theirs, stderr=theirs) as process:
+        os.close(theirs)
+        with suppress(OSError):  # how Linux ends a pty
+            while part := os.read(ours, 4096):
+                shown += part
+        os.close(ours)
+        assert process.wait(40) == 0
+    return " ".join(shown.decode().split())
+
+
+@on_a_pty
+def test_a_gas_fitter_is_asked_for_each_next_reading_in_words():
+    flags = ("--fluid=natural gas", "--setpoint=7 wci", "--flowing=5")
+    shown = conversation(flags, "1", "1 pound", "8", "400,000 BTU", "3", '3/16"', "250 CFH", "1#")
+    assert re.findall(r"Regulator: ([A-Z ]+) ", shown) == 4 * ["EXCESS DROOP"] + 3 * ["UNDERSIZED"]
+    for words in ('like "1 psi"', "Say which it is", "160 % of the regulator's rating", "Not assessed"):
+        assert words in shown
+    assert "--" not in shown
+
+
+@on_a_pty
+def test_a_later_reading_is_kept_without_its_time_and_enter_ends_the_questions():
+    shown = conversation((*WATER[1:], "--shut=57", "--later=59", "--wait=5 min"), "80", "", "")
+    assert "rose to 80 psig in the wait" in shown
+    assert shown.count("Enter to finish") == 2
+
+
+def test_a_choice_is_taken_by_its_number_or_its_text():
+    @click.command()
+    def choose():
+        click.echo(ask("Which unit?", ("s", "ms", "Min")))
+
+    for typed, chosen in (("2", "ms"), ("ms", "ms"), ("4\nh\nMIN", "Min")):
+        assert CliRunner().invoke(choose, input=f"{typed}\n").stdout.splitlines()[-1] == chosen

@@ -92,6 +92,64 @@ def test_nothing_is_shown_that_was_not_read():
             assert options["flowing"] and len(outlets) > 1 and all(90 <= each <= 110 for each in outlets)
 
 
+PROPANE = {"fluid": "propane", "setpoint": "11 inWC", "rating": "900,000 Btu/h"}
+
+
+@pytest.mark.parametrize(
+    ("dials", "load", "verdict", "may_be_small"),
+    [
+        ({"flowing": 8, "shut": 12}, "1,200,000 Btu/h", "undersized", True),
+        ({"flowing": 8, "shut": 12}, "400 CFH", "undersized", True),  # a million Btu/h of propane
+        ({"flowing": 8, "shut": 12}, "300,000 Btu/h", "excess_droop", True),
+        ({"flowing": 7, "shut": 7.5}, "1,200,000 Btu/h", "excess_droop", True),  # it is set low
+        ({"flowing": 8, "inlet_flowing": "9 inWC"}, "1,200,000 Btu/h", "low_supply", True),
+        ({"flowing": 10.5, "shut": 12}, "1,200,000 Btu/h", "healthy", False),
+    ],
+)
+def test_a_rating_can_show_undersizing_and_never_clears_it(dials, load, verdict, may_be_small):
+    result = fieldtool.check(**PROPANE, **{"inlet_flowing": "10 psi"} | dials, flow=load)
+    regulator = result["regulators"][0]
+    assert (regulator["verdict"], "undersized" in named(regulator)[1]) == (verdict, may_be_small)
+    assert any("% of the rating" in note for note in result["notes"])
+
+
+@pytest.mark.parametrize(
+    "dials",
+    [
+        {"shut": 80},
+        {"shut": 57, "later": 80, "inlet_shut": 80},
+        {"shut": 80, "flowing": 78, "inlet_shut": 80},
+        {"shut": 80, "flowing": 72, "inlet_shut": 120},
+        {"flowing": 78, "inlet_flowing": 58},
+    ],
+)
+def test_a_second_source_stays_possible_while_the_outlet_is_high(dials):
+    assert (
+        "second_source"
+        in named(fieldtool.check(fluid="water", setpoint="55 psi", **dials)["regulators"][0])[1]
+    )
+
+
+@pytest.mark.parametrize(
+    ("fluid", "inlets", "possible"),
+    [
+        ("nitrogen", (None, None), True),
+        ("nitrogen", (25, 22), True),
+        ("nitrogen", (45, 44), True),
+        ("nitrogen", (2000, 22), False),  # a full cylinder behind a blockage
+        ("nitrogen", (2000, 1990), False),
+        ("propane", (100, 22), True),  # a tank that is nearly empty recovers at rest
+        ("propane", (100, 98), False),
+        ("natural gas", (25, 22), False),
+        ("water", (25, 22), False),
+    ],
+)
+def test_an_emptying_cylinder_stays_possible_until_the_inlet_rules_it_out(fluid, inlets, possible):
+    dials = {"flowing": 20, "inlet_shut": inlets[0], "inlet_flowing": inlets[1]}
+    regulator = fieldtool.check(fluid=fluid, setpoint="30 psi", **dials)["regulators"][0]
+    assert ("empty_cylinder" in named(regulator)[1]) == possible
+
+
 def test_a_misspelt_keyword_is_refused():
     with pytest.raises(fieldtool.InputError, match="inlet_shut"):
         fieldtool.check(fluid="air", setpoint="5 bar", shut=5.1, inlet_shot=8)

@@ -4,11 +4,11 @@ import numpy as np
 
 from fieldtool.axes import duration
 from fieldtool.diagnosis import thresholds as t
-from fieldtool.diagnosis.spot_check.readings import Name, NextReading, ask
+from fieldtool.diagnosis.spot_check.readings import Name, NextReading, ask, retest
 from fieldtool.diagnosis.spot_check.trace import FLOWING, LATER, SHUT, DialTrace
 from fieldtool.diagnosis.wording.figures import in_use
 
-_LONGER = "Keep the load shut for 30 minutes in all, read the outlet again, and give the time as --wait."
+_LONGER = "Keep the load shut for 30 minutes in all, and read the outlet again."
 _OUTLETS: tuple[tuple[int, Name], ...] = ((FLOWING, "flowing"), (SHUT, "shut"), (LATER, "later"))
 
 
@@ -21,8 +21,8 @@ def without_a_fault(trace: DialTrace) -> tuple[str, str, NextReading]:
         summary += f" {in_use(point)} of the Cv is in use."
     if trace.fell:
         summary += " It fell while shut, so the seat was not tested for creep."
-        how = "Shut a valve close to the regulator, and take --shut and this again."
-        then = ask("later", "A leak downstream hides a leaking seat.", how)
+        how = "Shut a valve close to the regulator, and read the outlet when shut and again later."
+        then = retest("later", "A leak downstream hides a leaking seat.", how)
     elif not _creep_was_watched(trace):
         summary += " The seat was not tested for creep."
         then = ask("later", "It shows whether the seat leaks.")
@@ -31,7 +31,7 @@ def without_a_fault(trace: DialTrace) -> tuple[str, str, NextReading]:
     elif not trace.readings.has("inlet_shut"):
         then = ask("inlet_shut", "A valve that is stuck open looks sound on a supply near the setpoint.")
     else:
-        then = ask("flowing", "Needed only if the load that was read is not the heaviest.")
+        then = retest("flowing", "Needed only if the load that was read is not the heaviest.")
     return "healthy", summary, then
 
 
@@ -40,7 +40,7 @@ def _untested(trace: DialTrace) -> tuple[str, NextReading] | None:
     if readings.inlet_shut < trace.floor[SHUT]:
         return (
             f"The inlet reads {trace.inlets()}: the supply is off or low, so nothing is being tested.",
-            ask(
+            retest(
                 "inlet_shut", "It must be above the setpoint.", "Open the supply slowly, and read the inlet."
             ),
         )
@@ -48,30 +48,27 @@ def _untested(trace: DialTrace) -> tuple[str, NextReading] | None:
         return "No outlet was read.", ask("flowing", "It shows whether the regulator holds under load.")
     read = f"The outlet reads {trace.outlets()}"
     if trace.fell and readings.later < trace.floor[LATER]:
-        how = "Check that the supply is on and the load tight, then read --shut and this again."
+        how = (
+            "Check that the supply is on and the load tight, then read the outlet when shut and again later."
+        )
         return (
             f"{read}. It fell out of its band while shut: the line leaks or cools, and nothing made it up.",
-            ask("later", "With its supply on, a sound regulator holds the line up.", how),
+            retest("later", "With its supply on, a sound regulator holds the line up.", how),
         )
     slight = readings.later <= min(readings.shut + t.LEAST_RISE * trace.scale[SHUT], trace.ceiling[LATER])
     if trace.rose and not (slight and readings.wait >= t.LONG_WAIT_S):
-        again = (
-            "Bleed the outlet, and take --shut and this again at a steady temperature, with a longer --wait."
-        )
+        why = "A leaking seat goes on rising, past the limit."
+        again = "Bleed the outlet, shut in again at a steady temperature, and wait longer."
         return (
             f"{read}. It rose while shut, but not so as to tell a leaking seat from warming or settling.",
-            ask(
-                "later",
-                "A leaking seat goes on rising, past the limit.",
-                again if readings.wait >= t.LONG_WAIT_S else _LONGER,
-            ),
+            retest("later", why, again) if readings.wait >= t.LONG_WAIT_S else ask("later", why, _LONGER),
         )
     for row, name in _OUTLETS:
         if getattr(readings, name) < trace.floor[row] or getattr(readings, name) > trace.ceiling[row]:
-            how = "Take this reading again with a test gauge, and give its --accuracy."
+            how = "Take the readings again with a test gauge, and check again with its accuracy."
             return (
                 f"{read}: outside its band, but by no more than a dial can be wrong.",
-                ask(name, "A dial cannot tell which side of the limit it is.", how),
+                retest(name, "A dial cannot tell which side of the limit it is.", how),
             )
     if not trace.readings.has("flowing"):
         return f"{read}: in its band, but it was not seen under load.", ask(
@@ -85,14 +82,16 @@ def _untested(trace: DialTrace) -> tuple[str, NextReading] | None:
         how = "With the same load drawing, read the supply further up, ahead of any filter or valve."
         return (
             f"{read}: in its band, but the inlet reads {trace.inlets()}, which is under the setpoint.",
-            ask("inlet_flowing", "On this supply it cannot regulate, and more load will pull it low.", how),
+            retest(
+                "inlet_flowing", "On this supply it cannot regulate, and more load will pull it low.", how
+            ),
         )
     supply = np.fmax(readings.inlet_shut, readings.inlet_flowing)
     if supply <= trace.ceiling[SHUT] and not (trace.drop[SHUT:] > trace.mismatch[SHUT:]).any():
         how = "Read the inlet and the shut outlet when the supply is at its highest."
         return (
             f"{read}: in its band, but so is the inlet, and a valve that is stuck open would read the same.",
-            ask("inlet_shut", "Only a supply above the limit tests whether it shuts.", how),
+            retest("inlet_shut", "Only a supply above the limit tests whether it shuts.", how),
         )
     return None
 
@@ -108,12 +107,12 @@ def not_assessed(trace: DialTrace, found: set[str]) -> tuple[str, ...]:
         notes.append("Droop and size: the outlet was not read under load.")
     else:
         needs = {
-            "--inlet-flowing": has("inlet_flowing"),
-            "--flow": has("flow"),
-            "--cv": trace.hydraulics.rated,
+            "the inlet under load": has("inlet_flowing"),
+            "the flow": has("flow"),
+            "its size": trace.sized,
         }
         if missing := [name for name, given in needs.items() if not given]:
-            notes.append(f"Size: it takes {', '.join(missing)}.")
+            notes.append(f"Whether it is large enough: that takes {' and '.join(missing)}.")
     if not has("shut") and not has("later"):
         notes.append("Lock-up and creep: the outlet was not read with the load shut.")
     elif "thermal_expansion" in found:
@@ -121,7 +120,7 @@ def not_assessed(trace: DialTrace, found: set[str]) -> tuple[str, ...]:
     elif trace.fell:
         notes.append("Creep: the outlet fell while shut, and a leak downstream would hide it.")
     elif "creep" not in found and not _creep_was_watched(trace):
-        notes.append("Creep: it takes --shut, and --later some minutes after.")
+        notes.append("Creep: it takes the outlet when shut, and again some minutes later.")
     elif "creep" not in found and not trace.rose:
         wait = duration(readings.wait) if has("wait") else "the wait, which was not timed"
         notes.append(f"A creep too slow to show in {wait}.")

@@ -4,15 +4,16 @@ from dataclasses import dataclass
 from math import isnan, nan
 from typing import Literal, TypeAlias
 
-Name: TypeAlias = Literal["shut", "later", "flowing", "inlet_shut", "inlet_flowing", "flow", "cv"]
+Name: TypeAlias = Literal["shut", "later", "flowing", "inlet_shut", "inlet_flowing", "flow", "cv", "rating"]
 _HOW: dict[Name, str] = {
     "shut": "Draw a little, shut the load slowly with the supply on, and read the outlet as it settles.",
-    "later": "Keep the load shut for 5 minutes, read the outlet again, and give the time as --wait.",
+    "later": "Keep the load shut for 5 minutes, and read the outlet again.",
     "flowing": "Draw the heaviest usual load, and read the outlet once it is steady.",
     "inlet_shut": "Read the inlet with the supply on and the load shut.",
     "inlet_flowing": "Read the inlet at the regulator, with the same load drawing.",
     "flow": "Measure the flow at the same load: read a meter, or time a known volume.",
-    "cv": "Read the Cv off the nameplate or data sheet (or give --kv, or --cg with --c1).",
+    "cv": "Read the regulator's size off its nameplate or data sheet.",
+    "rating": "Find its rated capacity on the label, or in the maker's table for this orifice and inlet.",
 }
 
 
@@ -27,6 +28,7 @@ class Readings:
     inlet_flowing: float = nan
     flow: float = nan
     wait: float = nan  # from `shut` to `later`
+    rating: float = nan  # the flow on the label, which holds at the maker's inlet pressure and droop
 
     def has(self, name: str) -> bool:
         value: float = getattr(self, name)
@@ -34,7 +36,7 @@ class Readings:
 
     @property
     def count(self) -> int:
-        return sum(self.has(name) for name in vars(self) if name != "wait")
+        return sum(self.has(name) for name in vars(self) if name not in ("wait", "rating"))
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class NextReading:
     flag: str
     how: str
     why: str
+    adds: Name | None = None  # to the readings so far; None if it takes a new check
 
 
 def flag(name: str) -> str:
@@ -49,4 +52,10 @@ def flag(name: str) -> str:
 
 
 def ask(name: Name, why: str, how: str = "") -> NextReading:
+    """A reading that is judged together with those already taken."""
+    return NextReading(flag(name), how or _HOW[name], why, name)
+
+
+def retest(name: Name, why: str, how: str = "") -> NextReading:
+    """A reading after something is changed. Mixed with the earlier ones, it could clear a real fault."""
     return NextReading(flag(name), how or _HOW[name], why)

@@ -37,6 +37,8 @@ class DialTrace(Trace):
         self.fell = readings.later < readings.shut - self.error
         # Higher under load than shut, which no spring gives.
         self.backward = readings.flowing > np.fmax(readings.shut, readings.later) + t.FEW * self.error
+        self.sized = hydraulics.rated or readings.has("rating")
+        self.over_rating = readings.flow > readings.rating
 
         table, wait = np.zeros((r.LINES, _ROWS)), readings.wait if readings.has("wait") else _UNTIMED_S
         table[[*range(r.CHANNELS), r.LOWEST_SPIKE, r.HIGHEST_SPIKE]], table[r.SAMPLES] = nan, t.FLAT_READINGS

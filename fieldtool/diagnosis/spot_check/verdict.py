@@ -7,6 +7,7 @@ import numpy as np
 
 from fieldtool.axes import duration
 from fieldtool.diagnosis import thresholds as t
+from fieldtool.diagnosis.causes import TABLE
 from fieldtool.diagnosis.episodes import duty, excursions, instruments, piping
 from fieldtool.diagnosis.episodes.model import Context, Episodes, Kind
 from fieldtool.diagnosis.evidence import find_labels
@@ -23,6 +24,8 @@ from fieldtool.diagnosis.verdict import final_findings, verdict_of
 from fieldtool.diagnosis.wording.causes import WORDS, Words
 from fieldtool.diagnosis.wording.compose import findings_of
 from fieldtool.diagnosis.wording.figures import Figures
+from fieldtool.physics.display import percent
+from fieldtool.physics.real_gas import TANK_GASES
 
 
 class _DialFigures(Figures):
@@ -62,7 +65,45 @@ class _DialFigures(Figures):
     def band(self) -> str:
         return f"{self.show.number(self.point.floor, self.show.outlet_unit)} to {self.limit()}"
 
+    def cv_in_use(self) -> str:
+        return super().cv_in_use() if self.hydraulics.rated or not self.trace.sized else ""
 
+    def rating(self) -> str:
+        return self.show.flow(self.trace.readings.rating)
+
+    def load(self) -> str:
+        return self.show.flow(self.trace.readings.flow)
+
+    def of_rating(self) -> str:
+        return percent(self.trace.readings.flow / self.trace.readings.rating)
+
+    def cylinder_check(self) -> str:
+        """Empty if the fluid does not come in cylinders, or the inlet shows that there is plenty."""
+        fluid, readings = self.show.fluid, self.trace.readings
+        if not fluid.is_gas or fluid.name in ("steam", "natural gas"):
+            return ""
+        rows = (self.label.row, *(each.row for each in self.label.open_causes))
+        possible = any(row.code == "low_supply" for row in rows)
+        # A liquefied gas recovers its pressure at rest however little is left. A compressed one does not.
+        if fluid.name not in TANK_GASES:
+            highest = np.fmax(readings.inlet_shut, readings.inlet_flowing) - self.trace.atmosphere
+            # A steady inlet may be the last of a cylinder, unless the normal one is stated.
+            possible |= fluid.name != "air" and not self.hydraulics.design_inlet
+            possible &= not highest > t.FEW * self.show.scale
+        return "check what is left in any cylinder or tank" if possible else ""
+
+
+_SECOND_SOURCE = ("second_source", "shut the supply, draw a little, and see whether the outlet stays up")
+_CYLINDER = ("empty_cylinder", "{cylinder_check}")
+_HIGH_ROWS = {row.name for kind in (Kind.HIGH, Kind.OVER_MAOP, Kind.REVERSED) for row in TABLE[kind]}
+_STARVED_ROWS = ("no_supply", "supply_sagged", "fully_open", "maybe_fully_open", "low")
+_OVER_RATING = Words(
+    "{fell}, and the load is {of_rating} of the regulator's rating: it is too small.",
+    "Check that all of this load runs at once, and that the rating is for this fluid and inlet pressure. "
+    "Then fit a regulator or orifice rated above {load} at the lowest inlet.",
+    facts=(("Load", "{load}"), ("Rating", "{rating}")),
+    looks_like=(("wrong_setting", "{unmetered}"), ("restricted", "see whether it holds its rated load")),
+)
 _CROSSED = Words(
     "The outlet reads {outlet}, above the inlet at {inlet}, which the regulator cannot cause.",
     "Order nothing yet. Check which gauge is which by the arrow on the body, and the unit on each dial. If "
@@ -78,10 +119,12 @@ def _for_dials(name: str, words: Words) -> Words:
         words = _CROSSED
     elif name == "low":
         words = replace(words, advice="Order nothing yet. Take the next reading.")
+    # Warming has another name in the JSON of `check`.
     renamed = tuple(
         ("thermal_expansion" if each == "warming" else each, check) for each, check in words.looks_like
     )
-    words = replace(words, looks_like=renamed)  # its name in the JSON of `check`
+    more = (_SECOND_SOURCE,) if name in _HIGH_ROWS else (_CYLINDER,) if name in _STARVED_ROWS else ()
+    words = replace(words, looks_like=renamed + more)
     if words.lead[0] not in (WORST_OUTLET, "Highest outlet"):
         return replace(words, hint="")
     read = (("Inlet", "{inlets}"), ("Band", "{band}")) if words.advice else ()
@@ -90,6 +133,7 @@ def _for_dials(name: str, words: Words) -> Words:
 
 
 _WORDS = {name: _for_dials(name, words) for name, words in WORDS.items()}
+_WORDS_OVER_RATING = _WORDS | {"maybe_fully_open": _for_dials("maybe_fully_open", _OVER_RATING)}
 
 
 def _rise(context: Context) -> Iterator[Episodes]:
@@ -121,7 +165,8 @@ def judge(readings: Readings, hydraulics: Hydraulics) -> tuple[Assessment, NextR
     # With only two gauges, a doubt about either leaves nothing to judge.
     if not context.labeled("sensor_fault").any():
         labels += find_labels(context, _FINDERS)
-    found = [replace(each, times=NO_TIMES) for each in findings_of(labels, show, _DialFigures, _WORDS)]
+    words = _WORDS_OVER_RATING if trace.over_rating else _WORDS
+    found = [replace(each, times=NO_TIMES) for each in findings_of(labels, show, _DialFigures, words)]
     final = final_findings(hydraulics, found, show)
     final = tuple(replace(each, evidence=each.evidence | {"at_s": None}) for each in final)
     if decided := verdict_of(final):

@@ -98,9 +98,11 @@ def _of_the_valve(trace: DialTrace) -> dict[Sign, float]:
         else set_low or nan,
         valve.rating_is_sure: float(is_sure and not trace.hydraulics.estimated),
     }
-    if trace.gauge(trace.outlet)[FLOWING] < t.DEAD and (
-        shut < t.DEAD - 1 or (isnan(shut) and not has("flow"))
-    ):
+    is_dead = trace.gauge(trace.outlet)[FLOWING] < t.DEAD
+    # A load under the rating shows nothing, since the inlet may be lower than the one it was rated at.
+    if trace.over_rating and not (is_dead or readings.shut < trace.floor[SHUT]):
+        answers[valve.at_rated_cv] = 1.0
+    if is_dead and (shut < t.DEAD - 1 or (isnan(shut) and not has("flow"))):
         answers[valve.under_load] = nan  # the load is open, but may be getting nothing
     return answers
 

@@ -23,6 +23,7 @@ SUSPECTS = {
     "clogged_filter": "a clogged filter",
     "creep": "a leaking seat",
     "cycling load": "a load that cycles",
+    "empty_cylinder": "a cylinder or tank running out",
     "excess_droop": "spring droop",
     "high_lockup": "a high lock-up pressure",
     "high_outlet": "a high outlet",
