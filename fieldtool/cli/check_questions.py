@@ -28,7 +28,7 @@ _QUESTIONS: dict[str, tuple[str, tuple[str, ...]]] = {
 _FOR_FUEL_GAS = {
     "setpoint": "What should it be set to (7 inWC, 2 psi, 37 mbar)",
     "flow": "Total appliance load running (199,000 Btu/h, 200 CFH, 30 kW)",
-    "cv": "Regulator's orifice or rating (3/16 in, 900,000 Btu/h, Cv 1.2)",
+    "cv": "Regulator's orifice (not pipe size) or rating (3/16 in, 900,000 Btu/h, Cv 1.2)",
 }
 # After a result, which has just said how to take the reading.
 _AGAIN = {

@@ -53,7 +53,7 @@ def rated_valve(
 def named_coefficient(typed: str) -> tuple[str, float] | None:
     """The name, "cv" or "kv", and the number in "4 Kv" or "Cv = 1.2"."""
     text = typed.strip().lower()
-    found = re.search(r"^[ck]v|[ck]v$", text)
+    found = re.search(r"^[ck]v(?=.)|(?<=.)[ck]v$", text)
     return (found[0], parse_number(text.replace(found[0], "", 1).strip(" =:"))) if found else None
 
 
