@@ -45,9 +45,10 @@ def stated_by_export(layout: Layout, duty: Duty, ask: Ask) -> Duty:
         "tag": None if tag == UNTAGGED else tag,
         "outlet_column": channel_that_reads(outlets),
         "inlet_column": channel_that_reads(inlets) or ("none" if len(channels) == 1 else None),
-        "flow_column": _meter(layout, tag, channels, derived),
+        "flow_column": _meter(tag, channels, derived),
     }
-    if stated := derived.get(f"{tag} setpoint"):
+    # A setpoint that a channel gave may vary, and is found as any logged setpoint is.
+    if (stated := derived.get(f"{tag} setpoint")) and not channel_that_reads(setpoints):
         found["setpoint"] = f"{_numbers(stated)[0]:.10g} {stated.unit}"
     return replace(duty, **{key: value for key, value in found.items() if value and not getattr(duty, key)})
 
@@ -57,7 +58,7 @@ def _ask_for_tag(tags: list[str], ask: Ask) -> str:
     return ask(Question("tag", problem, fix, "Which one?", tags[0], {tag: tag for tag in tags}))
 
 
-def _meter(layout: Layout, tag: str, channels: list[Offer], derived: dict[str, Offer]) -> str:
+def _meter(tag: str, channels: list[Offer], derived: dict[str, Offer]) -> str:
     """A flow that was stated or worked out is no reading, and is left out."""
     meters = [offer for offer in channels if find_unit(offer.unit, "flow")]
     if len(meters) > 1 and f"{tag} flow" in derived:

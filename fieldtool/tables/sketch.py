@@ -252,11 +252,14 @@ class _Sketch:
         """A column that is named as a setpoint and reads near the outlet. Others belong to other loops."""
         found = []
         for gauge in self.gauges:
-            if gauge.role == "setpoint_channel" and gauge.offer.has_numbers and gauge.kind == "pressure":
+            is_named = gauge.role == "setpoint_channel" and "estimated" not in gauge.offer.heading
+            if is_named and gauge.offer.has_numbers and gauge.kind == "pressure":
                 own = gauge.unit or unit
                 share = (own.to_si(gauge.level) - ATMOSPHERE) / (unit.to_si(outlet.level) - ATMOSPHERE or 1)
                 if 1 / _NEAR_SETPOINT[1] < share < 1 / _NEAR_SETPOINT[0]:
                     found.append((gauge, own))
+        own_tag = [each for each in found if each[0].offer.heading.startswith(f"{self.duty.tag} setpoint")]
+        found = own_tag or found
         return found[0] if len(found) == 1 else None
 
 

@@ -130,6 +130,13 @@ def test_its_own_export_needs_no_column_flags(ending, meter):
     assert ("flow meter" in result["flow_sources"]) == meter
 
 
+def test_its_own_export_keeps_a_setpoint_that_moves():
+    skid = skid_toml(setpoint_channel="SP", channels={"SP": "psig"})
+    rows = made_up((60, 150, 97, 7, 100), (60, 150, 78, 7, 80))
+    run("export", *write_table(Path(), skid, rows), "-o", "out.csv")
+    assert judged("out.csv", "--fluid", "water")["verdict"] == "healthy"
+
+
 def test_one_message_asks_for_everything_as_a_command_that_runs():
     start = datetime(2026, 3, 4, 10)
     lines = (f"{start + timedelta(seconds=n):%d/%m/%Y %H:%M:%S},90,53.{n % 3},70" for n in range(60))

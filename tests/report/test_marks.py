@@ -1,5 +1,7 @@
 """Pass and fail, on water from 150 psig through a Cv of 2, with a band from 90 to 110 psig."""
 
+import re
+
 import pytest
 import tomlkit
 
@@ -84,3 +86,39 @@ def test_a_guided_test_that_fails_is_not_hidden_by_a_healthy_verdict():
     page = Page(render_report(studied(skid_toml(), rows, events)))
     assert page.marks["Creep"] == "FAIL"
     assert "No repair" not in page.text and "Shut in 0 gpm" in page.text
+
+
+def first_page(text, rows):
+    return render_report(studied(text, rows)).split("Received for the customer")[0]
+
+
+@pytest.mark.parametrize(
+    ("keys", "stretches"),
+    [
+        ({}, [(60, 150, 97, 8), (60, 150, 69, 18)]),
+        ({}, [(60, 150, 97, 8), (600, 150, (102, 118), 0)]),
+        (
+            {"setpoint_channel": "SP", "channels": {"SP": "psig"}, "design_flow": "9 gpm"},
+            [(60, 150, 97, 8, 100)],
+        ),
+    ],
+)
+def test_every_limit_has_a_number(keys, stretches):
+    rows = re.findall(
+        r"<td>([^<]*)</td><td><span class=.mark ", first_page(skid_toml(**keys), made_up(*stretches))
+    )
+    assert len(rows) == 7
+    assert all(re.search(r"\d", limit) or limit == "no design flow stated" for limit in rows)
+
+
+@pytest.mark.parametrize(("design_flow", "estimated"), [(None, True), ("30 gpm", False)])
+def test_page_one_says_when_the_demand_is_estimated(design_flow, estimated):
+    page = first_page(skid_toml(design_flow=design_flow), made_up((60, 150, 97, 8), (60, 150, 69, 18)))
+    assert "Cv to order" in page
+    assert ("rests on an estimated demand" in page) == estimated
+
+
+@pytest.mark.parametrize(("outlet", "mark"), [(104, "PASS"), (122, "FAIL")])
+def test_a_maop_always_has_its_row(outlet, mark):
+    rows = made_up((60, 150, 97, 8), (60, 150, outlet, 0))
+    assert Page(render_report(studied(skid_toml(maop="115 psig"), rows))).marks["MAOP"] == mark
