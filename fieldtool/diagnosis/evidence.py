@@ -144,4 +144,5 @@ def _modes(context: Context) -> Modes:
         context.labeled("past_inlet", "warming", "cooled"),
         context.labeled("undersized", "blocked", "icing", "unrated_stop") & (trace.outlet < trace.floor)
         | trace.fully_open(starved),
+        context.labeled("creep", "hunting", "no_leak", "like_the_others"),
     )

@@ -17,3 +17,4 @@ class Modes:
     overshoot: Mask  # running, and still high from a start
     heated: Mask
     fully_open: Mask
+    unsteady: Mask  # creeping up or hunting

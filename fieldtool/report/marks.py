@@ -131,6 +131,10 @@ class _Judge:
 
     def lock_up(self) -> Row:
         name, limit, found = "Lock-up", self._limit("high"), self.figures.lock_up
+        if found and found.at_least:
+            return Row(
+                name, f"at least {self.show.outlet(found.value)}; flow not measured", limit, "NOT TESTED"
+            )
         if not (found and self.totals.coverage.long_shut_in):
             return Row(name, self._no_shut_in(), limit, "NOT TESTED")
         # Under a moving setpoint, only the excursions show the limit of the moment.

@@ -100,7 +100,7 @@ def trend_plots(
     first = plot(f"Outlet, {show.outlet_unit.label}", 6, outlet, ceiling, floor)
     if known.any():
         first.band(times[known], floor, ceiling)
-        first.line("setpoint", "setpoint", times, at_outlet(set_at))
+        first.line("setpoint", f"setpoint{hydraulics.regulator.setpoint_mark}", times, at_outlet(set_at))
     first.line("outlet", "outlet", times, outlet)
     _mark(first, assessment, events)
 
@@ -168,7 +168,7 @@ def curve_plot(study: Study, index: int, show: Display, before: FlowCurve | None
         name = names[kind] if points[0].any() else "no flow"
         plot.dots(kind, f"{name}, as left" if before else name, *placed(points))
     plot.band(np.array(plot.x_span), floor, ceiling)
-    plot.line("setpoint", "setpoint", np.array(plot.x_span), middle)
+    plot.line("setpoint", f"setpoint{hydraulics.regulator.setpoint_mark}", np.array(plot.x_span), middle)
     plot.line("fitted", "fitted line", *placed(curve.fitted))
     plot.line("maker", "maker's curve", *placed(curve.data_sheet))
     plot.line("limit", f"rated Cv fully open, from {show.inlet(curve.inlet)}", *placed(curve.limit))

@@ -92,7 +92,9 @@ def build_regulator(
     if section.valve_size:
         with mistakes.at(*where, "valve_size"):
             valve_size = parse_valve_size(section.valve_size, fluid)
-    if section.maop and section.maop.si(atmosphere) < setpoint * (1 - 1e-9):
+    # An estimate that is above the MAOP is a finding, and no mistake.
+    is_stated = section.setpoint_basis == "stated"
+    if is_stated and section.maop and section.maop.si(atmosphere) < setpoint * (1 - 1e-9):
         mistakes.add((*where, "maop"), "This must be at or above the setpoint. Check both, and their units.")
     if section.design_flow:
         with mistakes.at(*where, "design_flow"):

@@ -143,7 +143,9 @@ def _compare(before: Study, after: Study, i: int, j: int) -> Changes:
         (each.lock_up.value - analyzer.inputs.setpoints[-1][1]) / unit.factor if each.lock_up else math.nan
         for each, analyzer in zip(figures, analyzers, strict=True)
     )
-    changes.append(Change("Lock-up above setpoint", was, now, show.scale / unit.factor, unit.difference.name))
+    old_bound, new_bound = (bool(each.lock_up and each.lock_up.at_least) for each in figures)
+    scale, name = show.scale / unit.factor, unit.difference.name
+    changes.append(Change("Lock-up above setpoint", was, now, scale, name, at_least=(old_bound, new_bound)))
     found, left = before.diagnosis.assessments()[i], after.diagnosis.assessments()[j]
     stops = {"as found": figures[0].cv_at_stop, "as left": figures[1].cv_at_stop}
     was, now = (stop.value if stop else math.nan for stop in stops.values())

@@ -66,6 +66,17 @@ def test_one_gauge_names_no_cause_that_takes_two():
     assert "supply_effect" in crept["remaining_causes"]
 
 
+def test_one_gauge_bounds_the_lock_up():
+    path = logger(HOLD, SHUT, HOLD, (90, 92, (57, 92), 0))
+    lock_up = judged(path, "--fluid", "air", "--setpoint", "55 psi")["measured"]["lock_up"]
+    assert (lock_up["value"], lock_up["lower_bound"]) == (pytest.approx(57, abs=0.3), True)
+
+
+def test_an_estimate_above_the_maop_is_an_alarm():
+    finding = judged(logger(HOLD), "--fluid", "air", "--maop", "40 psi")["findings"][0]
+    assert (finding["cause"], finding["severity"]) == ("over_maop", "alarm")
+
+
 def test_one_gauge_live(fieldtool_simulator):
     skid = fieldtool_simulator("healthy").skid_file
     lines = skid.read_text(encoding="utf-8").splitlines()

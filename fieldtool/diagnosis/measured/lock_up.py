@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldtool.diagnosis import thresholds as t
-from fieldtool.diagnosis.arrays import each_run, mean, regress
+from fieldtool.diagnosis.arrays import each_run, mean, regress, usual_range
 from fieldtool.diagnosis.modes import Modes
 from fieldtool.diagnosis.regulator.trace import Trace
 
@@ -29,6 +29,8 @@ def _shut_ins(trace: Trace, modes: Modes, seconds: float) -> list[slice]:
 def find_lock_up(trace: Trace, modes: Modes, accuracy: float) -> Figure | None:
     """The level at which it settles. If it never does, the level from which it creeps."""
     spells = _shut_ins(trace, modes, 2 * t.RESPONSE_S)
+    if not trace.flows.read.any():
+        return _highest_level(trace, modes, accuracy)
     # One that was not seen to begin may have crept already.
     spells = [rows for rows in spells if rows.start and modes.flowing[rows.start - 1]] or spells
     levels, rates = [], [0.0]
@@ -48,6 +50,18 @@ def find_lock_up(trace: Trace, modes: Modes, accuracy: float) -> Figure | None:
     error = accuracy * (level - trace.atmosphere) + trace.noise + trace.digit / 2
     error += max(rates) * t.SETTLE_S / 2  # the load may have stopped before the meter showed it
     return Figure(level, float(np.hypot(error, np.median(np.abs(np.array(levels) - level)) * 2)))
+
+
+def _highest_level(trace: Trace, modes: Modes, accuracy: float) -> Figure | None:
+    """With no meter the load may never have been shut, so this is only a lower bound."""
+    steady = (
+        modes.running & ~(modes.unsteady | modes.heated | modes.overshoot) & ~(trace.drop < trace.mismatch)
+    )
+    held = trace.lasting(steady & (trace.outlet >= trace.setpoint), t.SHUT_IN_S)
+    if not held.any():
+        return None
+    level = usual_range(trace.outlet, trace.quiet * held)[1]
+    return Figure(level, accuracy * (level - trace.atmosphere) + trace.noise, at_least=True)
 
 
 def find_leak(trace: Trace, modes: Modes) -> Figure | None:

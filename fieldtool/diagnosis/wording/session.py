@@ -147,9 +147,11 @@ def not_assessed(hydraulics: Hydraulics, totals: Totals, show: Display, interval
     ):
         notes.append("The flow never reached the design flow, so the droop there was not seen.")
     if coverage.sources and not coverage.long_shut_in:
-        seen = "There was no" if coverage.sources & {"meter", "typed"} else "With no meter, nothing shows a"
         notes.append(
-            f"{seen} shut-in of {t.SHUT_IN_S:.0f} s or more, so lock-up and a slow creep were not assessed."
+            f"There was no shut-in of {t.SHUT_IN_S:.0f} s, so lock-up and a slow creep were not assessed."
+            if coverage.sources & {"meter", "typed"}
+            else "With no meter, nothing shows when the load was shut. Lock-up may be higher than any level "
+            "that was seen, and a slow creep was not assessed."
         )
     if coverage.sources and not coverage.highest_inlet:
         notes.append(
