@@ -7,6 +7,7 @@ from pathlib import Path
 from fieldtool.errors import InputError
 from fieldtool.logbook.sessions import LoggedSession, SessionInfo, find_session, list_sessions
 from fieldtool.skid import Skid
+from fieldtool.skid.model import UNTAGGED
 
 _CHOOSE = "Give --session twice, as found and as left; `fieldtool sessions` lists them."
 _SAME_SETTING = 0.1
@@ -69,11 +70,9 @@ def _partner(own: _Session, path: Path) -> _Session:
             if not own.overlaps(other):
                 return other
             overlapped = True
-    tags = ", ".join(regulator.tag for regulator in own.skid.regulators)
+    tags = ", ".join(each.tag for each in own.skid.regulators if each.tag != UNTAGGED) or "its regulator"
     aside = "demos and sessions that overlap it in time" if overlapped else "demos"
-    raise InputError(
-        f"Session {own.info.number} is the only one of {tags} on {own.skid.name}, {aside} aside. {_CHOOSE}"
-    )
+    raise InputError(f"Session {own.info.number} is the only one of {tags}, {aside} aside. {_CHOOSE}")
 
 
 def _may_be_same_regulator(one: Skid, other: Skid) -> bool:

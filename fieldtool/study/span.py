@@ -27,7 +27,14 @@ class Span:
         if not (self.start or self.end):
             return source
         with source.closed_on_error():
-            if not (excerpt := Excerpt(source, *self.seconds(source))).samples:
+            start, end = self.seconds(source)
+            if start >= end:
+                raise InputError(
+                    "--to must be later than --from. A date alone is the midnight that begins it."
+                )
+            if (self.start or "").startswith("-"):
+                raise InputError("--from counts from the start of the session, so it cannot be negative.")
+            if not (excerpt := Excerpt(source, start, end)).samples:
                 raise no_samples(source)
         return excerpt
 

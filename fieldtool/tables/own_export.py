@@ -41,10 +41,11 @@ def stated_by_export(layout: Layout, duty: Duty, ask: Ask) -> Duty:
     setpoints = column("setpoint") or column("estimated setpoint")
     outlets = [setpoint - droop for setpoint, droop in zip(setpoints, column("droop"), strict=False)]
     inlets = [outlet + drop for outlet, drop in zip(outlets, column("drop"), strict=False)]
+    gauges = [offer for offer in channels if _pascals(offer) and not _agree(_pascals(offer), setpoints)]
     found = {
         "tag": None if tag == UNTAGGED else tag,
         "outlet_column": channel_that_reads(outlets),
-        "inlet_column": channel_that_reads(inlets) or ("none" if len(channels) == 1 else None),
+        "inlet_column": channel_that_reads(inlets) or ("none" if len(gauges) == 1 else None),
         "flow_column": _meter(tag, channels, derived),
     }
     # A setpoint that a channel gave may vary, and is found as any logged setpoint is.

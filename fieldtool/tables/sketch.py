@@ -22,9 +22,10 @@ _NEAR_SETPOINT = (0.6, 1.3)
 FROM_OPTIONS = "the skid that these options describe"
 _STAND_IN = "1 mbarg"
 _MOST_OFFERED = 20
+_FAR_FROM_OUTLET = 3  # times its level, for a logged setpoint
 _APART = 1.03
 _BY_ELIMINATION = "being the other pressure"
-_BAROMETER = re.compile(r"(?i)baro|ambient|atmospher")
+_NO_LINE_PRESSURE = re.compile(r"(?i)baro|ambient|atmospher|\bdroo?p\b")
 _MOST_RATIO = 60  # of inlet to outlet in one unit: a full cylinder over 50 psi
 _LOW_PRESSURE_PA = 1000.0  # an outlet in a unit this small is fed by an inlet in another, as a rule
 
@@ -40,7 +41,7 @@ class _Sketch:
         """By side. There may be no inlet."""
         sides = [side for side in _SIDES if not (side == "inlet" and _is_none(self.duty.inlet_column))]
         chosen = {side: self._called(side) for side in sides if getattr(self.duty, f"{side}_column")}
-        why = {side: f"--{side}-column" for side in chosen}
+        why = dict.fromkeys(chosen, "your choice")
         free = [g for g in self._candidates() if g not in chosen.values()]
         surest = ([g for g in free if g.unit], [g for g in free if g.kind and not g.is_signal])
         free = next((own for own in surest if len(own) + len(chosen) >= len(sides)), free)
@@ -48,6 +49,12 @@ class _Sketch:
             if len(named := [g for g in free if g.role == _SIDES[side]]) == 1:
                 chosen[side], why[side] = named[0], "its name"
         free = [g for g in free if g not in chosen.values()]
+        if list(why.items()) == [("inlet", "its name")] and not free:
+            # A lone gauge may be the outlet all the same, as a burner's supply is.
+            chosen, why = (
+                {"outlet": self._choose_needed("outlet", [chosen["inlet"]])},
+                {"outlet": "your choice"},
+            )
         if "outlet" not in chosen and not free:
             raise InputError(
                 "The outlet pressure is needed. Name its file too, or its column with --outlet-column. "
@@ -58,9 +65,10 @@ class _Sketch:
         elif "outlet" not in chosen:
             chosen["outlet"] = free[0] if len(free) == 1 else self._choose_needed("outlet", free)
             why["outlet"] = "being the only pressure" if len(free) == 1 else "your choice"
-        self.notes.append(
-            " ".join(f"The {s} is {chosen[s].name}, by {why[s]}." for s in _SIDES if s in chosen)
-        )
+        said = [f"The {side} is {chosen[side].name}, by {why[side]}." for side in _SIDES if side in chosen]
+        if len(sides) > len(chosen):
+            said.append("No inlet is used. If a column holds it, name that with --inlet-column.")
+        self.notes.append(" ".join(said))
         return chosen
 
     def _choose_both(self, chosen: dict[str, Gauge], why: dict[str, str], free: list[Gauge]) -> None:
@@ -172,15 +180,24 @@ class _Sketch:
         if inlet.kind or inlet.unit_text or self.duty.inlet_unit:
             return []
         others = [g for g in self._candidates() if g is not outlet]
-        has_other_unit = re.search(r"%|[\[(]\D+[\])]$", inlet.offer.heading)
         is_plausible = outlet.level / 2 < inlet.level <= _MOST_RATIO * outlet.level or not outlet.level > 0
-        is_doubtful = len(others) > 1 or has_other_unit or not is_plausible
+        is_doubtful = len(others) > 1 or not is_plausible
         return others if is_doubtful else []
 
     def _candidates(self) -> list[Gauge]:
         readings = [g for g in self.gauges if g.kind in ("pressure", None) and is_reading(g.offer)]
-        on_the_line = [g for g in readings if not _BAROMETER.search(g.offer.heading)]
-        return [g for g in on_the_line if g.role in (None, *_SIDES.values())]
+        readings = [g for g in readings if not _NO_LINE_PRESSURE.search(g.offer.heading)]
+        readings = [g for g in readings if g.role in (None, *_SIDES.values())]
+        marked = [g for g in readings if g.kind or g.unit_text or self.duty.inlet_unit]
+
+        def may_be_a_pressure(gauge: Gauge) -> bool:
+            """An unmarked column may be a signal strength or a controller's output."""
+            if re.search(r"%|[\[(]\D+[\])]$", gauge.offer.heading):
+                return False
+            level = marked[0].level if len(marked) == 1 else 0.0
+            return not level > 0 or level / _MOST_RATIO < gauge.level < level * _MOST_RATIO
+
+        return [g for g in readings if g in marked or not marked or may_be_a_pressure(g)]
 
     def _contradicts(self, chosen: dict[str, Gauge], other: Gauge) -> bool:
         inlet, outlet = (chosen.get(side, other) for side in _SIDES)
@@ -235,7 +252,12 @@ class _Sketch:
             f"{g.name}, about {g.level:.4g} {g.unit_text}".rstrip(): text for text, g in by_option.items()
         }
         choices |= {} if side == "outlet" else {"none of these": "none"}
-        likely = [text for text, g in by_option.items() if not outlet or self._level(g) > self._level(outlet)]
+        # Beside a known pressure, an unmarked column is more likely something else.
+        likely = [
+            text
+            for text, g in by_option.items()
+            if not outlet or ((g.kind or not outlet.kind) and self._level(g) > self._level(outlet))
+        ]
         sign = -1 if side == "outlet" else 1
         merit = {text: (bool(g.kind), sign * self._level(g)) for text, g in by_option.items()}
         example = max(likely, key=lambda text: merit[text], default="none")
@@ -256,9 +278,13 @@ class _Sketch:
             if is_named and gauge.offer.has_numbers and gauge.kind == "pressure":
                 own = gauge.unit or unit
                 share = (own.to_si(gauge.level) - ATMOSPHERE) / (unit.to_si(outlet.level) - ATMOSPHERE or 1)
-                if 1 / _NEAR_SETPOINT[1] < share < 1 / _NEAR_SETPOINT[0]:
+                if 1 / _FAR_FROM_OUTLET < share < _FAR_FROM_OUTLET:
                     found.append((gauge, own))
-        own_tag = [each for each in found if each[0].offer.heading.startswith(f"{self.duty.tag} setpoint")]
+        own_tag = [
+            each
+            for each in found
+            if each[0].offer.heading.startswith(f"{self.duty.tag or UNTAGGED} setpoint")
+        ]
         found = own_tag or found
         return found[0] if len(found) == 1 else None
 

@@ -93,6 +93,12 @@ def test_the_inlet_can_be_left_out_and_a_barometer_is_none():
     assert judged(path, "--fluid", "air")["verdict"] == "healthy"
 
 
+@pytest.mark.parametrize(("heading", "value"), [("RSSI", -71), ("Valve %", 62), ("Drop (psi)", 80)])
+def test_other_columns_do_not_block_a_lone_gauge(heading, value):
+    path = logger((120, value, 53, 0), columns=(0, 1), headings=(heading, "Pressure (psig)"))
+    assert judged(path, "--fluid", "air")["verdict"] == "healthy"
+
+
 def test_two_settings_are_asked_about():
     path = logger(HOLD, (120, 90, 75, 8), columns=(0, 1, 2))
     message = run("analyze", path, "--fluid", "water", code=2).stderr
@@ -109,6 +115,8 @@ def test_a_logged_setpoint_is_used():
     path = logger((120, 55, 45, 0), columns=(0, 1), headings=("Setpoint (psi)", "Outlet (psi)"))
     result = judged(path, "--fluid", "water")
     assert (result["verdict"], result["limits"]["setpoint"]["basis"]) == ("excess_droop", "stated")
+    run("export", path, "--fluid", "water", "-o", "out.csv")
+    assert judged("out.csv", "--fluid", "water")["summary"] == result["summary"]
 
 
 def test_an_estimate_stays_one_in_the_log_the_export_and_the_report():
@@ -170,6 +178,7 @@ def test_from_and_to_choose_what_is_judged():
     assert fieldtool.analyze("default.db", from_="125 s")["regulators"][0]["verdict"] == "healthy"
     run("report", "--from", 125, "-o", "r.html")
     assert "LOW SUPPLY" not in Path("r.html").read_text(encoding="utf-8")
+    assert "later than" in run("analyze", "--from", 90, "--to", 60, code=2).stderr
     for command in (["analyze"], ["replay"], ["report", "-o", "r.html"]):
         assert "runs from 0:00 to 2:59" in run(*command, "--from", "1 h", code=2).stderr
 

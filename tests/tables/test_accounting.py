@@ -319,8 +319,13 @@ def test_the_unit_decides_what_a_column_is():
     ],
 )
 def test_an_unmarked_column_is_not_taken_for_the_inlet(header, form):
-    with pytest.raises(InputError, match="--inlet-column"):
-        opened([header, *rows(form)], WATER)
+    if "Tank" in header:
+        with pytest.raises(InputError, match="--inlet-column"):
+            opened([header, *rows(form)], WATER)
+    else:
+        table = opened([header, *rows(form)], WATER)[1]
+        assert table.skid.regulators[0].upstream is None
+        assert "--inlet-column" in " ".join(table.notes)
 
 
 def test_a_gauge_is_judged_by_its_running_part():

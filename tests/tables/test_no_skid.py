@@ -88,7 +88,7 @@ def test_a_flow_with_no_unit_is_not_guessed():
 def test_what_is_missing_or_too_much_is_named():
     path = table("a.csv", ("Inlet", 1), ("Outlet", 2))
     assert "--fluid" in run("analyze", path, "--setpoint", "55 psi", code=2).stderr
-    assert "outlet pressure is needed" in run("analyze", table("b.csv", ("Inlet", 1)), *WATER, code=2).stderr
+    assert "--outlet-column Inlet" in run("analyze", table("b.csv", ("Inlet", 1)), *WATER, code=2).stderr
     run("import", path, *WATER, "--save-skid", "s.toml")
     assert "--skid" in run("analyze", *WATER, code=2).stderr
     assert "--fluid" in run("analyze", path, "--skid", "s.toml", *WATER, code=2).stderr
