@@ -13,21 +13,25 @@ from fieldtool.tui.replay import ReplayApp
 @click.command("replay")
 @files_argument
 @session_option
-@click.option("--speed", type=float, default=1.0, help="Times real time.")
+@click.option("--speed", type=float, help="Play from the start, at this many times real time.")
 @screen_options
 @with_opener
 def command(
-    files: tuple[Path, ...], session: int | None, speed: float, plain: bool, light: bool, opener: Opener
+    files: tuple[Path, ...],
+    session: int | None,
+    speed: float | None,
+    plain: bool,
+    light: bool,
+    opener: Opener,
 ) -> None:
     """Run the screen on a log, or the tables of one skid, by default the log in your data folder."""
-    if not 0 < speed <= 1e6:
+    if speed is not None and not 0 < speed <= 1e6:
         raise InputError("The speed must be above zero, such as 10.")
     with opener.open(files, session) as source:
         if not source.samples:
             raise InputError(f"{source.label} has no samples. Choose another with --session.")
         with progress_bar("Analysing") as progress:
             player = Player(source, progress)
-        player.speed = speed
-        app = ReplayApp(player, write_report, plain=plain, light=light)
+        app = ReplayApp(player, write_report, speed=speed, plain=plain, light=light)
         app.run()
     raise click.exceptions.Exit(app.return_code or 0)

@@ -1,4 +1,4 @@
-"""One regulator at this moment, for the banner. It is green only for what has been judged."""
+"""One regulator at this moment or over a whole log. It is green only for what has been judged."""
 
 from dataclasses import dataclass
 
@@ -9,10 +9,12 @@ from fieldtool.diagnosis.arrays import regress, turns, usual_range
 from fieldtool.diagnosis.episodes.model import Context, Kind
 from fieldtool.diagnosis.episodes.movement import of_oscillations
 from fieldtool.diagnosis.evidence import Evidence, find_labels
-from fieldtool.diagnosis.findings import Assessment
+from fieldtool.diagnosis.findings import Assessment, Finding
 from fieldtool.diagnosis.regulator.point import Point
 from fieldtool.diagnosis.verdict import Session
 from fieldtool.diagnosis.wording import session as words
+
+DOUBTED_CODES = ("sensor_fault", "inconsistent_inputs")
 
 
 @dataclass(frozen=True)
@@ -22,14 +24,35 @@ class Status:
     title: str
     level: str
     sentence: str
-    fully_open: bool | None = None  # None where it cannot be told
+    fully_open: bool = False
     point: Point | None = None
+    faults: tuple[Finding, ...] = ()  # the first is the one that the title names
+    in_service: bool = True  # false with the supply off, and during a start-up
+
+    @property
+    def choke_limits_flow(self) -> bool:
+        point = self.point
+        is_starved = bool(point and point.choked and point.outlet < point.floor)
+        return is_starved and any(each.code == "choked" for each in self.faults)
 
     def unread(self) -> "Status":
         """The same once the readings have stopped. A fault stays on show."""
         if self.level in ("alarm", "warning"):
-            return Status(self.title, self.level, self.sentence)
+            return Status(self.title, self.level, self.sentence, faults=self.faults)
         return Status("NO READINGS", "idle", words.NO_READINGS)
+
+
+def status_of_whole(evidence: Evidence | None, session: Assessment) -> Status:
+    """The verdict of a whole log, at the worst moment of its fault or else at the highest load held."""
+    if fault := session.fault:
+        faults = tuple(each for each in session.findings if each.severity != "info")
+        return Status(session.title, fault.severity, session.summary, False, fault.point, faults)
+    point = None
+    if evidence:
+        coverage = evidence.totals.coverage
+        point = coverage.peak or coverage.holding or evidence.trace.point(slice(-1, None))
+    title = "STANDING BY" if session.standing_by else session.title
+    return Status(title, "ok" if session.verdict == "healthy" else "idle", session.summary, False, point)
 
 
 def status_of(evidence: Evidence | None, session: Assessment, when: Session) -> Status:
@@ -40,7 +63,11 @@ def status_of(evidence: Evidence | None, session: Assessment, when: Session) -> 
     present = [each for each in session.findings if each.severity != "info" and when.is_present(each)]
 
     def status(title: str, level: str, sentence: str) -> Status:
-        return Status(title, level, sentence, _is_fully_open(evidence, point), point)
+        faults = tuple(present or filter(None, [session.fault]))
+        doubted = any(each.code in DOUBTED_CODES for each in present)
+        fully_open = not doubted and _is_fully_open(evidence, point)
+        in_service = bool(present) or not (modes.off[-1] or modes.starting[-1])
+        return Status(title, level, sentence, fully_open, point, faults, in_service)
 
     if present:
         # What comes next can still change the cause of an episode that has only just begun.
@@ -59,10 +86,10 @@ def status_of(evidence: Evidence | None, session: Assessment, when: Session) -> 
     if session.fault:
         now = f"Now {side} its band." if side else "In band now."
         return status(f"{session.title} EARLIER", "warning", f"{now} Earlier: {session.fault.summary}")
-    if side and not evidence.context.labeled("stated_lift", "warmed")[-1]:
-        return status("CHECKING", "idle", f"The outlet is {side} its band. Hold this load to show why.")
     if session.standing_by:
         return status("STANDING BY", "idle", session.summary)
+    if side and not evidence.context.labeled("stated_lift", "warmed")[-1]:
+        return status("CHECKING", "idle", f"The outlet is {side} its band. Hold this load to show why.")
     if session.verdict != "healthy":
         return status("LOCKED UP" if modes.shut_in[-1] else "MEASURING", "idle", session.summary)
     if _is_swinging(evidence):
@@ -71,12 +98,11 @@ def status_of(evidence: Evidence | None, session: Assessment, when: Session) -> 
     return status(session.title, "ok", session.summary)
 
 
-def _is_fully_open(evidence: Evidence, point: Point) -> bool | None:
+def _is_fully_open(evidence: Evidence, point: Point) -> bool:
     if not evidence.modes.running[-1] or not point.flow_known or not point.least_utilisation <= 1 + t.TAIL:
-        return None
-    if point.utilisation >= t.FULLY_OPEN or (evidence.modes.fully_open[-1] and point.most_utilisation >= 1):
-        return True
-    return None if point.most_utilisation >= 1 and point.outlet < point.floor else False
+        return False
+    on_its_stop = bool(evidence.modes.fully_open[-1]) and point.most_utilisation >= 1
+    return point.utilisation >= t.FULLY_OPEN or on_its_stop
 
 
 def _is_swinging(evidence: Evidence) -> bool:

@@ -1,14 +1,13 @@
 """What the verdict rests on: the readings, what was only stated, and the comparison with the rated Cv."""
 
-import math
 from typing import TypeAlias
 
 from fieldtool.diagnosis import thresholds
 from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
 from fieldtool.diagnosis.regulator.point import Point
-from fieldtool.diagnosis.regulator.prediction import predict
 from fieldtool.physics.display import Display, figure, percent
 from fieldtool.skid import Regulator, Skid
+from fieldtool.study.drop_check import check_drop
 from fieldtool.study.study import Study
 
 Rows: TypeAlias = list[tuple[str, ...]]
@@ -20,12 +19,6 @@ _ROLES = {
     "temperature": "temperature",
     "setpoint_channel": "setpoint",
     "between": "pressure between the pair",
-}
-_PLACES = {
-    "in": "The drop is in that range, as it is for a regulator that is fully open.",
-    "above": "The drop is more than that: it is not all open, or is blocked.",
-    "spare": "The drop is more than that and its own outlet is not low: it has capacity to spare.",
-    "below": "More flows than this Cv can pass: the real Cv is larger, or the flow is smaller.",
 }
 _GAS_EQUATIONS = {"iec": "the gas equation of IEC 60534-2-1", "fisher": "the universal gas sizing equation"}
 
@@ -92,23 +85,17 @@ def assumptions(skid: Skid, show: Display) -> list[str]:
 
 
 def against_the_rating(hydraulics: Hydraulics, point: Point, show: Display) -> Rows:
-    """The drop beside the range that the rated Cv predicts. Empty without a Cv and a flow."""
-    if not (hydraulics.rated and point.flow_known and point.flow > 0 and point.inlet > point.outlet):
+    """The drop that is available beside the drop that the rated Cv needs. Empty without a Cv and a flow."""
+    check = check_drop(hydraulics, point, show)
+    if not (check.needed and point.flow_known and check.measured > 0):
         return []
-    unit, drop = show.inlet_unit.difference, point.inlet - point.outlet
-    predicted = predict(hydraulics, point.inlet, point.flow, point.temperature, point.flow_error)
-    predicted = predicted.rounded(unit.factor, show.scale / 100)
-    least, most = (figure(end / unit.factor, 2) for end in (predicted.least, predicted.most))
-    span = f"{least} to {most} {unit.name}" if predicted.most < math.inf else f"{least} {unit.name} or more"
-    place = predicted.place(drop)
-    port = hydraulics.ports(point.inlet, point.outlet, point.temperature, point.flow)[1]
-    meaning = _PLACES["spare" if place == "above" and port >= point.floor else place]
     return [
         (
             "Conditions",
             f"{show.flow(point.flow)}, from {show.inlet(point.inlet)} to {show.outlet(point.outlet)}",
         ),
-        ("Measured drop", show.drop(drop)),
-        ("Predicted, fully open", span if predicted.least < math.inf else "no drop passes this much flow"),
-        ("Meaning", meaning),
+        ("Measured drop", show.drop(check.measured)),
+        ("Drop available", f"{show.drop(check.available)}, down to {show.outlet(point.floor)}"),
+        ("Drop this Cv needs", check.needed_text(show)),
+        ("Meaning", check.meaning(show)),
     ]

@@ -87,7 +87,7 @@ class Conductor:
 
     def _observe(self, point: Point) -> list[Event]:
         step = self.step
-        if step is None or not point.valid:
+        if step is None or math.isnan(point.outlet):
             return []
         self._latest = point
         if not self._load_is_right(step, point):

@@ -18,8 +18,6 @@ from fieldtool.stream import Block, Event
 from fieldtool.study.guided import STEPS
 from fieldtool.study.measured import difference_text, shown
 
-_NO_FLOW = "needs a flow figure at each step"
-
 
 @dataclass(frozen=True)
 class Reading:
@@ -95,7 +93,7 @@ class GuidedRecord:
             for step, rows in spans
             if rows.stop > rows.start
         ]
-        return [reading for reading in readings if reading.point.valid]
+        return [reading for reading in readings if not math.isnan(reading.outlet)]
 
     def results(self, show: Display) -> list[Result]:
         if not (readings := self.readings()):
@@ -134,12 +132,17 @@ class GuidedRecord:
             return Result("TEST INCOMPLETE", f"{taken}; {counts}.")
         return Result("TEST PASSED", f"{taken}; {counts}.", True)
 
+    @property
+    def _lacking(self) -> str:
+        inlet = "" if self._session.hydraulics.regulator.upstream else "an inlet gauge and "
+        return f"needs {inlet}a flow figure at each step"
+
     def _capacity(self, rising: list[Point], show: Display) -> Result:
         name, design = "Capacity at the allowed droop", self._session.hydraulics.regulator.design_flow
         if not (capacity := self.measured().capacity):
             if rising[0].flow_known and rising[0].outlet < rising[0].floor:
                 return Result(name, "the outlet was below its band from the first step", False)
-            return Result(name, _NO_FLOW)
+            return Result(name, self._lacking)
         if capacity.at_least:
             return Result(
                 name,
@@ -152,7 +155,7 @@ class GuidedRecord:
 
     def _effective_cv(self) -> Result:
         if not (stop := self.measured().cv_at_stop):
-            return Result("Effective Cv", _NO_FLOW)
+            return Result("Effective Cv", self._lacking)
         rated, text = self._session.hydraulics.total_cv, figure(stop.value, 3)
         text += f", {percent(stop.value / rated)} of the rated {figure(rated, 3)}" if rated == rated else ""
         most = thresholds.RATING_RANGE[self._session.hydraulics.regulator.valve.rated_by][1]

@@ -11,7 +11,6 @@ from fieldtool.axes import clock, local_time, time_ticks
 from fieldtool.diagnosis.engine import Diagnosis
 from fieldtool.diagnosis.findings import JSON_HEADER
 from fieldtool.diagnosis.numbers import excursions_json
-from fieldtool.diagnosis.regulator.hydraulics import Comparison
 from fieldtool.diagnosis.regulator.point import FlowSource
 from fieldtool.physics.display import Display
 from fieldtool.skid import Skid
@@ -41,7 +40,6 @@ class Now:
     source: FlowSource
     setpoint: float
     temperature: float
-    comparison: Comparison
 
 
 class Study:
@@ -119,6 +117,11 @@ class Study:
         days = {self.moment(each, "%F") for each in (self.diagnosis.start, self.diagnosis.end)}
         return self.moment(elapsed, "%H:%M:%S" if len(days) == 1 else "%Y-%m-%d %H:%M" + ":%S" * seconds)
 
+    def intervals(self) -> NDArray[np.float64]:
+        """The mean time between each channel's good readings; NaN until it has had two."""
+        turns = self.counts[:, Quality.GOOD] - 1
+        return np.asarray((self.good_at - self.diagnosis.start) / np.where(turns > 0, turns, np.nan))
+
     def time_ticks(self, start: float, end: float, most: int) -> list[tuple[float, str]]:
         """Round times of day, or of elapsed time, with their labels."""
         shift = 0.0
@@ -127,6 +130,8 @@ class Study:
             shift = (self.started_us / MICROSECONDS + (offset.total_seconds() if offset else 0.0)) % 86400
         step = (end - start) / max(most, 1)
         form = "%H:%M:%S" if step <= 30 else "%H:%M" if end - start <= 86400 else "%m-%d %H:%M"
+        if step >= 7 * 86400:
+            form = "%Y-%m-%d"
         ticks = [tick - shift for tick in time_ticks(start + shift, end + shift, most)]
         return [(tick, self.moment(tick + 1e-3, form)) for tick in ticks if self.dated or tick >= 0]
 
@@ -160,12 +165,7 @@ class Study:
             float(series.setpoint[0]),
             float(analyzer.hydraulics.kelvin(measured.temperature)[0]),
         )
-        comparison = series.comparison
-        if flow != flow:
-            comparison = analyzer.hydraulics.compare(measured.inlet, measured.outlet, kelvin, flow, setpoint)
-        return Now(
-            float(measured.inlet[0]), float(measured.outlet[0]), flow, source, setpoint, kelvin, comparison
-        )
+        return Now(float(measured.inlet[0]), float(measured.outlet[0]), flow, source, setpoint, kelvin)
 
     def _track_channels(self, block: Block) -> None:
         for column, quality in enumerate(block.quality.T):

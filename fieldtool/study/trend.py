@@ -3,13 +3,11 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from fieldtool.stream import Array, Shared
 
 _JOIN_S = 5.0
-_SMOOTHING = 4  # steps on each side
 
 
 @dataclass(frozen=True)
@@ -19,14 +17,6 @@ class Trace:
     low: Array
     high: Array
     failed: NDArray[np.bool_]
-
-    def smoothed(self) -> "Trace":
-        """A thin line through the middle, for a derived value whose noise is of no interest."""
-        middle = (self.low + self.high) / 2
-        nearby = np.sort(sliding_window_view(np.pad(middle, _SMOOTHING, "edge"), 2 * _SMOOTHING + 1))
-        median = nearby[np.arange(len(middle)), np.count_nonzero(nearby == nearby, axis=1) // 2]
-        median = np.where(middle == middle, median, np.nan)
-        return Trace(median, median, self.failed)
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from fieldtool.diagnosis.analyzer import RegulatorAnalyzer
 from fieldtool.diagnosis.findings import Assessment
+from fieldtool.diagnosis.status import DOUBTED_CODES
 
 ALIKE = 0.01  # of the setpoint: two droops that only noise tells apart
-_DOUBTED = ("sensor_fault", "inconsistent_inputs")
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ def worst_droop(analyzer: RegulatorAnalyzer, assessment: Assessment) -> Worst | 
     quoted = [
         finding.point
         for finding in assessment.findings
-        if finding.code not in _DOUBTED
+        if finding.code not in DOUBTED_CODES
         and finding.point.outlet < finding.point.floor
         and finding.point.droop >= lowest.droop - ALIKE * lowest.scale
     ]

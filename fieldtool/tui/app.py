@@ -24,7 +24,7 @@ from fieldtool.tui.dialogs import Help
 from fieldtool.tui.guided_page import guided_test
 from fieldtool.tui.panel import Panel, Row, spread, width_of
 from fieldtool.tui.themes import DARK, LIGHT
-from fieldtool.tui.view import ZOOMS, View
+from fieldtool.tui.view import View
 
 PAGES = ("Trend", "Flow curve", "Findings", "Bus", "Test")
 _TICK_S = 0.25
@@ -38,7 +38,6 @@ class FieldApp(AnyTerminalApp[None]):
     CSS_PATH = "style.tcss"
     ALLOW_SELECT = False  # a drag moves the cursor
     TITLE = "fieldtool"
-    HINTS: ClassVar[tuple[tuple[str, str], ...]] = ()
     BINDINGS: ClassVar[list[BindingType]] = [
         *(Binding(str(n), f"page({n - 1})", f"{name} view") for n, name in enumerate(PAGES, 1)),
         Binding("plus,equals_sign", "zoom(-1)", "Zoom in", key_display="+"),
@@ -103,6 +102,9 @@ class FieldApp(AnyTerminalApp[None]):
     def title_row(self, width: int) -> Row:
         raise NotImplementedError
 
+    def key_hints(self) -> list[tuple[str, str]]:
+        raise NotImplementedError
+
     def channel_rows(self, width: int) -> list[Row]:
         return pages.channels(self.view, {}, {}, width)
 
@@ -164,7 +166,7 @@ class FieldApp(AnyTerminalApp[None]):
         self.redraw()
 
     def action_zoom(self, direction: int) -> None:
-        self.view.zoom = ZOOMS[min(max(ZOOMS.index(self.view.zoom) + direction, 0), len(ZOOMS) - 1)]
+        self.view.step_zoom(direction)
         self.action_page(0)
 
     def action_cursor(self) -> None:
@@ -266,7 +268,7 @@ class FieldApp(AnyTerminalApp[None]):
         self._fit_banner()
 
     def _fit_banner(self) -> None:
-        height = readouts.banner_height(self.view, self.size.width, self.size.height >= _TALL)
+        height = readouts.banner_height(self.view, self.size.width)
         if self._panels and height != self._banner_height:
             self._main.query_one("#banner").styles.height = self._banner_height = height
 
@@ -290,7 +292,10 @@ class FieldApp(AnyTerminalApp[None]):
         return [spread(tabs, _keys(hints), width, "on_bar")]
 
     def _hints(self, width: int, height: int) -> list[Row]:
-        right, hints = _keys((("?", "help"), ("q", "quit"))), [*self.HINTS, ("u", "units"), ("t", "theme")]
+        right, hints = (
+            _keys((("?", "help"), ("q", "quit"))),
+            [*self.key_hints(), ("u", "units"), ("t", "theme")],
+        )
         while hints and width_of(_keys(hints) + right) > width:
             hints.pop()
         return [spread(_keys(hints), right, width, "on_bar")]
@@ -303,7 +308,7 @@ class FieldApp(AnyTerminalApp[None]):
         return _with_more(rows[self._scrolled :], height, "PageDown for more")
 
     def _aside(self, width: int, height: int) -> list[Row]:
-        rows = _with_more(pages.findings(self.view, width - 1), height, "3 for more")
+        rows = _with_more(pages.findings(self.view, width - 1, aside=True), height, "3 for more")
         return [[("│", "faint"), *row] for row in rows + [[]] * (height - len(rows))]
 
 

@@ -85,11 +85,18 @@ class Canvas:
         empty = self._text[:, column] == " "
         self._text[empty, column], self._inks[empty, column] = "│", self._ink(ink)
 
-    def shade(self, low: Array | float, high: Array | float, ground: str = "on_band") -> None:
+    def shade(self, low: Array | float, high: Array | float) -> None:
         """The background between two levels, or between two values for each step across."""
         low, high = (np.broadcast_to(each, self.steps)[:: self._across] for each in (low, high))
         values = np.array([[self._row_value(y)] for y in range(self._cells[0])])
-        self._grounds[(low <= values) & (values <= high)] = self._ink(ground)
+        slack = self._step / 1000  # so that rounding cannot decide a row that lies on an edge
+        self._grounds[(low - slack <= values) & (values <= high + slack)] = self._ink("on_band")
+
+    def shade_span(self, start: float, end: float) -> None:
+        """The background from top to bottom, between two places that run from 0 to 1."""
+        if end >= 0 and start <= 1:
+            first, last = np.clip(np.array([start, end]) * self._cells[1], 0, self._cells[1] - 1).astype(int)
+            self._grounds[:, first : last + 1] = self._ink("on_span")
 
     def rows(self) -> list[Row]:
         rows = []

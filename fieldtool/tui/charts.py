@@ -5,8 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fieldtool.axes import clock, extremes, round_ticks, tick_label
-from fieldtool.diagnosis.regulator.prediction import open_drop
+from fieldtool.axes import duration, extremes, round_ticks, tick_label
 from fieldtool.stream import Array
 from fieldtool.study.study import Line
 from fieldtool.study.trend import Trace
@@ -16,8 +15,6 @@ from fieldtool.tui.panel import Row, spread
 from fieldtool.tui.view import View
 
 _DOTTED, _DASHED = (1, 2), (4, 2)
-_LOAD_STEP = 0.01
-_NEAR = 0.15  # a prediction further than this above the setpoint would flatten the outlet
 
 
 class _Trends:
@@ -32,31 +29,20 @@ class _Trends:
         return (time - self.start) / self.view.zoom
 
     def trace(self, line: Line, convert: Callable[[Array], Array]) -> Trace:
-        raw = self.view.study.trace(self.view.index, line, self.start, self.end, self.steps)
+        raw = self.view.charted.trace(self.view.index, line, self.start, self.end, self.steps)
         return Trace(convert(raw.low), convert(raw.high), raw.failed)
-
-    def predicted(self) -> list[Array]:
-        """The lowest and highest outlet that a fully open valve could give; the lowest may be unbounded."""
-        view = self.view
-        if not view.hydraulics.rated:
-            return [np.full(self.steps, np.nan)] * 2
-        inlet, flow = (self.trace(line, np.asarray).smoothed().low for line in ("inlet", "flow"))
-        # Alike loads are worked out once: it is quicker, and the edges stay level.
-        loads = np.nan_to_num(np.log(np.maximum([inlet, flow], 1e-30)), nan=-100.0) / _LOAD_STEP
-        _, first, alike = np.unique(
-            np.rint(loads[0]) + 1e6 * np.rint(loads[1]), return_index=True, return_inverse=True
-        )
-        inlet, flow = inlet[first], flow[first]
-        at = (view.hydraulics, inlet, flow, view.now.temperature, view.flow_error(flow))
-        return [(inlet - open_drop(*at, least=least))[alike] for least in (False, True)]
 
     def draw(self, canvas: Canvas, trace: Trace, ink: str) -> Row:
         """Draws the trace. Returns the legend's entry for its gaps, if it has any."""
         canvas.line(trace.low, trace.high, ink)
         for step in np.flatnonzero(trace.failed).tolist():
             canvas.mark((step + 0.5) / self.steps, -math.inf, "x", "bad")
+        span = self.view.marks
         if self.view.cursor is not None:
             canvas.rule(self.across(self.view.cursor), "bold")
+            span = (*span, self.view.cursor)[:2] if span else ()
+        if span:
+            canvas.shade_span(self.across(min(span)), self.across(max(span)))
         return [("  x gap", "bad")] if trace.failed.any() else []
 
     def outlet(self, height: int) -> list[Row]:
@@ -65,36 +51,31 @@ class _Trends:
         def convert(pascals: Array) -> Array:
             return unit.from_si(pascals, self.show.atmosphere)
 
-        outlet, (least, best) = self.trace("outlet", convert), map(convert, self.predicted())
-        setpoints = view.study.trace(view.index, "setpoint", self.start, self.end, self.steps).low
+        outlet = self.trace("outlet", convert)
+        setpoints = view.charted.trace(view.index, "setpoint", self.start, self.end, self.steps).low
         setpoints = np.where(setpoints == setpoints, setpoints, view.now.setpoint)
-        setpoint, floor = convert(setpoints), convert(view.hydraulics.floor(setpoints))
-        edges = np.stack([least, best])
-        near = edges[edges < setpoint + _NEAR * self.show.scale / unit.factor]
-        in_reach = near[near > extremes(outlet.low, floor)[0] - (setpoint[-1] - floor[-1])]
-        read = [] if view.cursor is None else self.read(view.cursor)[: max(height - 2, 1)]
-        canvas = Canvas(
-            self.width,
-            height - (len(read) or 1),
-            *extremes(outlet.low, outlet.high, setpoint, floor, in_reach),
-            view.plain,
+        setpoint = convert(setpoints)
+        floor, ceiling = (
+            convert(view.hydraulics.floor(setpoints)),
+            convert(view.hydraulics.ceiling(setpoints)),
         )
-        canvas.shade(least, best, "on_range")
-        canvas.shade(floor[-1], setpoint[-1])
-        canvas.line(setpoint, setpoint, "good", _DOTTED)
-        canvas.line(floor, floor, "good", _DOTTED)
-        for edge in edges:
-            canvas.line(edge, edge, "limit", _DASHED)
+        read = [] if view.cursor is None else self.read(view.cursor)[: max(height - 2, 1)]
+        limits = extremes(outlet.low, outlet.high, floor, ceiling)
+        canvas = Canvas(self.width, height - (len(read) or 1), *limits, view.plain)
+        canvas.shade(floor, ceiling)
+        canvas.line(setpoint, setpoint, "faint", _DOTTED)
+        for edge in (floor, ceiling):
+            canvas.line(edge, edge, "good", _DASHED)
         gaps = self.draw(canvas, outlet, "outlet")
-        events = [event for event in view.study.events if self.start <= event.time <= self.end]
+        events = [event for event in view.charted.events if self.start <= event.time <= self.end]
         for event in events:
             canvas.mark(self.across(event.time), math.inf, event.kind[0].upper(), "bold reverse")
-        above = " (above)" if not (least <= canvas.top).any() else ""
-        legend: Row = [(f" ── outlet {unit.label}", "outlet"), ("  ··· setpoint band", "good")]
-        legend += (
-            [("  ", ""), (f"- - Cv predicts{above}", "limit on_range")] if np.isfinite(best).any() else []
-        )
-        heading = spread(legend + gaps, [(f" {clock(view.zoom)} wide ", "faint")], self.width)
+        legend: Row = [
+            (f" ── outlet {unit.label}", "outlet"),
+            ("  - - band", "good"),
+            (f"  ··· setpoint{view.hydraulics.regulator.setpoint_mark}", "faint"),
+        ]
+        heading = spread(legend + gaps, [(f" {duration(view.zoom)} wide ", "faint")], self.width)
         return [*(read or [heading]), *canvas.rows()]
 
     def read(self, time: float) -> list[Row]:
@@ -126,10 +107,12 @@ def trends(view: View, width: int, height: int) -> list[Row]:
         return [[(" Make the window at least 80 by 24 to see the trends.", "faint")]]
     charts = _Trends(view, width)
     small = max(3, (height - 1) // 4)
+    with_inlet = bool(view.hydraulics.regulator.upstream)
     with_flow = height >= 16 and view.now.source not in ("none", "design")
-    rows = charts.outlet(height - 1 - small * (1 + with_flow)) + charts.inlet(small)
+    rows = charts.outlet(height - 1 - small * (with_inlet + with_flow))
+    rows += charts.inlet(small) if with_inlet else []
     rows += charts.flow(small) if with_flow else []
-    ticks = view.study.time_ticks(charts.start, charts.end, (width - GUTTER) // 13)
+    ticks = view.charted.time_ticks(charts.start, charts.end, (width - GUTTER) // 13)
     return [*rows, axis_row([(charts.across(time), label) for time, label in ticks], width)]
 
 
@@ -145,13 +128,15 @@ def flow_curve(view: View, width: int, height: int) -> list[Row]:
     ticks = round_ticks(0.0, 1.08 * curve.widest / show.flow_factor, (width - GUTTER) // 9)
     edge = ticks[-1] * show.flow_factor
     setpoint, floor = float(up(now.setpoint)), float(up(view.hydraulics.floor(now.setpoint)))
-    room = np.array([setpoint + (setpoint - floor) / 2, floor - 2 * (setpoint - floor)])
+    ceiling = float(up(view.hydraulics.ceiling(now.setpoint)))
+    room = np.array([ceiling, floor - 2 * (setpoint - floor)])
     canvas = Canvas(
         width, height - 2, *extremes(up(curve.measured[1]), up(np.array([now.outlet])), room), view.plain
     )
-    canvas.shade(floor, setpoint)
-    canvas.level(setpoint, "good", _DOTTED)
-    canvas.level(floor, "good", _DOTTED)
+    canvas.shade(floor, ceiling)
+    canvas.level(setpoint, "faint", _DOTTED)
+    canvas.level(ceiling, "good", _DASHED)
+    canvas.level(floor, "good", _DASHED)
     legend: Row = [(f" outlet {unit.label} by {show.flow_unit.name}", "bold"), ("  o seen  @ now", "outlet")]
     if len(curve.data_sheet[0]):
         flows = np.linspace(0, edge, canvas.steps)
@@ -168,7 +153,9 @@ def flow_curve(view: View, width: int, height: int) -> list[Row]:
             legend.append((f"  ── {name}", ink))
     for flow, outlet in zip(curve.measured[0].tolist(), up(curve.measured[1]).tolist(), strict=True):
         canvas.mark(flow / edge, outlet, "o", "outlet")
-    if now.source not in ("none", "design"):
+    if view.overview:
+        legend[1] = ("  o seen", "outlet")
+    if now.source not in ("none", "design") and not view.overview:
         canvas.mark(max(now.flow, 0.0) / edge, float(up(now.outlet)), "@", "bold outlet")
     elif not len(curve.measured[0]):
         legend[1] = ("  no flow measured", "caution")

@@ -14,7 +14,7 @@ _NOISIER = 2.5  # a flow meter than a pressure transmitter
 
 def readout(view: View, time: float, span: float, width: int) -> list[Row]:
     """The samples within `span` about `time`, which is one column of the chart, or else the nearest."""
-    study, show = view.study, view.show
+    study, show = view.charted, view.show
 
     def cell(line: Line, text: Callable[[float], str], zero: float, scale: float) -> Row:
         _, low, high = study.sample(view.index, line, time, span)
@@ -26,10 +26,9 @@ def readout(view: View, time: float, span: float, width: int) -> list[Row]:
             value = text((low + high) / 2)
         return [(f"  {line} ", line), (value, f"bold {line}")]
 
-    cells = [
-        cell("outlet", show.outlet, show.atmosphere, show.scale),
-        cell("inlet", show.inlet, show.atmosphere, show.scale),
-    ]
+    cells = [cell("outlet", show.outlet, show.atmosphere, show.scale)]
+    if view.hydraulics.regulator.upstream:
+        cells.append(cell("inlet", show.inlet, show.atmosphere, show.scale))
     if view.now.source not in ("none", "design") or view.peak_flow:
         cells.append(cell("flow", show.flow, 0.0, _NOISIER * view.peak_flow))
     cells += [[(f"  {e.describe()}", "")] for e in study.events if abs(e.time - time) <= span][-1:]

@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from fieldtool.logbook.sessions import SessionInfo
 
 _MOST_SESSIONS = 50
-_WORST_FIRST = ("bad", "caution", "faint", "good")
 
 
 @dataclass(frozen=True)
@@ -86,17 +85,13 @@ def _worded(error: Exception) -> str:
 
 
 def _judge(log: Path, info: "SessionInfo", progress: Callable[[float], None]) -> Verdict:
-    """Of several regulators, the one that is worst off speaks for the session."""
-    from fieldtool.study.opening import open_source, study_of
+    from fieldtool.study.session_verdict import session_verdict  # slow to import
 
     if not info.samples:
         return Verdict("no samples")
-    with open_source(log, session=info.number) as source:
-        assessments = study_of(source, progress, history=False).diagnosis.assessments()
-    verdicts = []
-    for each in sorted(assessments, key=lambda each: each.caused_by is not None):
-        calm = "good" if each.verdict == "healthy" else "faint"
-        ink = {"alarm": "bad", "warning": "caution"}.get(each.fault.severity, calm) if each.fault else calm
-        summary = each.fault.summary if each.fault else each.summary
-        verdicts.append(Verdict(each.title, f"{each.tag}: {summary}", ink))
-    return min(verdicts, key=lambda verdict: _WORST_FIRST.index(verdict.ink))
+    worst = session_verdict(log, info.number, progress)
+    if fault := worst.fault:
+        ink = "bad" if fault.severity == "alarm" else "caution"
+        return Verdict(worst.title, f"{worst.tag}: {fault.summary}", ink)
+    ink = "good" if worst.verdict == "healthy" else "faint"
+    return Verdict(worst.title, f"{worst.tag}: {worst.summary}", ink)

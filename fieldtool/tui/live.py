@@ -48,12 +48,6 @@ class Controls(Protocol):
 
 
 class LiveApp(FieldApp):
-    HINTS: ClassVar[tuple[tuple[str, str], ...]] = (
-        ("n", "note"),
-        ("s", "setpoint"),
-        ("f", "flow"),
-        ("g", "test"),
-    )
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("n", "note", "Log a note"),
         Binding("s", "setpoint", "Log a changed setpoint"),
@@ -99,6 +93,9 @@ class LiveApp(FieldApp):
     def log_test(self, events: list[Event]) -> None:
         for event in events:
             self.running.merger.add_event(event)
+
+    def key_hints(self) -> list[tuple[str, str]]:
+        return [("n", "note"), ("s", "setpoint"), ("f", "flow"), ("g", "test")]
 
     def mode_text(self) -> str:
         return "LIVE"
@@ -207,7 +204,6 @@ class LiveApp(FieldApp):
 class DemoApp(LiveApp):
     """In the guided test the simulator moves the load itself, as a rehearsal."""
 
-    HINTS = (("↑↓", "demand"), ("←→", "supply"), *LiveApp.HINTS)
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("up", "turn(1, 0)", "More demand"),
         Binding("down", "turn(-1, 0)", "Less demand"),
@@ -218,6 +214,9 @@ class DemoApp(LiveApp):
     def __init__(self, controls: Controls, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         self._controls = controls
+
+    def key_hints(self) -> list[tuple[str, str]]:
+        return [("↑↓", "demand"), ("←→", "supply"), *super().key_hints()]
 
     def mode_text(self) -> str:
         return f"SIMULATED  demand {self._controls.demand:.0%}  supply {self._controls.supply:.0%}"

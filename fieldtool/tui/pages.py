@@ -12,7 +12,7 @@ from fieldtool.tui.panel import Row, wrapped
 from fieldtool.tui.readouts import age_text
 from fieldtool.tui.view import View
 
-_SEVERITY_INKS = {"alarm": "bad", "warning": "caution", "info": "outlet"}
+_SEVERITY_INKS = {"alarm": "bold bad", "warning": "bold caution", "info": "faint"}
 _MOST_LISTED = 4
 
 
@@ -28,7 +28,7 @@ def _table(facts: Sequence[tuple[str, str]], width: int) -> list[Row]:
     ]
 
 
-def _finding(finding: Finding, study: Study, width: int) -> list[Row]:
+def _finding(finding: Finding, study: Study, width: int, *, headed: bool) -> list[Row]:
     spans = [f"{study.when(start)} to {study.when(end)}" for start, end in finding.episodes[-_MOST_LISTED:]]
     if finding.times.count > len(spans):
         spans.insert(0, f"{finding.times.count} times, lately")
@@ -37,9 +37,13 @@ def _finding(finding: Finding, study: Study, width: int) -> list[Row]:
         facts.insert(0, ("Worst at", study.when((finding.point.start + finding.point.end) / 2)))
     if finding.other_causes:
         facts.append(("Other causes", finding.other_causes))
-    return [
-        [(f" {finding.title} ", f"bold {_SEVERITY_INKS[finding.severity]}"), (finding.severity, "faint")],
+    title = finding.title.capitalize() if finding.severity == "info" else finding.title
+    heading = [
+        [(f" {title} ", _SEVERITY_INKS[finding.severity]), (finding.severity, "faint")],
         *wrapped(finding.summary, width),
+    ]
+    return [
+        *(heading if headed else []),
         *wrapped(
             finding.advice and f"What to do: {finding.advice}", width, "bold" * (finding.severity != "info")
         ),
@@ -48,19 +52,22 @@ def _finding(finding: Finding, study: Study, width: int) -> list[Row]:
     ]
 
 
-def findings(view: View, width: int) -> list[Row]:
+def findings(view: View, width: int, *, aside: bool = False) -> list[Row]:
+    """As an `aside` it carries on from the banner, and does not say again what that says."""
     assessment, study = view.assessments[view.index], view.study
-    rows: list[Row] = []
-    if not assessment.fault:
-        rows += [[(f" {assessment.title}", "bold")], *wrapped(assessment.summary, width), []]
-    for finding in assessment.findings:
-        rows += _finding(finding, study, width)
+    rows = wrapped(view.span and f"From {view.span} only", width, "bold caution")
+    if not assessment.fault and assessment.summary != view.status.sentence:
+        rows += [*wrapped(assessment.summary, width), []]
+    named = [each.code for each in view.status.faults[:1] if aside]
+    for finding in sorted(assessment.findings, key=lambda each: each.code not in named):
+        rows += _finding(finding, view.charted, width, headed=finding.code not in named)
     measured = [(each.name, each.text) for each in study.measured(view.index, view.show).values() if each]
+    excursions = [row for line in assessment.excursions for row in wrapped(line, width)]
     sections = {
-        "Over the whole session": [row for line in assessment.excursions for row in wrapped(line, width)]
+        "Over the marked span" if view.span else "Over the whole session": excursions
         + _table(measured, width),
         "Not assessed": [row for note in assessment.not_assessed for row in wrapped(note, width, "faint")],
-        "Logged": _table([(study.when(e.time), e.describe()) for e in study.events[-20:]], width),
+        "Logged": _table([(view.charted.when(e.time), e.describe()) for e in study.events[-20:]], width),
     }
     for heading, section in sections.items():
         rows += [[(f" {heading}", "bold outlet")], *section, []] if section else []

@@ -16,7 +16,7 @@ INKS = {
     "on_page": ("on #11151a", "on #ffffff"),
     "on_bar": ("on #252c35", "on #dfe3e8"),
     "on_band": ("on #17301f", "on #d9f2dd"),
-    "on_range": ("on #2e2417", "on #fdebd2"),
+    "on_span": ("on #27406b", "on #c9dcff"),
     "alarm": ("#ffffff on #b3141f", "#ffffff on #b00000"),
     "warning": ("#000000 on #f5b82e", "#000000 on #ffc933"),
     "ok": ("#ffffff on #146c34", "#ffffff on #00600f"),

@@ -59,6 +59,8 @@ class WhatIf(ModalScreen[None]):
             both = hydraulics.body.capacity(inlet, outlet, self._kelvin)
             self._in_series = float(both / hydraulics.regulator.valve.capacity(inlet, outlet, self._kelvin))
             self._caution += " Worker and monitor are in series, and are taken to be resized together."
+        if hydraulics.regulator.setpoint_mark:
+            self._caution += f" The outlet wanted is the setpoint{hydraulics.regulator.setpoint_mark}."
         if starves:
             self._caution += " This inlet is the gauge's: it holds only once the supply pipe is mended."
         elif hydraulics.regulator.pipe or hydraulics.regulator.supply_pipe:

@@ -12,7 +12,7 @@ from fieldtool.tui import wizard_form as form
 def _entry(q: form.Question) -> Widget:
     if q.choices:
         return Select.from_values(q.choices, value=q.default, allow_blank=False, compact=True, id=q.key)
-    empty = "no meter" if q.key == "flow-address" else ""
+    empty = {"upstream-address": "no gauge", "flow-address": "no meter"}.get(q.key, "")
     return Input(q.default, empty, compact=True, id=q.key, max_length=0 if "pattern" in q.key else 200)
 
 

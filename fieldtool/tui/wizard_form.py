@@ -62,7 +62,7 @@ LINE = (
 INSTRUMENT = (
     Question("tag", "Tag", "", "Its name on the screen and in the report."),
     Question(
-        "address", "Address", "", "Its address on the line. Leave the flow's empty if there is no meter."
+        "address", "Address", "", "Its address on the line. Empty it if there is no inlet gauge or meter."
     ),
     Question("profile", "Profile", NO_PROFILE, "A known instrument.", (NO_PROFILE, *shipped_names())),
     Question("measure", "Measure", "", "Which of its values; empty takes the first that fits the unit."),
@@ -124,8 +124,14 @@ def label_of(key: str, answers: Mapping[str, str]) -> str:
 
 
 def roles_in_use(answers: Mapping[str, str]) -> list[str]:
-    streamed = answers["protocol"] == "ascii" and answers["flow-pattern"]
-    return [role for role in ROLES if role != "flow" or answers["flow-address"] or streamed]
+    """The inlet and the flow are left out by giving no way to read them."""
+    roles = []
+    for role in ROLES:
+        profiled = role == "upstream" and answers["upstream-profile"] != NO_PROFILE
+        streamed = answers["protocol"] == "ascii" and (answers[f"{role}-pattern"] or profiled)
+        if role == "downstream" or answers[f"{role}-address"] or streamed:
+            roles.append(role)
+    return roles
 
 
 def applying(answers: Mapping[str, str]) -> set[str]:

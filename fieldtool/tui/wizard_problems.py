@@ -69,17 +69,21 @@ def _of_the_form(answers: Mapping[str, str]) -> Iterator[FieldError]:
         keys = ("address", "profile", "measure", "input", "pattern", "table", "register")
         place = tuple(own.get(key, "") for key in keys)
         if role != "flow" and own.get("register") != "" and places.setdefault(place, role) != role:
-            yield FieldError(f"{role}-address", "This is the same reading as the inlet's. Choose another.")
+            yield FieldError(
+                f"{role}-address",
+                "This is the same reading as the inlet's. Choose another.",
+            )
 
 
 def _fields(answers: Mapping[str, str]) -> dict[str, str]:
     """The field for each way that a mistake's line can begin. The longest that fits is the one."""
-    fields = {"": "upstream-address", "name: ": "name", "elevation: ": "elevation"}
+    first = form.roles_in_use(answers)[0]
+    fields = {"": f"{first}-address", "name: ": "name", "elevation: ": "elevation"}
     fields |= {
         "fluid": "fluid",
         "fluid.name: ": "fluid",
         "regulator": "tag",
-        f"bus.{BUS}: ": "upstream-profile",
+        f"bus.{BUS}: ": f"{first}-profile",
     }
     fields |= {f"fluid.{key}: ": key for key in ("phase", "specific_gravity", "temperature")}
     fields |= {f"regulator.{q.key}: ": q.key for q in form.NAMEPLATE}

@@ -36,12 +36,12 @@ def test_the_range_is_the_water_equation_at_the_ends_of_each_doubt():
 @pytest.mark.parametrize(
     ("name", "said"),
     [
-        ("undersized", "psi or more IN RANGE"),
-        ("choked", "psi or more IN RANGE"),
-        ("healthy", "psi ABOVE RANGE: THROTTLING"),
-        ("restricted", "psi ABOVE RANGE"),
-        ("wrong-cv", "OUT OF RANGE"),
-        ("no-meter", "needs a flow"),
+        ("undersized", "more than the inlet NOT ENOUGH"),
+        ("choked", "more than the inlet NOT ENOUGH"),
+        ("healthy", "psi ENOUGH"),
+        ("restricted", "psi NOT ALL OPEN"),
+        ("wrong-cv", "CHECK INPUTS"),
+        ("no-meter", "--"),
     ],
 )
 def test_it_stands_still_at_a_steady_load_and_places_the_measurement(name, said):
@@ -50,21 +50,21 @@ def test_it_stands_still_at_a_steady_load_and_places_the_measurement(name, said)
     view = View(Study(parse_skid(tomlkit.dumps(transmitters.skid()))))
     for part in np.array_split(rows, 19):
         view.study.feed(block_of(part))
-        seen.add(lines(view)[0].partition("Cv predicts")[2])
+        seen.add(lines(view)[0].partition("this Cv needs")[2])
     (only,) = seen
     assert said in only
 
 
 def test_too_small_a_drop_is_never_left_without_a_word():
     drop, meaning, *_ = lines(View(studied(skid_toml(), made_up((30, 150, 98, 18)))))
-    assert "BELOW RANGE" in drop
+    assert "CHECK INPUTS" in drop
     assert "check the Cv" in meaning
 
 
 def test_with_no_cv_or_no_measured_flow_nothing_is_compared():
-    assert "needs a Cv" in lines(View(studied(skid_toml(cv=None), made_up((30, 150, 98, 5)))))[0]
-    stated = skid_toml(meter=False, design_flow="18 gpm")
-    assert "NOT COMPARED" in lines(View(studied(stated, made_up((30, 150, 98)))))[0]
+    assert "gives no Cv" in lines(View(studied(skid_toml(cv=None), made_up((30, 150, 98, 5)))))[1]
+    stated = skid_toml(meter=False, design_flow="10 gpm")
+    assert "real flow is not known" in lines(View(studied(stated, made_up((30, 150, 98)))))[1]
 
 
 def test_the_droop_now_is_told_from_the_worst():

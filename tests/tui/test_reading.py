@@ -48,7 +48,7 @@ async def test_the_cursor_reads_time_and_values_by_keys_and_mouse(tmp_path):
         await shown(pilot, "0:15   outlet --  inlet 150.0 psig")
         assert pilot.app.player.at_end
         await pilot.press("escape")
-        await shown(pilot, "setpoint band")
+        await shown(pilot, "- - band")
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp437", "cp1252"])
@@ -69,7 +69,7 @@ async def test_one_bell_a_questioned_setpoint_a_whole_note_and_a_tests_close():
     async with demo("undersized") as (pilot, _):
         rung = []
         pilot.app.bell = lambda: rung.append(pilot.app.view.time)
-        await shown(pilot, "PT-102 good", "psi or more")
+        await shown(pilot, "PT-102 good", "this Cv needs")
         await pilot.press("n")
         await type_in(pilot, "x" * 10_001)
         await shown(pilot, "10001 characters")

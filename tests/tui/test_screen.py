@@ -50,28 +50,29 @@ async def demo(scenario, size=(80, 24)):
 
 
 @asynccontextmanager
-async def replay(table, _, skid, size=(80, 24), **options):
+async def replay(table, _, skid, size=(80, 24), speed=1, **options):
     with open_source(table, load_skid(skid)) as source:
-        async with ReplayApp(Player(source), write_report, **options).run_test(size=size) as pilot:
+        async with ReplayApp(Player(source), write_report, speed=speed, **options).run_test(
+            size=size
+        ) as pilot:
             yield pilot
 
 
 async def test_the_demo_shows_its_fault_and_its_log_replays_the_same():
     async with demo("undersized") as (pilot, _):
-        screen = await shown(pilot, "UNDERSIZED", "FULLY OPEN: YES")
+        screen = await shown(pilot, "UNDERSIZED", "FULLY OPEN", "NOT ENOUGH")
         for part in (
-            "choked flow",
             "INLET",
             "OUTLET",
             "psig",
             "DROOP",
-            "Cv predicts",
+            "this Cv needs",
             "Cv IN USE",
             "good",
-            "setpoint band",
+            "- - band",
             "q quit",
         ):
-            assert part in screen.replace("CHOKED FLOW", "choked flow")
+            assert part in screen
         live = pilot.app.view.study
     assert run_json("analyze")["regulators"] == live.to_json()["regulators"]
     with open_source(Path("default.db")) as source:
@@ -159,7 +160,7 @@ async def test_replay_keys():
     async with replay(*case("undersized-water-1")) as pilot:
         player = pilot.app.player
         await pilot.press("space", "j")
-        await shown(pilot, "PAUSED", "!! UNDERSIZED", "choked flow: no")
+        await shown(pilot, "PAUSED", "!! UNDERSIZED", "NOT ENOUGH")
         at = player.position
         await pilot.press("full_stop", "right", "up", "up")
         assert (player.position, player.speed) == (at + 0.5 + 20, 5)
@@ -180,11 +181,11 @@ async def test_replay_keys():
         screen = await shown(pilot, "Keys", "Pause or play")
         assert "Droop is" not in screen
         for _ in range(400):  # the terms are laid out a moment after the keys
-            if "Cv predicts is" in drawn(pilot.app):
+            if "This Cv needs is" in drawn(pilot.app):
                 break
             await pilot.press("end", "pageup")
             await pilot.pause(0.1)
-        await shown(pilot, "Cv predicts is")
+        await shown(pilot, "This Cv needs is")
 
 
 async def test_what_if_starts_from_the_operating_point(tmp_path):

@@ -1,7 +1,7 @@
 """One regulator at one moment."""
 
 from dataclasses import dataclass
-from math import isnan, sqrt
+from math import sqrt
 from typing import Literal, TypeAlias
 
 from fieldtool.diagnosis import thresholds as t
@@ -47,10 +47,6 @@ class Point(Shared):
     @property
     def droop(self) -> float:
         return self.setpoint - self.outlet
-
-    @property
-    def valid(self) -> bool:
-        return not (isnan(self.inlet) or isnan(self.outlet))
 
     @property
     def flow_known(self) -> bool:

@@ -23,7 +23,7 @@ _MOST_AVERAGED = 40
 _DECADE = 10.0
 
 
-def open_drop(
+def _open_drop(
     hydraulics: Hydraulics, inlet: Array, flow: Array, kelvin: float, error: Values, *, least: bool
 ) -> Array:
     """The least or greatest drop, from gauge to gauge, that passes each flow. Infinite where none does."""
@@ -78,7 +78,7 @@ class Prediction:
 
 def predict(hydraulics: Hydraulics, inlet: float, flow: float, kelvin: float, error: float) -> Prediction:
     least, most = (
-        float(open_drop(hydraulics, np.array([inlet]), np.array([flow]), kelvin, error, least=end)[0])
+        float(_open_drop(hydraulics, np.array([inlet]), np.array([flow]), kelvin, error, least=end)[0])
         for end in (True, False)
     )
     # A drop to below atmosphere is no bound on anything that a gauge will show.
