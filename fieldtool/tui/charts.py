@@ -137,7 +137,11 @@ def flow_curve(view: View, width: int, height: int) -> list[Row]:
     canvas.level(setpoint, "faint", _DOTTED)
     canvas.level(ceiling, "good", _DASHED)
     canvas.level(floor, "good", _DASHED)
-    legend: Row = [(f" outlet {unit.label} by {show.flow_unit.name}", "bold"), ("  o seen  @ now", "outlet")]
+    moment = "shown" if view.overview else "now"
+    legend: Row = [
+        (f" outlet {unit.label} by {show.flow_unit.name}", "bold"),
+        (f"  o seen  @ {moment}", "outlet"),
+    ]
     if len(curve.data_sheet[0]):
         flows = np.linspace(0, edge, canvas.steps)
         sheet = np.interp(flows, curve.data_sheet[0], up(curve.data_sheet[1]), np.nan, np.nan)
@@ -153,9 +157,7 @@ def flow_curve(view: View, width: int, height: int) -> list[Row]:
             legend.append((f"  ── {name}", ink))
     for flow, outlet in zip(curve.measured[0].tolist(), up(curve.measured[1]).tolist(), strict=True):
         canvas.mark(flow / edge, outlet, "o", "outlet")
-    if view.overview:
-        legend[1] = ("  o seen", "outlet")
-    if now.source not in ("none", "design") and not view.overview:
+    if now.source not in ("none", "design"):
         canvas.mark(max(now.flow, 0.0) / edge, float(up(now.outlet)), "@", "bold outlet")
     elif not len(curve.measured[0]):
         legend[1] = ("  no flow measured", "caution")

@@ -59,7 +59,9 @@ def _droop(view: View, width: int) -> Row:
         (show.droop(droop) + share, "bold bad" if is_outside else "bold"),
     ]
     past: Row = []
-    if worst and view.status.in_service and not view.assessments[view.index].standing_by:
+    if view.assessments[view.index].standing_by:
+        present[1] = ("does not apply", "faint")
+    elif worst and view.status.in_service:
         # A mean of some seconds beside one of a single second: noise must not make "now" beat "worst".
         ahead = (droop - worst.droop) / (ALIKE * scale) if scale > 0 else math.nan
         size, when = "the same" if ahead >= -0.3 else show.droop(worst.droop), view.charted.when(worst.time)

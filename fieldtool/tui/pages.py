@@ -37,7 +37,7 @@ def _finding(finding: Finding, study: Study, width: int, *, headed: bool) -> lis
         facts.insert(0, ("Worst at", study.when((finding.point.start + finding.point.end) / 2)))
     if finding.other_causes:
         facts.append(("Other causes", finding.other_causes))
-    title = finding.title.capitalize() if finding.severity == "info" else finding.title
+    title = f"{finding.title.capitalize()}:" if finding.severity == "info" else finding.title
     heading = [
         [(f" {title} ", _SEVERITY_INKS[finding.severity]), (finding.severity, "faint")],
         *wrapped(finding.summary, width),

@@ -90,8 +90,8 @@ def values(view: View, width: int, height: int) -> list[Row]:
                 if quality == "good"
                 else (f"{quality.upper()} {age_text(age)}", "bold bad")
             )
-            if view.overview and view.status.point:
-                state = (f"at {view.charted.when(view.status.point.end)}", "faint")
+            if view.overview and (point := view.status.point):
+                state = (f"at {view.charted.when((point.start + point.end) / 2)}", "faint")
             if quality == "good" and tag in view.assumed:
                 state = ("UNIT? see 4", "bold caution reverse")
             label += ([(f"{tag} ", "faint")] if len(name + tag + state[0]) + 3 <= each else []) + [state]

@@ -87,7 +87,7 @@ class ReplayApp(FieldApp):
             within = f"in {clock(source.first)} to" if is_part else "of"
             place = f"{when}{clock(player.position)} {within} {clock(source.last)} "
         if self.view.span:
-            state = "SPAN OF"
+            state = "A SPAN WITHIN"
         name = [(f" {study.skid.name} ", "bold on_bar"), (self.view.hydraulics.regulator.tag, "on_bar")]
         return spread(name, [(f" REPLAY {state}  ", "bold on_bar"), (place, "faint on_bar")], width, "on_bar")
 

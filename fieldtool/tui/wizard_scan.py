@@ -44,7 +44,7 @@ class Discovery:
 
 Report: TypeAlias = Callable[[str, float], None]  # a stage, and the share of it that is done
 Scanner: TypeAlias = Callable[[Mapping[str, str], Report], Discovery]
-NO_METER = Offer("", "There is no flow meter", "", {})
+_LEFT_OUT = {"upstream": "There is no inlet gauge", "flow": "There is no flow meter"}
 
 
 class _CancelledError(Exception):
@@ -102,7 +102,8 @@ class Choosing(Dialog[Offer]):
         super().__init__()
         self._role, self._summary, self._taken = role, discovery.summary, taken
         self._offers = [offer for offer in discovery.offers if offer.kind in ("", ROLES[role])]
-        self._offers += [NO_METER] * (role == "flow")
+        if role in _LEFT_OUT:
+            self._offers.append(Offer("", _LEFT_OUT[role], "", {}))
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog tall"):
