@@ -91,7 +91,8 @@ def values(view: View, width: int, height: int) -> list[Row]:
                 else (f"{quality.upper()} {age_text(age)}", "bold bad")
             )
             if view.overview and (point := view.status.point):
-                state = (f"at {view.charted.when((point.start + point.end) / 2)}", "faint")
+                when = view.charted.when((point.start + point.end) / 2)
+                state = (f"at {when}" if len(name + when) + 5 < each else when, "faint")
             if quality == "good" and tag in view.assumed:
                 state = ("UNIT? see 4", "bold caution reverse")
             label += ([(f"{tag} ", "faint")] if len(name + tag + state[0]) + 3 <= each else []) + [state]

@@ -36,7 +36,7 @@ class ReplayApp(FieldApp):
         Binding("home", "skip(-1e12)", "Go to the start"),
         Binding("end", "skip(1e12)", "Go to the end"),
         Binding("m", "mark", "Mark one end of a span at the cursor, to judge that span alone"),
-        Binding("escape", "back", "Hide the cursor, or show the whole log", key_display="Esc"),
+        Binding("escape", "whole_log", "Hide the cursor, or show the whole log", key_display="Esc"),
     ]
 
     def __init__(self, player: Player, *args: Any, speed: float | None = None, **options: Any) -> None:
@@ -65,13 +65,13 @@ class ReplayApp(FieldApp):
 
     def key_hints(self) -> list[tuple[str, str]]:
         view = self.view
+        if view.cursor is not None:
+            mark = "mark the other end" if len(view.marks) == 1 else "mark one end of a span"
+            return [("[ ] { }", "move"), ("m", mark), ("Esc", "cancel")]
         if view.span:
             return [("Esc", "whole log"), ("r", "report this span"), ("m", "mark another")]
-        if view.marks:
-            return [("[ ] { }", "move"), ("m", "mark the other end"), ("Esc", "cancel")]
         if view.overview:
-            mark = "mark a span" if view.cursor is None else "mark one end here"
-            return [("space", "play"), ("m", mark), ("j", "finding"), ("g", "go to")]
+            return [("space", "play"), ("m", "mark a span"), ("j", "finding"), ("g", "go to")]
         moves = [("↑↓", "speed"), ("←→", "seek"), ("Esc", "whole log"), ("j", "finding"), ("g", "go to")]
         return [("space", "play" if self.player.paused else "pause"), *moves, ("m", "mark"), (",.", "step")]
 
@@ -96,7 +96,6 @@ class ReplayApp(FieldApp):
         self.player.paused = True
         if view.cursor is None:
             view.place_cursor(sum(view.window) / 2)
-            self.tell("Move the cursor to one end of the span with [ ] { } or a click, and press m.")
         elif len(view.marks) != 1:
             view.marks = (view.cursor,)
             view.study = view.charted
@@ -109,7 +108,7 @@ class ReplayApp(FieldApp):
                 self._show_overview(study_of(span), (start, end))
         self.action_page(0)
 
-    def action_back(self) -> None:
+    def action_whole_log(self) -> None:
         if self.view.cursor is None or self.view.span:
             self._show_overview(self.player.whole)
         self.view.marks = ()
