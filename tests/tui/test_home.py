@@ -9,7 +9,8 @@ from pathlib import Path
 from fieldtool.cli import home, main
 from fieldtool.logbook.location import default_log
 from fieldtool.tui.home import Home, Memory
-from tests.support import run
+from simulators.scenario import load_scenario
+from tests.support import run, simulated, write_table
 from tests.tui.test_screen import shown
 
 
@@ -69,3 +70,9 @@ def test_an_error_is_shown_and_the_home_screen_returns(monkeypatch, capsys):
     out, err = capsys.readouterr()
     assert (err.count("Error:"), err.count("Press Enter")) == (2, 3)
     assert re.search(r"Flow +10(\.0+)? gpm", out)  # 2 times the root of 25 psi
+
+
+async def test_a_sound_station_is_listed_as_healthy(tmp_path):
+    run("import", *write_table(tmp_path, *simulated(load_scenario("station"), 30)))
+    async with a_home().run_test(size=(80, 24)) as pilot:
+        assert "INCONCLUSIVE" not in await shown(pilot, "HEALTHY")

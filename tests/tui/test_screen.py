@@ -181,11 +181,11 @@ async def test_replay_keys():
         screen = await shown(pilot, "Keys", "Pause or play")
         assert "Droop is" not in screen
         for _ in range(400):  # the terms are laid out a moment after the keys
-            if "This Cv needs is" in drawn(pilot.app):
+            if "Drop available is" in drawn(pilot.app):
                 break
             await pilot.press("end", "pageup")
             await pilot.pause(0.1)
-        await shown(pilot, "This Cv needs is")
+        await shown(pilot, "Drop available is")
 
 
 async def test_what_if_starts_from_the_operating_point(tmp_path):
