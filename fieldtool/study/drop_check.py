@@ -68,7 +68,7 @@ def check_drop(
     if not hydraulics.regulator.upstream:
         return DropCheck(Outcome.NO_INLET)
     if point is None or math.isnan(point.inlet + point.outlet):
-        return DropCheck(Outcome.DOUBTED if _is_doubted(faults) else Outcome.NO_READING)
+        return DropCheck(Outcome.DOUBTED if is_doubted(point, faults) else Outcome.NO_READING)
     available, measured = max(point.inlet - point.floor, 0.0), point.inlet - point.outlet
     if lacking := _lacking(hydraulics, point):
         return DropCheck(lacking, available, measured)
@@ -82,8 +82,12 @@ def check_drop(
     return DropCheck(outcome, available, measured, needed, demand)
 
 
-def _is_doubted(faults: Sequence[Finding]) -> bool:
-    return any(each.code in DOUBTED_CODES for each in faults)
+def is_doubted(point: Point | None, faults: Sequence[Finding]) -> bool:
+    return any(each.code in DOUBTED_CODES and (not point or _is_during(point, each)) for each in faults)
+
+
+def _is_during(point: Point, fault: Finding) -> bool:
+    return any(start <= point.end and point.start <= end for start, end in fault.episodes)
 
 
 def _lacking(hydraulics: Hydraulics, point: Point) -> Outcome | None:
@@ -99,7 +103,7 @@ def _outcome(hydraulics: Hydraulics, point: Point, needed: Prediction, faults: S
     too_little = needed.least > point.inlet - point.floor
     if place == "below" and point.flow_known:
         return Outcome.IMPOSSIBLE
-    if _is_doubted(faults):
+    if is_doubted(point, faults):
         return Outcome.DOUBTED
     if not point.flow_known:
         return Outcome.NOT_ENOUGH if too_little else Outcome.AT_DESIGN_FLOW
@@ -107,7 +111,7 @@ def _outcome(hydraulics: Hydraulics, point: Point, needed: Prediction, faults: S
         if hydraulics.ports(point.inlet, point.outlet, point.temperature, point.flow)[1] >= point.floor:
             return Outcome.LOST_IN_PIPE
         return Outcome.NOT_ENOUGH if place == "in" or too_little else Outcome.HELD_BACK
-    if any(each.cause == TAKEOVER for each in faults):
+    if any(each.cause == TAKEOVER and _is_during(point, each) for each in faults):
         return Outcome.TAKEN_OVER
     if point.outlet > point.ceiling or any(each.code != "low_reserve" for each in faults):
         return Outcome.OTHER_FAULT

@@ -61,6 +61,8 @@ def _droop(view: View, width: int) -> Row:
     past: Row = []
     if view.assessments[view.index].standing_by:
         present[1] = ("does not apply", "faint")
+    elif view.doubts("outlet"):
+        present[1] = ("in doubt", "caution")
     elif worst and view.status.in_service:
         # A mean of some seconds beside one of a single second: noise must not make "now" beat "worst".
         ahead = (droop - worst.droop) / (ALIKE * scale) if scale > 0 else math.nan

@@ -95,6 +95,8 @@ def values(view: View, width: int, height: int) -> list[Row]:
                 state = (f"at {when}" if len(name + when) + 5 < each else when, "faint")
             if quality == "good" and tag in view.assumed:
                 state = ("UNIT? see 4", "bold caution reverse")
+            if quality == "good" and view.doubts(ink):
+                state = ("IN DOUBT", "bold caution reverse")
             label += ([(f"{tag} ", "faint")] if len(name + tag + state[0]) + 3 <= each else []) + [state]
         else:
             label.append((FLOW_SOURCES[now.source], "caution"))

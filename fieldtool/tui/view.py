@@ -14,7 +14,7 @@ from fieldtool.diagnosis.regulator.prediction import Predictor
 from fieldtool.diagnosis.status import Status, status_of_whole
 from fieldtool.diagnosis.verdict import most_to_blame
 from fieldtool.physics.display import Display, System
-from fieldtool.study.drop_check import DropCheck, Outcome, check_drop
+from fieldtool.study.drop_check import DropCheck, Outcome, check_drop, is_doubted
 from fieldtool.study.study import Now, Study
 from fieldtool.study.worst import Worst, worst_droop
 
@@ -124,6 +124,11 @@ class View:
     @property
     def show(self) -> Display:
         return self.study.skid.regulators[self.index].display.in_system(self.system)
+
+    def doubts(self, reading: str) -> bool:
+        """Whether a sensor fault has ruled out the "inlet", "outlet" or "flow" that is on show."""
+        point = self.status.point
+        return bool(point) and is_doubted(point, self.status.faults) and math.isnan(getattr(point, reading))
 
     def health(self, tag: str) -> tuple[str, float]:
         """A channel's quality in a word, and the age of its last good reading."""

@@ -63,6 +63,16 @@ def test_nothing_reassures_beside_a_fault_and_the_verdict_is_said_once(name):
     assert text_of(rows).count(view.assessments[view.index].fault.title) == 1
 
 
+def test_a_frozen_gauge_is_in_doubt_only_while_it_is_frozen():
+    rows = made_up((300, 150, 98, 5))
+    rows[120:400, 2] = 98
+    frozen, thawed = (text_of(top(viewed(skid_toml(), part))) for part in (rows[:400], rows))
+    assert "P2 IN DOUBT" in frozen
+    assert "DROOP now in doubt" in frozen
+    assert "SENSOR FAULT EARLIER" in thawed
+    assert "in doubt" not in thawed.lower()
+
+
 def test_a_healthy_cylinder_and_a_standby_monitor_are_calm():
     cylinder = viewed(*simulated(load_scenario("healthy-cylinder"), 30))
     assert "CHOKED" not in text_of(top(cylinder) + pages.findings(cylinder, 80))
