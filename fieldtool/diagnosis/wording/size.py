@@ -96,7 +96,11 @@ def _drop(figures: Figures, inlet: float) -> str:
     if point.flow_known:
         predicted = predict(hydraulics, inlet, point.flow, point.temperature, point.flow_error)
         at_limit = point.choked or not math.isfinite(predicted.least)
-        beside = ", with the flow at its choked limit" if at_limit else f"; predicted {predicted.text(show)}"
+        beside = (
+            ", with the flow at its choked limit"
+            if at_limit
+            else f"; {predicted.text(show)} predicted at this flow"
+        )
         parts.append(f"{figures.drop()} measured{beside}")
     if isinstance(body := hydraulics.body, TwoStage) and not hydraulics.in_series:
         between = float(body.between(inlet, point.outlet, point.temperature))
