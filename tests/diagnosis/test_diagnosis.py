@@ -227,3 +227,8 @@ def test_a_meter_that_is_on_no_bus_is_absent_and_not_faulty():
     assert judged(tomlkit.dumps(content), rows).verdict == "healthy"
     content["channel"]["Q"] |= {"bus": "b", "register": 0}
     assert judged(tomlkit.dumps(content), rows).verdict == "sensor_fault"
+
+
+def test_one_steady_load_with_no_meter_does_not_show_a_wrong_setting():
+    assessment = judged(*simulated(load_scenario("no-meter"), 200))  # its regulator is too small
+    assert (assessment.verdict, assessment.fault.cause) == ("excess_droop", None)

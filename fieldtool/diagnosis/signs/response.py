@@ -179,9 +179,8 @@ def set_offset(e: Episodes) -> float:
         return unloaded
     least, most = usual_range(trace.port_offset, trace.seconds * supplied)
     # With no meter, an outlet that moves a little with the load, and no more, is being regulated.
-    moves_little = (
-        not trace.flows.known.any() and float(np.median(trace.jitter)) < most - least < t.VENTED + t.LEVEL
-    )
+    noise = 2 * float(np.median(trace.jitter))
+    moves_little = not trace.flows.known.any() and noise < most - least < t.VENTED + t.LEVEL
     return most if moves_little or surely(holds_a_level(e)) else np.nan
 
 

@@ -19,6 +19,7 @@ _FALSE = (
         excursion.rings_both_ways,
     ),
     *(
+        supply.no_inlet_reading,
         supply.supply_was_shut,
         supply.edge_of_outage,
         supply.measured_supply_effect,

@@ -373,6 +373,7 @@ WORDS = {
         "The outlet fell to {outlet}. With no inlet reading, a shutdown looks the same as a lost supply or "
         "a valve stuck shut.",
         "Order nothing yet. Find out whether the supply was shut at those times. If not, log the inlet.",
+        looks_like=(("undersized", "measure the flow, since a burst pipe looks the same"),),
         hint="Leave a shutdown out with --from and --to.",
     ),
     "outlet_pipe": Words(

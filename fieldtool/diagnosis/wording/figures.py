@@ -236,7 +236,7 @@ class Figures:
     def one_gauge(self) -> str:
         """Empty where the inlet or the flow was read."""
         is_alone = isnan(self.point.inlet) and not self.point.flow_read
-        return "log the inlet too, or shut the load and watch the outlet" if is_alone else ""
+        return "read the inlet too, or shut the load and watch the outlet" if is_alone else ""
 
     def rise_time(self) -> str:
         return duration(float(rise.seconds_to_top(self.episodes)[self.label.worst]))
