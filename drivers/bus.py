@@ -11,7 +11,7 @@ from drivers.line import ANOTHER_MASTER, Line, Trace
 from drivers.links import LinkError, make_link
 from drivers.overhearing import Overheard
 from drivers.quality import Quality, ReadError, Reading, failed
-from drivers.settings import BusSettings, Tap
+from drivers.settings import BusSettings, ChannelAddress
 
 SHARED_LINE = f"{ANOTHER_MASTER.capitalize()}. Set listen = true on the bus."
 _RECONNECT_EVERY = 0.5
@@ -47,7 +47,9 @@ class _Health:
 class Bus:
     """Not thread-safe: one thread owns each bus."""
 
-    def __init__(self, settings: BusSettings, taps: Sequence[Tap], trace: Trace | None = None) -> None:
+    def __init__(
+        self, settings: BusSettings, taps: Sequence[ChannelAddress], trace: Trace | None = None
+    ) -> None:
         self.settings, self.taps = settings, taps
         self.stats = BusStats()
         self.is_open = False

@@ -14,11 +14,11 @@ from drivers.modbus.rejected import ModbusEar
 from drivers.modbus.sniffer import Sniffer
 from drivers.overhearing import Overheard
 from drivers.quality import Reading
-from drivers.settings import BusSettings, Tap
+from drivers.settings import BusSettings, ChannelAddress
 
 
 class Device(Protocol):
-    taps: Sequence[Tap]
+    taps: Sequence[ChannelAddress]
     sender: Hashable
 
     def read(self, line: Line, readings: dict[str, Reading]) -> None:
@@ -26,7 +26,7 @@ class Device(Protocol):
 
 
 def make_devices(
-    settings: BusSettings, taps: Sequence[Tap], ear: Ear | None = None
+    settings: BusSettings, taps: Sequence[ChannelAddress], ear: Ear | None = None
 ) -> tuple[Ear, Sequence[Device]]:
     """The devices, and the ear that their line needs, unless it has one."""
     if settings.protocol == "ascii":

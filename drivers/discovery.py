@@ -14,7 +14,7 @@ from drivers.links import Link, LinkError
 from drivers.modbus.framing import RefusedError, Span, prepare
 from drivers.profile import Profile, Table, shipped_names, shipped_profile
 from drivers.quality import Quality, ReadError, Reading
-from drivers.settings import BusSettings, Tap, family_of
+from drivers.settings import BusSettings, ChannelAddress, family_of
 
 _TRANSACTIONS = itertools.cycle(range(0x8000, 0xFFFF))
 _HART_ADDRESSES = 64
@@ -169,8 +169,8 @@ def _answers_modbus(line: Line, instrument: Found, register: int, thorough: bool
     return answered or is_answer(read(Span("holding", 0, 1)))
 
 
-def _tap(address: int | str, profile: Profile) -> Tap:
-    return Tap("first", address, profile, next(iter(profile.measure.values())))
+def _tap(address: int | str, profile: Profile) -> ChannelAddress:
+    return ChannelAddress("first", address, profile, next(iter(profile.measure.values())))
 
 
 def _try_profile(line: Line, instrument: Found, profile: Profile) -> Reading | None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Sequence
 from drivers.debts import ANYONE
 from drivers.line import Line
 from drivers.quality import Quality, Reading, failed
-from drivers.settings import Tap
+from drivers.settings import ChannelAddress
 
 _DEAF_S = 1.0  # after this long, the port's buffer may have overflowed
 
@@ -15,7 +15,10 @@ class Overheard:
     """A device that is sent nothing. `take` gives a tap's new reading, or `why_not` the reason."""
 
     def __init__(
-        self, taps: Sequence[Tap], take: Callable[[Tap], Reading | None], why_not: Callable[[Tap], str]
+        self,
+        taps: Sequence[ChannelAddress],
+        take: Callable[[ChannelAddress], Reading | None],
+        why_not: Callable[[ChannelAddress], str],
     ) -> None:
         self.taps = taps
         self.sender: Hashable = ANYONE

@@ -48,7 +48,7 @@ class BusSettings:
 
 
 @dataclass(frozen=True)
-class Tap:
+class ChannelAddress:
     """One value wanted from one instrument."""
 
     tag: str

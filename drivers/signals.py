@@ -20,13 +20,13 @@ _ROUNDING = 1e-7
 
 
 @dataclass(frozen=True)
-class Signal:
+class AnalogSignal:
     low: float
     high: float
     unit: str
 
     @classmethod
-    def parse(cls, text: str) -> "Signal":
+    def parse(cls, text: str) -> "AnalogSignal":
         number = r"(\d+(?:\.\d+)?)"
         match = re.fullmatch(rf"{number}\s*(?:-|\u2013|to|\.\.)\s*{number}\s*(mA|V)", text.strip(), re.I)
         if not match or float(match[1]) >= float(match[2]):

@@ -6,24 +6,24 @@ from pathlib import Path
 from typing import Any
 
 from fieldtool.sizing.calculator import answer
-from fieldtool.sizing.duty import parse_duty
+from fieldtool.sizing.case import parse_sizing_case
 from fieldtool.sizing.failure import parse_failure
 from fieldtool.sizing.relief import answer as relief_answer
 from fieldtool.skid import Skid, load_skid
-from fieldtool.study.hand_check import hand_check
-from fieldtool.study.opening import OpenOptions, analysis_json, open_source, study_of
+from fieldtool.study.sources.opening import OpenOptions, analysis_json, open_source, study_of
+from fieldtool.study.spot_check.result import spot_check
 
 __all__ = ["analyze", "check", "load_skid", "relief", "size"]
 
 
 def check(**readings: str | float | None) -> dict[str, Any]:
     """Judge hand readings. The keywords are the options of `fieldtool check`, with underscores."""
-    return hand_check({name: str(each) for name, each in readings.items() if each is not None}).to_json()
+    return spot_check({name: str(each) for name, each in readings.items() if each is not None}).to_json()
 
 
 def size(**duty: Any) -> dict[str, Any]:
     """Size a regulator. The keywords are the options of `fieldtool size`, with underscores."""
-    return answer(parse_duty(**duty))
+    return answer(parse_sizing_case(**duty))
 
 
 def relief(**failure: Any) -> dict[str, Any]:

@@ -50,14 +50,14 @@ def time_ticks(start: float, end: float, most: int) -> list[float]:
     return [float(index * step) for index in range(math.ceil(start / step), math.floor(end / step) + 1)]
 
 
-def clock(seconds: float) -> str:
+def elapsed_text(seconds: float) -> str:
     """Elapsed time as 1:05 or 2:01:05."""
     minutes, second = divmod(int(max(seconds, 0)), 60)
     hours, minute = divmod(minutes, 60)
     return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
 
 
-def duration(seconds: float) -> str:
+def duration_text(seconds: float) -> str:
     """A length of time in words, to two or three figures: 4.5 s, 12 min, 3.2 days."""
     steps = ((120, 1, "s"), (7200, 60, "min"), (3 * 86400, 3600, "h"), (math.inf, 86400, "days"))
     size, unit = next((size, unit) for limit, size, unit in steps if seconds < limit)

@@ -12,7 +12,7 @@ EventKind: TypeAlias = Literal["note", "setpoint", "flow", "gap", "test"]
 MICROSECONDS = 1_000_000
 
 
-class Shared:
+class Immutable:
     """Never changed once it is made, so a deep copy of its holder need not copy it."""
 
     __slots__ = ()
@@ -22,7 +22,7 @@ class Shared:
 
 
 @dataclass(frozen=True)
-class Event(Shared):
+class Event(Immutable):
     """Something that happened at `time`, in seconds since the session began.
 
     `setpoint` and `flow` keep the quantity as typed in `text`; an empty flow clears it.
@@ -43,7 +43,7 @@ class Event(Shared):
 
 
 @dataclass(frozen=True)
-class Block(Shared):
+class Block(Immutable):
     """Samples in time order: a row a sample, a column a channel in the skid file's order.
 
     `time` is in seconds since the session began, in whole microseconds. Values are in each

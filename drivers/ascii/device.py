@@ -9,12 +9,12 @@ from drivers.debts import ANYONE, alike
 from drivers.ear import Ear, received
 from drivers.line import MAX_FRAME, STRAY, Line
 from drivers.quality import Quality, ReadError, Reading, failed
-from drivers.settings import Tap
+from drivers.settings import ChannelAddress
 
 _MOST_SHOWN = 60
 
 
-def _fill(reply: re.Match[str], taps: Sequence[Tap], readings: dict[str, Reading]) -> None:
+def _fill(reply: re.Match[str], taps: Sequence[ChannelAddress], readings: dict[str, Reading]) -> None:
     for tap in taps:
         try:
             readings[tap.tag] = interpret(reply, tap.measure)
@@ -25,7 +25,7 @@ def _fill(reply: re.Match[str], taps: Sequence[Tap], readings: dict[str, Reading
 class TextEar(Ear):
     """Knows whether a request left in the middle of a line, whose tail would pass for a reply."""
 
-    def __init__(self, taps: Sequence[Tap]) -> None:
+    def __init__(self, taps: Sequence[ChannelAddress]) -> None:
         self._endings = {ending.encode() for tap in taps for ending in tap.profile.terminator}
         self._prompt = b""
         self.forget()
@@ -59,7 +59,7 @@ class TextEar(Ear):
 class PolledDevice:
     """All the taps that one request serves. Each may read the reply by its own pattern."""
 
-    def __init__(self, request: bytes, taps: Sequence[Tap], ear: TextEar) -> None:
+    def __init__(self, request: bytes, taps: Sequence[ChannelAddress], ear: TextEar) -> None:
         self.taps = taps
         self.alone = False
         self._request, self._ear = request, ear
@@ -94,7 +94,7 @@ class PolledDevice:
 class StreamingDevice:
     """An instrument that sends unasked. A poll takes its newest whole line, once."""
 
-    def __init__(self, taps: Sequence[Tap]) -> None:
+    def __init__(self, taps: Sequence[ChannelAddress]) -> None:
         self.taps = taps
         self.sender: Hashable = ANYONE
         self._rest = b""
@@ -163,13 +163,13 @@ class StreamingDevice:
                     _fill(reply, [tap], readings)
 
 
-def request_of(tap: Tap) -> bytes:
+def request_of(tap: ChannelAddress) -> bytes:
     request = tap.profile.request.replace("{address}", tap.profile.address_text(tap.address))
     return request.replace("{input}", str(tap.input)).encode("ascii")
 
 
-def text_devices(taps: Sequence[Tap], ear: TextEar) -> list[PolledDevice | StreamingDevice]:
-    by_request: dict[bytes, list[Tap]] = {}
+def text_devices(taps: Sequence[ChannelAddress], ear: TextEar) -> list[PolledDevice | StreamingDevice]:
+    by_request: dict[bytes, list[ChannelAddress]] = {}
     for tap in taps:
         by_request.setdefault(request_of(tap), []).append(tap)
     devices = [

@@ -8,13 +8,13 @@ from drivers.hart import framing
 from drivers.hart.listener import HartEar
 from drivers.line import Line
 from drivers.quality import Quality, ReadError, Reading, failed
-from drivers.settings import Tap
+from drivers.settings import ChannelAddress
 
 _BURSTS_S = 3.0  # with none for this long, it is polled again
 
 
 class HartDevice:
-    def __init__(self, taps: Sequence[Tap], ear: HartEar) -> None:
+    def __init__(self, taps: Sequence[ChannelAddress], ear: HartEar) -> None:
         self.taps = taps
         self.sender: Hashable = int(taps[0].address)
         self._ear = ear
@@ -81,6 +81,6 @@ class HartDevice:
         )
 
 
-def hart_devices(taps: Sequence[Tap], ear: HartEar) -> list[HartDevice]:
+def hart_devices(taps: Sequence[ChannelAddress], ear: HartEar) -> list[HartDevice]:
     addresses = dict.fromkeys(int(tap.address) for tap in taps)
     return [HartDevice([tap for tap in taps if int(tap.address) == address], ear) for address in addresses]

@@ -6,7 +6,7 @@ from drivers.ear import Ear, received
 from drivers.hart import framing
 from drivers.hart.access import COLLISION, Access
 from drivers.quality import Quality, ReadError, Reading
-from drivers.settings import Master, Tap
+from drivers.settings import ChannelAddress, Master
 
 _LONGEST = 300
 _DRIBBLE = 1
@@ -17,7 +17,9 @@ class HartEar(Ear):
 
     longest_turn = 3.0  # a long exchange of the other master's, and a burst on each side
 
-    def __init__(self, taps: Sequence[Tap] = (), baud: int = 1200, master: Master = "secondary") -> None:
+    def __init__(
+        self, taps: Sequence[ChannelAddress] = (), baud: int = 1200, master: Master = "secondary"
+    ) -> None:
         self.access = Access(baud, primary=master == "primary")
         self.identities: dict[int, bytes] = {}  # the long address of each polling address
         self.frames: dict[tuple[bytes, int], framing.Frame] = {}  # the latest, by sender and command
@@ -73,7 +75,7 @@ class HartEar(Ear):
             return received(f"{_commands(bursts)}, and no reply")
         return ReadError(Quality.TIMEOUT, "no reply, though the loop's other master is heard")
 
-    def senders(self, tap: Tap) -> list[bytes]:
+    def senders(self, tap: ChannelAddress) -> list[bytes]:
         """The addresses under which this tap's instrument has been heard."""
         short, heard = bytes((int(tap.address),)), list(dict.fromkeys(sender for sender, _ in self.frames))
         if long := self.identities.get(int(tap.address)):
@@ -85,7 +87,7 @@ class HartEar(Ear):
             else [s for s in heard if s == short]
         )
 
-    def offers(self, tap: Tap) -> list[tuple[bytes, int]]:
+    def offers(self, tap: ChannelAddress) -> list[tuple[bytes, int]]:
         commands = framing.VALUE_COMMANDS if tap.measure.variable == "pv" else (3,)
         return [
             (sender, command)
@@ -94,7 +96,7 @@ class HartEar(Ear):
             if (sender, command) in self.frames
         ]
 
-    def take(self, tap: Tap) -> Reading | None:
+    def take(self, tap: ChannelAddress) -> Reading | None:
         key = max(self.offers(tap), key=self._order.__getitem__, default=None)
         if key is None or self._order[key] <= self._given.get(tap.tag, 0):
             return None
@@ -104,7 +106,7 @@ class HartEar(Ear):
         except ReadError as error:
             return error.reading
 
-    def why_not(self, tap: Tap) -> str:
+    def why_not(self, tap: ChannelAddress) -> str:
         if not self.frames:
             return "bytes are heard, but no HART value" if self.bytes else "the loop is silent"
         if not self.senders(tap):

@@ -8,13 +8,13 @@ from drivers.modbus.decoding import interpret, merge, spans_of
 from drivers.modbus.framing import RefusedError, Span, prepare
 from drivers.modbus.misreading import CountGuard, on_the_wire
 from drivers.quality import Quality, ReadError, Reading
-from drivers.settings import Tap
+from drivers.settings import ChannelAddress
 
 _NOT_THERE = (1, 2, 3)  # exception codes: no such function, register or count
 
 
 class ModbusDevice:
-    def __init__(self, protocol: str, taps: Sequence[Tap], transactions: Iterator[int]) -> None:
+    def __init__(self, protocol: str, taps: Sequence[ChannelAddress], transactions: Iterator[int]) -> None:
         self.taps = taps
         self._protocol = protocol
         self._address = int(taps[0].address)
@@ -130,7 +130,7 @@ class ModbusDevice:
                 results[span] = ReadError(Quality.DEVICE_ERROR, detail)
 
 
-def modbus_devices(protocol: str, taps: Sequence[Tap]) -> list[ModbusDevice]:
+def modbus_devices(protocol: str, taps: Sequence[ChannelAddress]) -> list[ModbusDevice]:
     transactions = (count % 0xFFFF + 1 for count in itertools.count())
     addresses = dict.fromkeys(int(tap.address) for tap in taps)
     return [ModbusDevice(protocol, [t for t in taps if int(t.address) == a], transactions) for a in addresses]

@@ -7,7 +7,7 @@ from drivers.modbus.framing import RefusedError, Span
 from drivers.modbus.misreading import CountGuard
 from drivers.modbus.sniffer import Read, Sniffer
 from drivers.quality import ReadError, Reading
-from drivers.settings import Tap
+from drivers.settings import ChannelAddress
 
 
 class _UnheardError(Exception):
@@ -15,7 +15,7 @@ class _UnheardError(Exception):
 
 
 class ModbusListener:
-    def __init__(self, sniffer: Sniffer, taps: Sequence[Tap], lifetime: float) -> None:
+    def __init__(self, sniffer: Sniffer, taps: Sequence[ChannelAddress], lifetime: float) -> None:
         """A status or unit register stands for `lifetime` seconds after it was heard."""
         self._sniffer, self._lifetime = sniffer, lifetime
         self._wanted = [(tap, span) for tap in taps for span in spans_of(tap.measure, tap.input)]
@@ -23,7 +23,7 @@ class ModbusListener:
         self._given: dict[str, Read] = {}
         self._guards = {tap.tag: CountGuard() for tap in taps}
 
-    def take(self, tap: Tap) -> Reading | None:
+    def take(self, tap: ChannelAddress) -> Reading | None:
         self._catch_up()
         value = self._latest.get((tap.tag, spans_of(tap.measure, tap.input)[0]))
         if value is None or value is self._given.get(tap.tag):
@@ -45,7 +45,7 @@ class ModbusListener:
         except _UnheardError:
             return None
 
-    def why_not(self, tap: Tap) -> str:
+    def why_not(self, tap: ChannelAddress) -> str:
         if not self._sniffer.addresses:
             return "bytes are heard, but no Modbus request" if self._sniffer.bytes else "the line is silent"
         if int(tap.address) not in self._sniffer.addresses:
@@ -66,7 +66,7 @@ class ModbusListener:
                     self._latest[tap.tag, span] = read
 
 
-def _holds(read: Read, tap: Tap, span: Span) -> bool:
+def _holds(read: Read, tap: ChannelAddress, span: Span) -> bool:
     """All of it in the one reply: the halves of a number from two may be of different moments."""
     whole = read.span
     inside = whole.start <= span.start and span.start + span.length <= whole.start + whole.length

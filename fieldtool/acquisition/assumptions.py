@@ -1,7 +1,7 @@
 """What was assumed to turn an instrument's number into a value, in words."""
 
 from drivers.quality import Quality, Reading
-from drivers.signals import SIGNAL_UNITS, Signal
+from drivers.signals import SIGNAL_UNITS, AnalogSignal
 from fieldtool.acquisition.device_units import DeviceUnit, code_of, device_unit
 from fieldtool.physics.units import SIXTY_F, ZERO_C, find_unit
 from fieldtool.skid import Channel, Skid
@@ -41,7 +41,7 @@ def _zero(basis: str) -> str:
     return "air" if basis == "gauge" else "a vacuum"
 
 
-def _of_signal(channel: Channel, signal: Signal, reading: Reading) -> str:
+def _of_signal(channel: Channel, signal: AnalogSignal, reading: Reading) -> str:
     if (stated := find_unit(channel.device_unit or "")) and not stated.same_as(channel.unit):
         return f"Assumed that range is in {channel.unit.label}, not {stated.name}; if so, remove device_unit."
     if channel.profiled and not reading.unit and channel.device_unit not in SIGNAL_UNITS:

@@ -4,7 +4,7 @@ import sys
 import time
 from collections.abc import Callable
 
-from fieldtool.axes import clock
+from fieldtool.axes import elapsed_text
 from fieldtool.stream import MICROSECONDS
 
 _JUMP_S = 2.0
@@ -36,8 +36,10 @@ class SessionClock:
         self._last_wall, self._now = wall, now
         reasons = []
         if passed > _JUMP_S:
-            reasons.append(f"No samples for {clock(passed)}: the computer slept or stalled")
+            reasons.append(f"No samples for {elapsed_text(passed)}: the computer slept or stalled")
         if abs(step) > _JUMP_S:
             way = "forward" if step > 0 else "back"
-            reasons.append(f"The clock was set {way} by {clock(round(abs(step)))}; the log keeps the old one")
+            reasons.append(
+                f"The clock was set {way} by {elapsed_text(round(abs(step)))}; the log keeps the old one"
+            )
         return now, ". ".join(reasons)

@@ -12,7 +12,7 @@ from drivers.modbus.decoding import spans_of
 from drivers.modbus.device import ModbusDevice
 from drivers.modbus.misreading import BELOW_ZERO, on_the_wire
 from drivers.quality import Quality, ReadError, Reading
-from drivers.settings import BusSettings, Tap
+from drivers.settings import BusSettings, ChannelAddress
 
 _PATIENT_S = (1.5, 3.0)  # the least and most of the longer timeout
 _PAUSES_S = (0.05, 0.15, 0.5)  # the least that works costs the fewest samples
@@ -131,7 +131,7 @@ class Mender:
                 continue
         return {tag: each for tag, each in readings.items() if each.quality is Quality.GOOD}, slowest
 
-    def _try_registers(self, tap: Tap, reading: Reading) -> None:
+    def _try_registers(self, tap: ChannelAddress, reading: Reading) -> None:
         measure, meant = tap.measure, on_the_wire(spans_of(tap.measure, 0)[0])
         if reading.quality is Quality.BAD_FRAME and not (
             measure.wide_registers or measure.type.endswith("16")
@@ -144,7 +144,7 @@ class Mender:
             table = f' and table = "{meant.table}"' * (meant.table != measure.table)
             self._try_tap(tap, {"at": meant.start, "table": meant.table}, f"register = {meant.start}{table}")
 
-    def _try_tap(self, tap: Tap, changes: dict[str, object], keys: str) -> None:
+    def _try_tap(self, tap: ChannelAddress, changes: dict[str, object], keys: str) -> None:
         bus, changed = self._bus, replace(tap, measure=tap.measure.model_copy(update=changes))
         device, readings = (
             ModbusDevice(bus.settings.protocol, [changed], iter(range(0xF000, 0xFFFF))),

@@ -11,7 +11,7 @@ from functools import partial
 from drivers.bus import Bus
 from drivers.links import LinkError
 from drivers.quality import Quality, Reading
-from drivers.settings import BusSettings, Tap
+from drivers.settings import BusSettings, ChannelAddress
 from fieldtool.acquisition.assumptions import assumption
 from fieldtool.acquisition.clock import SessionClock
 from fieldtool.acquisition.conversion import Converter
@@ -29,7 +29,7 @@ class Pollers:
         self.skid = skid
         # Sections that name one host share one connection, since a gateway may have only one socket.
         first: dict[tuple[str, str], str] = {}
-        taps: dict[str, list[Tap]] = {}
+        taps: dict[str, list[ChannelAddress]] = {}
         for channel in skid.channels:
             if channel.tap and channel.bus:
                 settings = skid.buses[channel.bus]

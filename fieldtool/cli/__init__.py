@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from fieldtool.cli.output import checked_output, tell
+from fieldtool.cli.terminal.output import checked_output, print_message
 from fieldtool.errors import FieldtoolError
 from fieldtool.textfile import printable_lines
 from fieldtool.version import VERSION
@@ -47,7 +47,9 @@ class _LazyGroup(click.Group):
         if name not in COMMANDS:
             return None
         gc.set_threshold(50_000)  # imports and long logs make many objects and few cycles
-        command: click.Command = importlib.import_module(f"{__name__}.{_MODULES.get(name, name)}").command
+        command: click.Command = importlib.import_module(
+            f"{__name__}.commands.{_MODULES.get(name, name)}"
+        ).command
         return command
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -61,7 +63,7 @@ class _LazyGroup(click.Group):
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
-        from fieldtool.cli.unquoted import joined
+        from fieldtool.cli.options.unquoted import joined
 
         name, command, words = super().resolve_command(ctx, args)
         words = joined(command, words) if command else words
@@ -77,7 +79,7 @@ class _LazyGroup(click.Group):
             with checked_output():
                 return super().main(*args, **options)
         except FieldtoolError as error:  # from outside a command, as in printing --help
-            tell(f"Error: {error}")
+            print_message(f"Error: {error}")
             sys.exit(error.exit_code)
         except click.exceptions.Exit as ending:
             sys.exit(ending.exit_code)
@@ -86,7 +88,7 @@ class _LazyGroup(click.Group):
         try:
             return super().invoke(ctx)
         except FieldtoolError as error:
-            tell(f"Error: {error}")
+            print_message(f"Error: {error}")
             ctx.exit(error.exit_code)
         except click.UsageError as error:  # it may quote a file's name
             raise click.UsageError(printable_lines(error.format_message()), error.ctx) from None

@@ -7,8 +7,8 @@ from datetime import datetime
 
 import click
 
-from fieldtool.cli.output import command_line, tell
-from fieldtool.tui.home import SKID, Home, Memory
+from fieldtool.cli.terminal.output import command_line, print_message
+from fieldtool.tui.home.app import SKID, Home, Memory
 
 _INTERRUPTED = 130
 
@@ -41,19 +41,21 @@ def _scenarios() -> dict[str, str]:
 
 def _run(group: click.Group, arguments: list[str]) -> int:
     """Its exit code. The command is shown, so that it can be typed next time."""
-    tell(f"\n> {command_line(arguments)}")
+    print_message(f"\n> {command_line(arguments)}")
     try:
         return int(group.main(arguments, "fieldtool", standalone_mode=False) or 0)
     except click.ClickException as error:
-        tell(f"Error: {error.format_message()}")
+        print_message(f"Error: {error.format_message()}")
     except click.Abort:
         return _INTERRUPTED
     except Exception:
-        tell(f"{traceback.format_exc()}Error: this is a fault in fieldtool. Please report the lines above.")
+        print_message(
+            f"{traceback.format_exc()}Error: this is a fault in fieldtool. Please report the lines above."
+        )
     return 2
 
 
 def _let_it_be_read() -> None:
-    tell("\nPress Enter for the home screen.")
+    print_message("\nPress Enter for the home screen.")
     with contextlib.suppress(KeyboardInterrupt):
         sys.stdin.readline()

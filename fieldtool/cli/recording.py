@@ -10,7 +10,7 @@ from typing import Self
 import click
 
 from fieldtool.acquisition.pollers import Pollers
-from fieldtool.cli.output import tell
+from fieldtool.cli.terminal.output import print_message
 from fieldtool.errors import NoAnswerError
 from fieldtool.logbook.files import open_for_writing
 from fieldtool.logbook.housekeeping import checked_name
@@ -45,7 +45,7 @@ class Recording:
         self.pollers = Pollers(skid)
         try:
             for problem in self.pollers.connect(patience) if patience is not None else ():
-                tell(problem)
+                print_message(problem)
             connection = open_for_writing(self.path)
         except BaseException:
             self.pollers.close()
@@ -82,19 +82,19 @@ class Recording:
         self.study.feed(self.take())
         if writer.number is not None:
             self.study.label = f"{self.path.name}, session {writer.number}"
-            tell(f"Logged {writer.written} samples to {self.path}, session {writer.number}.")
+            print_message(f"Logged {writer.written} samples to {self.path}, session {writer.number}.")
         if not self.pollers.answered:
             problems = [bus.stats.problem for bus in self.pollers.buses.values() if bus.stats.problem]
             raise NoAnswerError(
                 "\n".join(["No instrument answered. `fieldtool read` says what to try.", *problems])
             )
         if writer.rescued_to:
-            tell(
+            print_message(
                 f"The log could not be written ({writer.problem}). "
                 f"The last {writer.buffered} samples are in {writer.rescued_to}."
             )
         if writer.lost:
-            tell(
+            print_message(
                 f"{writer.lost} samples were lost: "
                 f"the log could not be written ({writer.problem or 'for a time'}). Free some disk space."
             )

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from fieldtool.cli.writing import refuse_to_destroy, replacing
+from fieldtool.cli.output_files import refuse_to_destroy, replacing
 from fieldtool.errors import InputError
 from fieldtool.logbook.sessions import LoggedSession
 from fieldtool.report.pdf import find_browsers, to_pdf

@@ -11,12 +11,12 @@ from typing import Any
 
 import click
 
+from fieldtool.cli.output_files import replacing
 from fieldtool.cli.recording import Recording
-from fieldtool.cli.signals import on_signals
-from fieldtool.cli.writing import replacing
+from fieldtool.cli.terminal.signals import on_signals
 from fieldtool.study.study import Study
-from fieldtool.tui.app import FieldApp
-from fieldtool.tui.view import View
+from fieldtool.tui.live.base_app import FieldApp
+from fieldtool.tui.live.view import View
 
 _CLOSING_S = 5.0
 

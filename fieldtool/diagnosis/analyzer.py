@@ -19,7 +19,7 @@ from fieldtool.diagnosis.signals.history import History
 from fieldtool.diagnosis.verdict import merged
 from fieldtool.diagnosis.wording.compose import findings_of
 from fieldtool.physics.display import Display, System
-from fieldtool.stream import Block, Shared
+from fieldtool.stream import Block, Immutable
 
 CHUNK = 8192  # samples
 _MOST_BLOCKS = 64  # that wait in the open chunk before they are joined
@@ -31,7 +31,7 @@ _OF_THE_SESSION = ("oversized", "design_flow_ahead", "design_flow_near")
 
 
 @dataclass(frozen=True)
-class _Past(Shared):
+class _Past(Immutable):
     history: History
     totals: Totals = field(default_factory=Totals)
     findings: dict[Display, list[Finding]] = field(

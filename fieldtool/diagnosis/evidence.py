@@ -19,7 +19,7 @@ from fieldtool.diagnosis.regulator.operator_inputs import OperatorInputs
 from fieldtool.diagnosis.regulator.trace import Trace
 from fieldtool.diagnosis.signals import record as r
 from fieldtool.diagnosis.signals.history import History
-from fieldtool.stream import Shared
+from fieldtool.stream import Immutable
 
 Finder = Callable[[Context], Iterator[Episodes]]
 
@@ -53,7 +53,7 @@ OF_THE_REGULATOR: tuple[Finder, ...] = (
 
 
 @dataclass(frozen=True)
-class Totals(Shared):
+class Totals(Immutable):
     """The evidence that adds up over a whole session."""
 
     excursions: ExcursionSummary = field(default_factory=ExcursionSummary)
@@ -70,7 +70,7 @@ class Totals(Shared):
         )
 
 
-class Evidence(Shared):
+class Evidence(Immutable):
     """Of the rows in `history`, except for `totals`, which go on from those that came `earlier`."""
 
     def __init__(

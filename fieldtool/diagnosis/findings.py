@@ -10,7 +10,7 @@ from fieldtool.diagnosis.limits import Limits
 from fieldtool.diagnosis.regulator.order import Order
 from fieldtool.diagnosis.regulator.point import Point
 from fieldtool.diagnosis.regulator.trace import Trace
-from fieldtool.stream import Array, Shared
+from fieldtool.stream import Array, Immutable
 from fieldtool.version import VERSION
 
 Severity: TypeAlias = Literal["info", "warning", "alarm"]
@@ -117,7 +117,7 @@ def table(*facts: Fact) -> tuple[Fact, ...]:
 
 
 @dataclass(frozen=True)
-class Finding(Shared):
+class Finding(Immutable):
     code: str
     severity: Severity
     cause: str | None

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from fieldtool.axes import duration
+from fieldtool.axes import duration_text
 from fieldtool.diagnosis.causes import HIGH_CODES, LOW_CODES, TAKEOVER
 from fieldtool.diagnosis.findings import Assessment, Finding
 from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
@@ -114,7 +114,9 @@ def _of_monitor(own: Assessment, worker: Assessment) -> Assessment:
         return replace(own, caused_by=worker.tag if unplaced else own.caused_by)
     held = next((f for f in worker.findings if f.cause == TAKEOVER), None)
     if held and not held.wording.suspects:
-        summary = f"It took over from {worker.tag}, and held the outlet for {duration(held.times.seconds)}."
+        summary = (
+            f"It took over from {worker.tag}, and held the outlet for {duration_text(held.times.seconds)}."
+        )
         return replace(own, verdict="healthy", summary=summary)
     summary = (
         f"It stands by for {worker.tag}, and was not seen in control. "

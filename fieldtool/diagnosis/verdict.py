@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from fieldtool.axes import duration
+from fieldtool.axes import duration_text
 from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.causes import CODES, HIGH_CODES, LOW_CODES
 from fieldtool.diagnosis.evidence import Totals
@@ -19,7 +19,7 @@ from fieldtool.physics.display import Display
 @dataclass(frozen=True)
 class Session:
     end: float
-    duration: float
+    duration_text: float
     interval: float  # between samples
 
     def is_present(self, finding: Finding) -> bool:
@@ -107,7 +107,7 @@ def _as_one(hydraulics: Hydraulics, group: list[Finding], show: Display) -> Find
     repeats = severity != "info" and times.count > 1 and not first.row.startswith("design_flow_ahead")
     more = table(
         ("Also", " ".join(dict.fromkeys(others))),
-        ("Seen", f"{times.count} times, for {duration(times.seconds)} in all" if repeats else ""),
+        ("Seen", f"{times.count} times, for {duration_text(times.seconds)} in all" if repeats else ""),
     )
     lead, *facts = first.facts
     if "MAOP" not in dict(facts):
@@ -154,7 +154,7 @@ def verdict_of(final: tuple[Finding, ...]) -> tuple[str, str] | None:
     return first.code, first.summary + (f" Also found: {', '.join(others)}." if others else "")
 
 
-def most_to_blame(assessments: list[Assessment]) -> Assessment:
+def most_urgent(assessments: list[Assessment]) -> Assessment:
     order = (*CODES, "inconclusive", "healthy")
 
     def rank(each: Assessment) -> tuple[bool, bool, bool, int]:

@@ -11,7 +11,7 @@ System: TypeAlias = Literal["skid", "us", "metric"]
 MISSING = "--"
 
 
-def figure(value: float, digits: int = 4) -> str:
+def significant(value: float, digits: int = 4) -> str:
     """About `digits` significant figures, with no exponent in the everyday range."""
     if not math.isfinite(value):
         return MISSING
@@ -114,10 +114,10 @@ class Display:
         """How fast the outlet moved over a time. A slope over many samples is finer than any one of them."""
         span, name = (60, "a minute") if seconds < 3600 else (3600, "an hour")
         unit = self.outlet_unit.difference
-        return f"{figure(pascals_a_second * span / unit.factor, 2)} {unit.name} {name}"
+        return f"{significant(pascals_a_second * span / unit.factor, 2)} {unit.name} {name}"
 
     def flow(self, amount: float) -> str:
-        return f"{figure(amount / self.flow_factor, 3)} {self.flow_unit.name}"
+        return f"{significant(amount / self.flow_factor, 3)} {self.flow_unit.name}"
 
     def temperature(self, kelvin: float) -> str:
         unit = parse_unit("F" if system_of(self.inlet_unit) == "us" else "C")

@@ -5,7 +5,7 @@ from typing import TypeAlias
 from fieldtool.diagnosis import thresholds
 from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
 from fieldtool.diagnosis.regulator.point import Point
-from fieldtool.physics.display import Display, figure, percent
+from fieldtool.physics.display import Display, percent, significant
 from fieldtool.skid import Regulator, Skid
 from fieldtool.skid.model import UNTAGGED
 from fieldtool.study.drop_check import check_drop
@@ -76,7 +76,7 @@ def assumptions(skid: Skid, show: Display) -> list[str]:
     )
     return [
         f"The fluid is {fluid.name}, of specific gravity {fluid.gravity:.3g}, at {temperature}. "
-        f"The atmosphere is taken as {figure(unit.from_si(skid.atmosphere))} {unit.name}.",
+        f"The atmosphere is taken as {significant(unit.from_si(skid.atmosphere))} {unit.name}.",
         f"Flow and Cv are related by {' and '.join(equations)}.",
         f"Leaving the allowed band is a fault after {thresholds.RESPONSE_S:.0f} s low or "
         f"{thresholds.HIGH_RESPONSE_S:.0f} s high, "

@@ -10,15 +10,15 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from fieldtool.axes import duration
+from fieldtool.axes import duration_text
 from fieldtool.diagnosis.findings import WORST_OUTLET, Assessment, Fact, Finding, table
-from fieldtool.diagnosis.verdict import most_to_blame
+from fieldtool.diagnosis.verdict import most_urgent
 from fieldtool.diagnosis.wording.session import ESTIMATED
 from fieldtool.errors import InputError
 from fieldtool.physics.display import System, system_of
 from fieldtool.physics.fluids import OXYGEN_CAUTION
 from fieldtool.report import basis, plots
-from fieldtool.report.marks import Row, pass_and_fail
+from fieldtool.report.marks import CheckRow, pass_and_fail
 from fieldtool.report.paper import Paper, one_system, usual_paper
 from fieldtool.report.plain import customer_notes, limits_of
 from fieldtool.skid.model import UNTAGGED, Regulator
@@ -47,7 +47,7 @@ def render_report(
     system = one_system(study.skid, system)
     assessments, typed = study.diagnosis.assessments(system), study
     study = _shown_in(study, system)
-    skid, first = study.skid, most_to_blame(assessments)
+    skid, first = study.skid, most_urgent(assessments)
     changes = {each.index_after: each for each in compare_studies(before, study)} if before else {}
     events = [event for event in study.events if event.data.get("action") != "step"]
     listed = events[:_MOST_EVENTS]
@@ -170,7 +170,7 @@ def _cautions(assessment: Assessment, regulator: Regulator) -> list[str]:
     return cautions
 
 
-def _level(assessment: Assessment, rows: Sequence[Row]) -> str:
+def _level(assessment: Assessment, rows: Sequence[CheckRow]) -> str:
     if assessment.fault:
         return assessment.fault.severity
     if any(row.mark == "FAIL" for row in rows):
@@ -178,7 +178,7 @@ def _level(assessment: Assessment, rows: Sequence[Row]) -> str:
     return "ok" if assessment.verdict == "healthy" else "idle"
 
 
-def _advice(assessment: Assessment, rows: Sequence[Row]) -> str:
+def _advice(assessment: Assessment, rows: Sequence[CheckRow]) -> str:
     if fault := assessment.fault:
         return fault.advice
     if failed := [row.name.lower() for row in rows if row.mark == "FAIL"]:
@@ -220,11 +220,11 @@ def _compared(before: Study, after: Study, changes: Changes) -> basis.Rows:
 def _recorded(study: Study) -> str:
     start, end = study.diagnosis.start, study.diagnosis.end
     if not study.dated:
-        return f"{duration(end - start)}, undated"
+        return f"{duration_text(end - start)}, undated"
     first, last = (study.moment(each, "%Y-%m-%d %H:%M") for each in (start, end))
     zone = study.moment(end, "%Z")
     zone = zone if len(zone) <= 5 else study.moment(end, "UTC%z")  # Windows spells it out
-    return f"{first} to {last.removeprefix(first[:11])} {zone} ({duration(end - start)})"
+    return f"{first} to {last.removeprefix(first[:11])} {zone} ({duration_text(end - start)})"
 
 
 def _described(event: Event, typed: Study, shown: Study) -> str:

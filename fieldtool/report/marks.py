@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
-from fieldtool.axes import duration
+from fieldtool.axes import duration_text
 from fieldtool.diagnosis import limits, thresholds
 from fieldtool.diagnosis.causes import TAKEOVER
 from fieldtool.diagnosis.excursions import Tally
@@ -21,14 +21,14 @@ _IN_GUIDED_TEST = {"Droop": "Lowest outlet", "Capacity at the allowed droop": "C
 
 
 @dataclass(frozen=True)
-class Row:
+class CheckRow:
     name: str
     measured: str
     limit: str
     mark: Mark
 
 
-def pass_and_fail(study: Study, index: int, assessment: Assessment, show: Display) -> list[Row]:
+def pass_and_fail(study: Study, index: int, assessment: Assessment, show: Display) -> list[CheckRow]:
     judge = _Judge(study, index, assessment, show)
     rows = [
         judge.outlet("low"),
@@ -86,28 +86,28 @@ class _Judge:
         opened = metered_alone or self.totals.excursions.low.count or (outlets < own.setpoint).any()
         return not opened and any(partner.setpoint > own.setpoint for partner in self.partners)
 
-    def outlet(self, side: str) -> Row:
+    def outlet(self, side: str) -> CheckRow:
         low = side == "low"
         name, limit = "Lowest outlet" if low else "Highest outlet", self._limit(side)
         worst = self.totals.excursions.worst(side)
         if worst.count:
-            lasted = f"; {side} for {duration(worst.seconds)}" if worst.seconds else ", for an instant"
+            lasted = f"; {side} for {duration_text(worst.seconds)}" if worst.seconds else ", for an instant"
             mark: Mark = "FAIL" if self._is_at_fault(side) else "NOTED"
-            return Row(name, f"reached {self.show.outlet(worst.outlet)}{lasted}", limit, mark)
+            return CheckRow(name, f"reached {self.show.outlet(worst.outlet)}{lasted}", limit, mark)
         if not self.at_work:
-            return Row(name, "not seen regulating for long enough", limit, "NOT TESTED")
+            return CheckRow(name, "not seen regulating for long enough", limit, "NOT TESTED")
         _, flows, _, outlets, *_ = self.totals.loads.held()
         if not flows.any():
-            return Row(name, "within the limit, at an unmeasured load", limit, "PASS")
+            return CheckRow(name, "within the limit, at an unmeasured load", limit, "PASS")
         at = int(outlets.argmin() if low else outlets.argmax())
         load = self.show.flow(flows[at]) if flows[at] else "no flow"
-        return Row(name, f"{self.show.outlet(outlets[at])} at {load}", limit, "PASS")
+        return CheckRow(name, f"{self.show.outlet(outlets[at])} at {load}", limit, "PASS")
 
-    def capacity(self) -> Row:
+    def capacity(self) -> CheckRow:
         name, design, found = "Capacity", self.regulator.design_flow, self.figures.capacity
         limit = self._demand()
         if "inconsistent_inputs" in self.faults:
-            return Row(name, "the readings and the stated data disagree", limit, "NOT TESTED")
+            return CheckRow(name, "the readings and the stated data disagree", limit, "NOT TESTED")
         text = (
             f"{'at least' if found.at_least else 'about'} {self.show.flow(found.value)} in band"
             if found
@@ -116,73 +116,75 @@ class _Judge:
         if self.faults.keys() & {"undersized", "restricted"} and not self.assessment.caused_by:
             metered = self.totals.loads.held()[1].any()
             short = "less than the demand" if metered else "too small by calculation; flow not measured"
-            return Row(name, text if found and not found.at_least else short, limit, "FAIL")
+            return CheckRow(name, text if found and not found.at_least else short, limit, "FAIL")
         if not found or not (self.at_work or self.faults):
-            return Row(name, "no flow was measured in band", limit, "NOT TESTED")
+            return CheckRow(name, "no flow was measured in band", limit, "NOT TESTED")
         if not design:
-            return Row(name, text, limit, "NO LIMIT")
+            return CheckRow(name, text, limit, "NO LIMIT")
         if found.value - found.uncertainty * (not found.at_least) >= design:
-            return Row(name, text, limit, "PASS")
+            return CheckRow(name, text, limit, "PASS")
         if not found.at_least and found.value >= design:
-            return Row(name, f"{text}, give or take {self.show.flow(found.uncertainty)}", limit, "NOT TESTED")
+            return CheckRow(
+                name, f"{text}, give or take {self.show.flow(found.uncertainty)}", limit, "NOT TESTED"
+            )
         if not found.at_least and self._lacks_capacity():
-            return Row(name, text, limit, "FAIL")
-        return Row(name, f"seen only to {self.show.flow(found.value)}", limit, "NOT TESTED")
+            return CheckRow(name, text, limit, "FAIL")
+        return CheckRow(name, f"seen only to {self.show.flow(found.value)}", limit, "NOT TESTED")
 
-    def lock_up(self) -> Row:
+    def lock_up(self) -> CheckRow:
         name, limit, found = "Lock-up", self._limit("high"), self.figures.lock_up
         if found and found.at_least:
-            return Row(
+            return CheckRow(
                 name, f"at least {self.show.outlet(found.value)}; flow not measured", limit, "NOT TESTED"
             )
         if not (found and self.totals.coverage.long_shut_in):
-            return Row(name, self._no_shut_in(), limit, "NOT TESTED")
+            return CheckRow(name, self._no_shut_in(), limit, "NOT TESTED")
         # Under a moving setpoint, only the excursions show the limit of the moment.
         within = (
             not self.totals.excursions.high.count if self.moves else self.floor <= found.value <= self.ceiling
         )
         failed = not self.moves and found.value > self.ceiling and self._is_at_fault("high")
-        return Row(name, self.show.outlet(found.value), limit, _mark(within, failed))
+        return CheckRow(name, self.show.outlet(found.value), limit, _mark(within, failed))
 
-    def creep(self) -> Row:
+    def creep(self) -> CheckRow:
         name, most, leak = "Creep", limits.creep_limit(self.show.scale), self.figures.leak
         limit, rate = f"at most {self.show.droop(most)} a minute", 60 * leak.value if leak else math.nan
         text = f"{difference_text(leak, 60, self.show)} a minute" if leak else ""
         if "creep" in self.faults:
             if rate > most:
-                return Row(name, text, limit, "FAIL")
-            return Row(name, "the outlet climbs with no flow", self._limit("high"), "FAIL")
+                return CheckRow(name, text, limit, "FAIL")
+            return CheckRow(name, "the outlet climbs with no flow", self._limit("high"), "FAIL")
         if not (leak and self.totals.coverage.long_shut_in):
-            return Row(name, self._no_shut_in(), limit, "NOT TESTED")
+            return CheckRow(name, self._no_shut_in(), limit, "NOT TESTED")
         if (passed := limits.creep_passes(rate, self.show.scale)) is None:
-            return Row(name, "the load leaks, which hides any creep", limit, "NOT TESTED")
-        return Row(name, text, limit, _mark(passed, False))
+            return CheckRow(name, "the load leaks, which hides any creep", limit, "NOT TESTED")
+        return CheckRow(name, text, limit, _mark(passed, False))
 
-    def hysteresis(self) -> Row:
+    def hysteresis(self) -> CheckRow:
         name, most, found = "Hysteresis", limits.hysteresis_limit(self.show.scale), self.figures.hysteresis
         limit, sticks = (
             f"at most {self.show.droop(most)}",
             any(f.cause == "sticking" for f in self.faults.values()),
         )
         if sticks and not (found and found.value > most):
-            return Row(name, "the valve sticks", limit, "FAIL")
+            return CheckRow(name, "the valve sticks", limit, "FAIL")
         if not found:
-            return Row(name, "needs measured loads, up and down", limit, "NOT TESTED")
-        return Row(name, difference_text(found, 1, self.show), limit, _mark(found.value <= most, sticks))
+            return CheckRow(name, "needs measured loads, up and down", limit, "NOT TESTED")
+        return CheckRow(name, difference_text(found, 1, self.show), limit, _mark(found.value <= most, sticks))
 
-    def stability(self) -> Row:
+    def stability(self) -> CheckRow:
         name, limit = "Stability", f"no hunting over {self.show.droop(thresholds.SWING * self.show.scale)}"
         if "hunting" in self.faults:
-            return Row(name, "the outlet hunts", limit, "FAIL")
+            return CheckRow(name, "the outlet hunts", limit, "FAIL")
         if any(each.code == "hunting" for each in self.assessment.findings):
-            return Row(name, "the outlet cycles", limit, "NOTED")
+            return CheckRow(name, "the outlet cycles", limit, "NOTED")
         if not self.at_work:
-            return Row(name, "not seen regulating for long enough", limit, "NOT TESTED")
+            return CheckRow(name, "not seen regulating for long enough", limit, "NOT TESTED")
         if self.interval > thresholds.RESPONSE_S:
-            return Row(name, "the readings are too far apart", limit, "NOT TESTED")
-        return Row(name, "no hunting seen", limit, "PASS")
+            return CheckRow(name, "the readings are too far apart", limit, "NOT TESTED")
+        return CheckRow(name, "no hunting seen", limit, "PASS")
 
-    def control(self) -> list[Row]:
+    def control(self) -> list[CheckRow]:
         """Only for a worker: its monitor can hold the outlet in band."""
         if not self.monitor:
             return []
@@ -190,13 +192,15 @@ class _Judge:
         limit = f"by the worker, below the monitor's {self.show.outlet(self.monitor.setpoint)}"
         if high and high.cause in (TAKEOVER, "both_failed"):
             if high.severity != "alarm" or (high.wording.suspects and self.partners):
-                return [Row(name, "perhaps by the monitor", limit, "NOT TESTED")]
+                return [CheckRow(name, "perhaps by the monitor", limit, "NOT TESTED")]
             return [
-                Row(name, "by neither" if high.cause == "both_failed" else "by the monitor", limit, "FAIL")
+                CheckRow(
+                    name, "by neither" if high.cause == "both_failed" else "by the monitor", limit, "FAIL"
+                )
             ]
-        return [Row(name, "no takeover seen", limit, "PASS")] * self.at_work
+        return [CheckRow(name, "no takeover seen", limit, "PASS")] * self.at_work
 
-    def maop(self) -> list[Row]:
+    def maop(self) -> list[CheckRow]:
         if not (maop := self.regulator.maop):
             return []
         name, limit, highest = (
@@ -205,13 +209,13 @@ class _Judge:
             self.totals.coverage.highest_outlet,
         )
         if any("MAOP" in dict(each.facts) for each in self.assessment.findings):
-            return [Row(name, f"reached {self.show.outlet(highest)}", limit, "FAIL")]
+            return [CheckRow(name, f"reached {self.show.outlet(highest)}", limit, "FAIL")]
         if math.isnan(highest) or not self.totals.excursions.running:
-            return [Row(name, "not seen under pressure", limit, "NOT TESTED")]
+            return [CheckRow(name, "not seen under pressure", limit, "NOT TESTED")]
         # A lone reading is no finding, but neither is it a pass.
         lone = self.totals.excursions.harmless.get(("spike", "either"), Tally()).outlet
         highest = lone if lone > maop else highest
-        return [Row(name, f"reached {self.show.outlet(highest)}", limit, _mark(highest <= maop, False))]
+        return [CheckRow(name, f"reached {self.show.outlet(highest)}", limit, _mark(highest <= maop, False))]
 
     def _demand(self) -> str:
         order, flows = self.assessment.order, self.totals.loads.held()[1]

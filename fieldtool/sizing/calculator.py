@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from fieldtool.physics.display import figure, percent, rounded_up
+from fieldtool.physics.display import percent, rounded_up, significant
 from fieldtool.physics.valve import KV_PER_CV
-from fieldtool.sizing.duty import Duty
-from fieldtool.sizing.figures import text
+from fieldtool.sizing.case import SizingCase
 from fieldtool.sizing.notes import notes
+from fieldtool.sizing.result_units import text
 from fieldtool.sizing.selection import OVERSIZED_FACTOR
 from fieldtool.sizing.solution import Solved
 
 
-def answer(duty: Duty) -> dict[str, Any]:
+def answer(duty: SizingCase) -> dict[str, Any]:
     """The result of `fieldtool size --json`. A figure that does not exist is None, and never NaN."""
     solved = Solved(duty)
     result = solved.result()
@@ -19,7 +19,7 @@ def answer(duty: Duty) -> dict[str, Any]:
 
 
 def _cv(value: float | None) -> str:
-    return "none" if value is None else f"{figure(value, 3)}  (Kv {figure(value * KV_PER_CV, 3)})"
+    return "none" if value is None else f"{significant(value, 3)}  (Kv {significant(value * KV_PER_CV, 3)})"
 
 
 def rows(result: dict[str, Any]) -> list[tuple[str, str]]:
@@ -50,7 +50,7 @@ def rows(result: dict[str, Any]) -> list[tuple[str, str]]:
             else f", {percent(used)} in use: a margin of {percent(margin)}"
         )
         lines += [
-            ("Rated Cv", figure(result["rated_cv"], 3) + share),
+            ("Rated Cv", significant(result["rated_cv"], 3) + share),
             ("Predicted drop", "no drop passes this flow" if drop["value"] is None else text(drop)),
             ("Achievable outlet", text(result["achievable_outlet"])),
             ("Inlet needed", text(result["inlet_needed"])),
@@ -69,7 +69,7 @@ def rows(result: dict[str, Any]) -> list[tuple[str, str]]:
             if _well_sized(result)
             else [
                 ("Next size", result["next_size"]),
-                ("Equivalent orifice", f"{figure(inches, 3)} in  ({figure(inches * 25.4, 3)} mm)"),
+                ("Equivalent orifice", f"{significant(inches, 3)} in  ({significant(inches * 25.4, 3)} mm)"),
             ]
         )
     lines += [*basics.values(), ("Choked", "yes" if result["choked"] else "no")]
@@ -121,7 +121,7 @@ def _flow_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
             lines.append(("In a building", f"{usual} takes a {velocity['usual_size']} valve"))
     if "reynolds" in result:
         state = "turbulent" if result["turbulent"] else "not turbulent"
-        lines.append(("Reynolds number", f"{figure(result['reynolds'], 3)}: {state}"))
+        lines.append(("Reynolds number", f"{significant(result['reynolds'], 3)}: {state}"))
     return lines
 
 

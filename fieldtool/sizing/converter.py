@@ -12,7 +12,7 @@ from fieldtool.physics.rating import named_coefficient
 from fieldtool.physics.units import ATMOSPHERE, SIXTY_F, Kind, Quantity, Unit, parse_quantity, parse_unit
 from fieldtool.physics.valve import KV_PER_CV
 from fieldtool.sizing.asked import check_ranges
-from fieldtool.sizing.duty import checked_pressure
+from fieldtool.sizing.case import checked_pressure
 
 _USUAL = {
     "pressure": "psig psia barg bara kPag MPag kg/cm2 inH2O",

@@ -10,9 +10,9 @@ from fieldtool.physics.fluids import Fluid
 from fieldtool.physics.rating import SIZES
 from fieldtool.physics.units import PSI, ZERO_C, parse_quantity
 from fieldtool.physics.valve import DEFAULT_XT, Valve
-from fieldtool.sizing.duty import Duty, checked_pressure, parse_duty
+from fieldtool.sizing.case import SizingCase, checked_pressure, parse_sizing_case
 from fieldtool.sizing.relief_area import nozzle_flux
-from fieldtool.sizing.train import edge
+from fieldtool.sizing.valve_group import edge
 
 COLD = ZERO_C - 52 / 1.8  # -20 F
 HIGHEST_XT = HIGHEST_FL = 1.0
@@ -26,7 +26,7 @@ _NEARLY_IDEAL = 0.015
 class Failure:
     """`duty.outlet` is the relieving pressure. `maop` and `limit` are None where no MAOP was given."""
 
-    duty: Duty
+    duty: SizingCase
     back: float
     maop: float | None
     limit: float | None
@@ -127,7 +127,7 @@ def parse_failure(
     if not regulator.get("fluid") and any(regulator.get(name) for name in ("cg", "xt", "gamma")):
         regulator["phase"] = regulator.get("phase") or "gas"
 
-    duty = parse_duty(inlet=inlet, outlet="0 Pa abs", **regulator)
+    duty = parse_sizing_case(inlet=inlet, outlet="0 Pa abs", **regulator)
 
     def pascals(typed: str | None, name: str) -> float | None:
         return checked_pressure(parse_quantity(typed, "pressure"), duty.atmosphere, name) if typed else None
@@ -142,7 +142,7 @@ def parse_failure(
 
 
 def failed_open(
-    duty: Duty, maop: float | None, relieving: float | None = None, back: float | None = None
+    duty: SizingCase, maop: float | None, relieving: float | None = None, back: float | None = None
 ) -> Failure:
     """Pa absolute. It takes an MAOP, a relieving pressure or both."""
     air, unit, limit, rule = duty.atmosphere, duty.outlet_unit, None, ""

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from fieldtool.physics.display import figure, percent
+from fieldtool.physics.display import percent, significant
 from fieldtool.physics.real_gas import TANK_GASES, range_note, vapor_pressure
 from fieldtool.physics.valve import DEFAULT_FL, DEFAULT_XT
 from fieldtool.physics.viscosity import may_be_thick, viscosity
 from fieldtool.sizing import selection
-from fieldtool.sizing.figures import Result, text
+from fieldtool.sizing.result_units import Result, text
 from fieldtool.sizing.solution import Solved
 
 _AT_CAPACITY = 0.999
@@ -110,7 +110,7 @@ def _fluid(solved: Solved, result: Result) -> Iterator[str]:
         if solved.stages and not fluid.boils_at(kelvin):
             yield "The vapour pressure is not known and is taken as zero."
         if duty.pipe and not fluid.viscosity:
-            listed = figure(1000 * float(viscosity(fluid, kelvin)), 2)
+            listed = significant(1000 * float(viscosity(fluid, kelvin)), 2)
             yield f"The pipe's loss assumes a viscosity of {listed} cP. Give --viscosity."
         elif may_be_thick(fluid, kelvin):
             yield "A thick liquid passes less than this. Give --viscosity to check."
@@ -151,7 +151,7 @@ def _choice(solved: Solved, result: Result) -> Iterator[str]:
             times = offered / needed
             which = "Cv" if given else "the next size, Cv"
             yield (
-                f"Oversized: {which} {figure(offered, 3)}{',' * (not given)} is {times:.0f} times the "
+                f"Oversized: {which} {significant(offered, 3)}{',' * (not given)} is {times:.0f} times the "
                 "need, and may hunt."
             )
         elif not given:

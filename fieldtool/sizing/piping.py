@@ -3,11 +3,11 @@
 import math
 from dataclasses import replace
 
-from fieldtool.physics.display import Display, figure, system_of
+from fieldtool.physics.display import Display, significant, system_of
 from fieldtool.physics.pipe import Pipe
 from fieldtool.physics.pipe_sizes import larger_pipes, parse_pipe
 from fieldtool.physics.units import parse_unit
-from fieldtool.sizing.figures import Figures, Result, number
+from fieldtool.sizing.result_units import Result, ResultUnits, number
 
 _USUAL_LOSS = 0.1  # of the gauge pressure where the pipe starts
 _TO_APPLIANCES = 0.05  # the same for low-pressure fuel gas, or else the codes' 0.5 inWC or 1 mbar
@@ -16,7 +16,7 @@ _SLOWEST, _FASTEST = 3 * _FOOT, 6 * _FOOT  # a second, for a building's water va
 _LARGEST_IN_A_BUILDING = parse_pipe("4 in", 1.0).diameter
 
 
-def pipe_figures(show: Figures, pipe: Pipe, start: float, flow: float) -> Result:
+def pipe_figures(show: ResultUnits, pipe: Pipe, start: float, flow: float) -> Result:
     """The loss from `start` Pa. A liquid needs no pressure: `start` is then NaN, and nothing is judged."""
     duty = show.duty
     fluid, kelvin, gauge = duty.fluid, duty.train.kelvin, start - duty.atmosphere
@@ -54,7 +54,7 @@ def pipe_figures(show: Figures, pipe: Pipe, start: float, flow: float) -> Result
     }
 
 
-def velocity_figures(show: Figures, flow: float) -> Result:
+def velocity_figures(show: ResultUnits, flow: float) -> Result:
     """Water's speed in the valve's size, if that is given, and the least size that keeps it to 6 ft/s."""
     body = show.duty.valve_size
     speed = flow / body.area if body else math.nan
@@ -69,7 +69,7 @@ def velocity_figures(show: Figures, flow: float) -> Result:
 def velocity_note(show: Display, body: Pipe, flow: float) -> str:
     us, speed = system_of(show.outlet_unit) == "us", flow / body.area
     speeds = (speed, _SLOWEST, _FASTEST)
-    now, least, most = (figure(each / (_FOOT if us else 1), 2) for each in speeds)
+    now, least, most = (significant(each / (_FOOT if us else 1), 2) for each in speeds)
     unit, usual = "ft/s" if us else "m/s", _usual_size(flow, body, us=us)
     place = {"fast": "over", "slow": "under", "usual": "within"}[_verdict(speed)]
     return (

@@ -3,15 +3,15 @@
 import math
 from collections.abc import Iterator
 
-from fieldtool.physics.display import figure, percent
+from fieldtool.physics.display import percent, significant
 from fieldtool.physics.fluids import Fluid
 from fieldtool.physics.real_gas import cooling, isentropic_exponent, range_note
 from fieldtool.physics.units import PSI
 from fieldtool.physics.viscosity import viscosity
 from fieldtool.sizing import relief_area
 from fieldtool.sizing.failure import COLD, Failure, is_pipeline_gas, material
-from fieldtool.sizing.figures import Figures, Result, number, text
 from fieldtool.sizing.relief_area import GAS_KD, LIQUID_KD, ORIFICES, SQUARE_INCH
+from fieldtool.sizing.result_units import Result, ResultUnits, number, text
 
 SCREENING = (
     "This is a screening check, not a certified design. It leaves out fire, an open bypass and losses "
@@ -76,7 +76,7 @@ def _is_high_pressure(failure: Failure) -> bool:
 
 def answer(failure: Failure) -> Result:
     """The result of `fieldtool relief --json`."""
-    duty, show = failure.duty, Figures(failure.duty, failure.duty.outlet)
+    duty, show = failure.duty, ResultUnits(failure.duty, failure.duty.outlet)
     valve, fluid, kelvin = duty.train.valve, duty.fluid, duty.train.kelvin
     coldest = failure.coldest
     flows = {each: failure.flow(each) for each in dict.fromkeys((kelvin, coldest))}
@@ -171,7 +171,7 @@ def cautions(failure: Failure) -> Iterator[str]:
         if not fluid.boils_at(train.kelvin):
             yield "The liquid is taken not to boil in the relief valve. Give --vapor-pressure to check."
         if not fluid.viscosity:
-            listed = figure(1000 * float(viscosity(fluid, train.kelvin)), 2)
+            listed = significant(1000 * float(viscosity(fluid, train.kelvin)), 2)
             yield f"The area assumes a viscosity of {listed} cP. Give --viscosity."
 
 
@@ -187,7 +187,9 @@ def rows(result: Result) -> list[tuple[str, str]]:
     if not result["needed"]:
         return lines
     if basis["standard"]:
-        lines.append(("Relief area", f"{figure(area, 3)} in2  ({figure(area * SQUARE_INCH * 1e6, 3)} mm2)"))
+        lines.append(
+            ("Relief area", f"{significant(area, 3)} in2  ({significant(area * SQUARE_INCH * 1e6, 3)} mm2)")
+        )
     if size := result["orifice_area"]:
         lines.append(("Orifice", f"{result['orifice']}  ({size['value']:g} in2, API 526)"))
     gas = basis["regime"] != "liquid"
@@ -199,11 +201,12 @@ def rows(result: Result) -> list[tuple[str, str]]:
         ("", ""),
         (
             "Fluid",
-            fluid + (f", gamma {basis['gamma']:.4g}" if gas else f", {figure(basis['viscosity_cp'], 2)} cP"),
+            fluid
+            + (f", gamma {basis['gamma']:.4g}" if gas else f", {significant(basis['viscosity_cp'], 2)} cP"),
         ),
         (
             "Regulator",
-            f"Cv {figure(basis['cv'], 3)}, {trim}" + (f", {basis['method']} method" if gas else ""),
+            f"Cv {significant(basis['cv'], 3)}, {trim}" + (f", {basis['method']} method" if gas else ""),
         ),
         ("Wide open from", f"{text(basis['inlet'])} to {text(result['relieving'])}"),
     ]

@@ -8,9 +8,9 @@ from fieldtool.physics.gas_methods import METHODS
 from fieldtool.physics.units import parse_unit
 from fieldtool.physics.valve import HIGHEST_PRESSURE, KV_PER_CV
 from fieldtool.sizing import piping, selection, staging
-from fieldtool.sizing.duty import Duty
-from fieldtool.sizing.figures import Figures, Result, number
-from fieldtool.sizing.train import Train
+from fieldtool.sizing.case import SizingCase
+from fieldtool.sizing.result_units import Result, ResultUnits, number
+from fieldtool.sizing.valve_group import ValveGroup
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Solution:
         return all(math.isfinite(value) for value in (self.cv, self.flow, self.outlet, self.inlet))
 
 
-def _solve(duty: Duty, train: Train) -> Solution:
+def _solve(duty: SizingCase, train: ValveGroup) -> Solution:
     known = Solution(train.valve.cv, duty.flow, duty.outlet, duty.inlet)
     if duty.unknown == "drop":
         return known
@@ -41,11 +41,11 @@ def _solve(duty: Duty, train: Train) -> Solution:
 
 
 class Solved:
-    def __init__(self, duty: Duty) -> None:
+    def __init__(self, duty: SizingCase) -> None:
         self.duty, self.train, self.valve = duty, duty.train, duty.train.valve
         self.fluid = self.valve.fluid
         self.solution = solution = _solve(duty, duty.train)
-        self.show = Figures(duty, duty.pipe_start if duty.unknown == "pipe" else solution.outlet)
+        self.show = ResultUnits(duty, duty.pipe_start if duty.unknown == "pipe" else solution.outlet)
         self.stages = (
             self.train.stages(solution.inlet, solution.outlet, solution.flow) if solution.exists else []
         )
@@ -104,7 +104,7 @@ class Solved:
             self.duty.unknown != "margin" or solution.cv <= self.valve.cv * (1 + 1e-9)
         )
 
-    def _basics(self, solution: Solution, train: Train) -> Result:
+    def _basics(self, solution: Solution, train: ValveGroup) -> Result:
         stages = train.stages(solution.inlet, solution.outlet, solution.flow) if solution.exists else []
         choked = any(train.valve.is_choked(stage.inlet, stage.outlet, train.kelvin) for stage in stages)
         return {

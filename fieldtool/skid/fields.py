@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeAlias
 
 from pydantic import BeforeValidator, Field, PlainValidator
 
-from drivers.signals import Signal
+from drivers.signals import AnalogSignal
 from fieldtool.errors import InputError
 from fieldtool.physics.units import (
     Kind,
@@ -135,5 +135,5 @@ Share: TypeAlias = Annotated[float, PlainValidator(_share)]
 AsMargin: TypeAlias = Annotated[float | Quantity, PlainValidator(_margin)]
 Rate: TypeAlias = Annotated[float | None, PlainValidator(parse_rate)]
 Points: TypeAlias = Annotated[tuple[tuple[str, str], ...], PlainValidator(_points)]
-AsSignal: TypeAlias = Annotated[Signal, PlainValidator(lambda value: Signal.parse(_text(value)))]
+AsSignal: TypeAlias = Annotated[AnalogSignal, PlainValidator(lambda value: AnalogSignal.parse(_text(value)))]
 ChannelUnit: TypeAlias = Annotated[Unit, PlainValidator(_channel_unit)]

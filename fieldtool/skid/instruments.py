@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from drivers.profile import Family, Measure, Profile, shipped_names, shipped_profile
-from drivers.settings import HOST_PROTOCOLS, BusSettings, Tap, family_of, split_host
+from drivers.settings import HOST_PROTOCOLS, BusSettings, ChannelAddress, family_of, split_host
 from drivers.signals import SIGNAL_UNITS
 from fieldtool.errors import InputError, suggest
 from fieldtool.physics.units import find_unit, parse_unit
@@ -109,7 +109,7 @@ def _described(section: ChannelSection) -> str:
 
 def _build_tap(
     tag: str, section: ChannelSection, bus: BusSection, folder: Path, mistakes: Mistakes
-) -> Tap | None:
+) -> ChannelAddress | None:
     family = family_of(bus.protocol)
     registers = {
         key: value for key, name in _REGISTER_KEYS.items() if (value := getattr(section, name)) is not None
@@ -135,7 +135,11 @@ def _build_tap(
         )
     if section.input >= profile.inputs:
         mistakes.add(("channel", tag, "input"), f"This instrument's inputs are 0 to {profile.inputs - 1}.")
-    return Tap(tag, address, profile, measure, section.input) if measure and address is not None else None
+    return (
+        ChannelAddress(tag, address, profile, measure, section.input)
+        if measure and address is not None
+        else None
+    )
 
 
 def _profile_of(
@@ -218,7 +222,9 @@ def _checked_address(address: int | str, profile: Profile, bus: BusSection) -> i
     return int(address)
 
 
-def build_bus(name: str, section: BusSection, taps: Sequence[Tap], mistakes: Mistakes) -> BusSettings:
+def build_bus(
+    name: str, section: BusSection, taps: Sequence[ChannelAddress], mistakes: Mistakes
+) -> BusSettings:
     """The bus. What it does not state comes from its instruments' profiles."""
     wanted, unwanted = ("host", "port") if section.protocol in HOST_PROTOCOLS else ("port", "host")
     example = 'host = "127.0.0.1:502"' if wanted == "host" else 'port = "COM3"'

@@ -4,15 +4,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, TypeAlias
 
-from drivers.settings import BusSettings, Tap
-from drivers.signals import Signal
+from drivers.settings import BusSettings, ChannelAddress
+from drivers.signals import AnalogSignal
 from fieldtool.errors import InputError
 from fieldtool.physics.display import Display
 from fieldtool.physics.fluids import Fluid
 from fieldtool.physics.pipe import Pipe
 from fieldtool.physics.units import Unit, parse_quantity
 from fieldtool.physics.valve import Valve
-from fieldtool.stream import Shared
+from fieldtool.stream import Immutable
 
 SetpointBasis: TypeAlias = Literal["stated", "estimated"]
 UNTAGGED = "Regulator"  # stands in for a tag that was not given
@@ -56,7 +56,7 @@ class Channel:
     file: str | None = None  # or sheet, among several tables
     upstream_meter: bool = False
     bus: str | None = None
-    tap: Tap | None = None
+    tap: ChannelAddress | None = None
     profiled: bool = False  # a profile describes its instrument, and not the skid file alone
     device_unit: str | None = None  # a unit, or only "gauge" or "absolute"
     unit_code: str | None = None  # what the instrument calls device_unit
@@ -64,14 +64,14 @@ class Channel:
     device_reference: float | None = None
     scale: float = 1.0
     offset: float = 0.0
-    signal: Signal | None = None
+    signal: AnalogSignal | None = None
     range: tuple[float, float] | None = None
     invalid: tuple[float, ...] = ()
     described: str = ""  # its instrument, in words
 
 
 @dataclass(frozen=True)
-class Regulator(Shared):
+class Regulator(Immutable):
     tag: str
     valve: Valve  # its Cv is NaN where the skid file gives none
     setpoint: float
@@ -123,7 +123,7 @@ class Regulator(Shared):
 
 
 @dataclass(frozen=True)
-class Skid(Shared):
+class Skid(Immutable):
     name: str
     rate: float | None  # samples a second; None is as fast as the buses allow
     atmosphere: float

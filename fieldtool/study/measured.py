@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from fieldtool.diagnosis.measured.characteristic import Characteristic
-from fieldtool.diagnosis.measured.lock_up import Figure
+from fieldtool.diagnosis.measured.lock_up import Estimate
 from fieldtool.diagnosis.numbers import rounded
 from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
 from fieldtool.physics.conversions import leak_rate
-from fieldtool.physics.display import Display, figure, fixed
+from fieldtool.physics.display import Display, fixed, significant
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Shown:
     @property
     def text(self) -> str:
         if self.at_least:
-            return f"at least {figure(self.value, 3)} {self.unit}".strip()
+            return f"at least {significant(self.value, 3)} {self.unit}".strip()
         spread = max(self.uncertainty, abs(self.value) / 1000, 1e-9)
         decimals = len(fixed(spread, spread, 2).partition(".")[2])
         return f"{round(self.value, decimals) + 0.0:.{decimals}f} ± {spread:.{decimals}f} {self.unit}".strip()
@@ -32,7 +32,7 @@ class Shown:
         return numbers | {"unit": self.unit, "lower_bound": self.at_least}
 
 
-def difference_text(each: Figure, factor: float, show: Display) -> str:
+def difference_text(each: Estimate, factor: float, show: Display) -> str:
     """A pressure difference, or the bound on one that is lost in its uncertainty."""
     if each.uncertainty > abs(each.value):
         return f"under {show.droop(factor * (abs(each.value) + each.uncertainty))}"
@@ -47,7 +47,7 @@ def shown(figures: Characteristic, hydraulics: Hydraulics, show: Display) -> dic
         hydraulics.regulator.downstream_volume,
     )
 
-    def scaled(name: str, each: Figure | None, factor: float, unit: str, zero: float = 0.0) -> Shown | None:
+    def scaled(name: str, each: Estimate | None, factor: float, unit: str, zero: float = 0.0) -> Shown | None:
         if each is None or each.uncertainty > abs(each.value - zero):
             return None
         return Shown(name, (each.value - zero) * factor, each.uncertainty * factor, unit, each.at_least)

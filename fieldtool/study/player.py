@@ -14,7 +14,7 @@ import numpy as np
 
 from fieldtool.source import Source
 from fieldtool.stream import Block
-from fieldtool.study.opening import new_study
+from fieldtool.study.sources.opening import new_study
 
 SPEEDS = (0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 30.0, 60.0, 300.0, 1800.0)
 _ROWS = 4096

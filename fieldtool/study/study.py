@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drivers.quality import Quality
-from fieldtool.axes import clock, local_time, time_ticks
+from fieldtool.axes import elapsed_text, local_time, time_ticks
 from fieldtool.diagnosis.engine import Diagnosis
 from fieldtool.diagnosis.findings import JSON_HEADER
 from fieldtool.diagnosis.numbers import excursions_json
@@ -16,10 +16,10 @@ from fieldtool.physics.display import Display
 from fieldtool.skid import Skid
 from fieldtool.stream import MICROSECONDS, Block, Event
 from fieldtool.study.flow_curve import FlowCurve, flow_curve
-from fieldtool.study.guided_results import GuidedRecord
+from fieldtool.study.guided_test.results import GuidedRecord
 from fieldtool.study.measured import Shown, shown
 from fieldtool.study.series import Series, follow, series_of
-from fieldtool.study.trend import Trace, Trend
+from fieldtool.study.trend import ChartLine, Trend
 
 Line: TypeAlias = Literal["inlet", "outlet", "flow", "before_filter", "setpoint"]
 _LINES: tuple[Line, ...] = get_args(Line)
@@ -109,7 +109,7 @@ class Study:
     def moment(self, elapsed: float, form: str = "%H:%M:%S") -> str:
         """Local time, or elapsed time for a table that had no dates."""
         if not self.dated:
-            return clock(elapsed)
+            return elapsed_text(elapsed)
         return local_time(self.started_us + round(elapsed * MICROSECONDS)).strftime(form)
 
     def when(self, elapsed: float, *, seconds: bool = False) -> str:
@@ -135,7 +135,7 @@ class Study:
         ticks = [tick - shift for tick in time_ticks(start + shift, end + shift, most)]
         return [(tick, self.moment(tick + 1e-3, form)) for tick in ticks if self.dated or tick >= 0]
 
-    def trace(self, regulator: int, line: Line, start: float, end: float, steps: int) -> Trace:
+    def trace(self, regulator: int, line: Line, start: float, end: float, steps: int) -> ChartLine:
         trend = self.recent if self.recent.reaches(start) else self.overview
         column = regulator * len(_LINES) + _LINES.index(line)
         return trend.trace(column, start, end, steps, self.diagnosis.end)

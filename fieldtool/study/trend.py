@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fieldtool.stream import Array, Shared
+from fieldtool.stream import Array, Immutable
 
 _JOIN_S = 5.0
 
 
 @dataclass(frozen=True)
-class Trace:
+class ChartLine:
     """For each of some equal steps of time: the extremes (NaN for none), and whether a reading failed."""
 
     low: Array
@@ -20,7 +20,7 @@ class Trace:
 
 
 @dataclass(frozen=True)
-class Trend(Shared):
+class Trend(Immutable):
     """Once it is full, a `coarsening` trend doubles its buckets' width, and any other drops its oldest."""
 
     width: float
@@ -67,7 +67,7 @@ class Trend(Shared):
         found = self.time[rows][away.argmin()], np.fmin.reduce(low[near]), np.fmax.reduce(high[near])
         return tuple(map(float, found))
 
-    def trace(self, column: int, start: float, end: float, steps: int, now: float) -> Trace:
+    def trace(self, column: int, start: float, end: float, steps: int, now: float) -> ChartLine:
         """The column from `start` to `end`, joined between samples but never across a gap or past `now`."""
         first, last = np.searchsorted(self.time, (start, min(end, now)), "right")
         rows = slice(max(int(first) - 1, 0), int(last))
@@ -79,7 +79,7 @@ class Trend(Shared):
         )
         kept = failed | (low == low)
         time, low, high, failed = time[kept], low[kept].astype(float), high[kept].astype(float), failed[kept]
-        trace = Trace(np.full(steps, np.nan), np.full(steps, np.nan), np.zeros(steps, bool))
+        trace = ChartLine(np.full(steps, np.nan), np.full(steps, np.nan), np.zeros(steps, bool))
         if not len(time):
             return trace
         inside = time >= start

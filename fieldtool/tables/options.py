@@ -43,7 +43,7 @@ class Question:
 Ask: TypeAlias = Callable[[Question], str]
 
 
-class DoubtError(InputError):
+class AmbiguousFileError(InputError):
     """One of the TableOptions would settle it, so a terminal can ask."""
 
     def __init__(self, question: Question) -> None:
@@ -51,9 +51,13 @@ class DoubtError(InputError):
         self.question = question
 
 
-def choice_needed(option: str, problem: str, fix: str, prompt: str, answers: Sequence[str]) -> DoubtError:
+def choice_needed(
+    option: str, problem: str, fix: str, prompt: str, answers: Sequence[str]
+) -> AmbiguousFileError:
     """The likeliest answer comes first."""
-    return DoubtError(Question(option, problem, fix, prompt, answers[0], {each: each for each in answers}))
+    return AmbiguousFileError(
+        Question(option, problem, fix, prompt, answers[0], {each: each for each in answers})
+    )
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,7 @@ class TableOptions:
 
 
 @dataclass(frozen=True)
-class Duty:
+class SkidOptions:
     """What stands in for a skid file."""
 
     tag: str | None = None

@@ -8,12 +8,12 @@ from itertools import groupby
 
 import numpy as np
 
-from fieldtool.axes import clock
+from fieldtool.axes import elapsed_text
 from fieldtool.stream import MICROSECONDS
-from fieldtool.tables.alignment import Placed
-from fieldtool.tables.body import Body
-from fieldtool.tables.conversion import Conversion
-from fieldtool.tables.zones import utc_offset
+from fieldtool.tables.times.alignment import Placed
+from fieldtool.tables.times.zones import utc_offset
+from fieldtool.tables.values.conversion import Conversion
+from fieldtool.tables.values.reader import Body
 
 
 def understood(placed: Sequence[Placed], bodies: Sequence[Body], started_us: int | None) -> list[str]:
@@ -63,7 +63,7 @@ def _channel(conversion: Conversion) -> str:
 def _times(each: Placed, started_us: int | None) -> str:
     track = each.part.track
     if started_us is None:
-        first, last = (clock(micros / MICROSECONDS) for micros in track.span_us)
+        first, last = (elapsed_text(micros / MICROSECONDS) for micros in track.span_us)
         span = f"{first} to {last}, with no date"
     else:
         zone = each.zone or (UTC if each.part.clock.base == "utc" else None)

@@ -12,13 +12,13 @@ from fieldtool.errors import InputError
 from fieldtool.skid import Skid
 from fieldtool.source import BLOCK_ROWS, Source
 from fieldtool.stream import MICROSECONDS, Block
-from fieldtool.tables.alignment import Placed, align
-from fieldtool.tables.body import Body, Part
-from fieldtool.tables.layout import Layout, layouts_of
-from fieldtool.tables.matching import match
+from fieldtool.tables.channels.matching import match
+from fieldtool.tables.files.sheet import Progress
+from fieldtool.tables.layout.layout import Layout, layouts_of
 from fieldtool.tables.options import TableOptions
-from fieldtool.tables.sheet import Progress
 from fieldtool.tables.summary import gaps_note, left_out_note, understood
+from fieldtool.tables.times.alignment import Placed, align
+from fieldtool.tables.values.reader import Body, Part
 
 _EVER = -(2**62)
 

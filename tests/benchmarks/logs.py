@@ -15,8 +15,8 @@ from fieldtool.logbook.sessions import LoggedSession
 from fieldtool.logbook.storing import NewSession
 from fieldtool.skid import parse_skid
 from fieldtool.study.player import Player
-from fieldtool.tui import charts
-from fieldtool.tui.view import View
+from fieldtool.tui.live import charts
+from fieldtool.tui.live.view import View
 from simulators.scenario import Scenario, load_scenario
 from tests.support import block_of, simulated
 

@@ -17,8 +17,8 @@ from statistics import median
 from fieldtool.skid import parse_skid
 from fieldtool.study.study import Study
 from fieldtool.testing import simulate
-from fieldtool.tui import charts, pages
-from fieldtool.tui.view import View
+from fieldtool.tui.live import charts, pages
+from fieldtool.tui.live.view import View
 from tests.benchmarks.logs import CYCLE_S, busy_day
 from tests.support import FIELDTOOL, block_of
 

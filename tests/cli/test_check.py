@@ -12,9 +12,9 @@ import click
 import pytest
 from click.testing import CliRunner
 
-from fieldtool.cli.asking import ask
-from fieldtool.cli.check import command
-from fieldtool.study.hand_entries import NAMES
+from fieldtool.cli.commands.check import command
+from fieldtool.cli.terminal.prompts import ask
+from fieldtool.study.spot_check.entries import NAMES
 from tests.support import ROOT, case, run, run_json, start
 
 WATER = ("check", "--fluid", "water", "--setpoint", "55 psi")

@@ -10,7 +10,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from fieldtool.cli.writing import replacing
+from fieldtool.cli.output_files import replacing
 from fieldtool.study import xlsx
 from tests.support import case, run, run_json, start
 

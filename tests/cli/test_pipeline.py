@@ -59,7 +59,10 @@ def test_each_command_has_help(name):
     ("modules", "unwanted"),
     [
         ("fieldtool.cli", "numpy pydantic rich"),
-        ("fieldtool.cli.record, fieldtool.cli.analyze, fieldtool.cli.simulate", "textual"),
+        (
+            "fieldtool.cli.commands.record, fieldtool.cli.commands.analyze, fieldtool.cli.commands.simulate",
+            "textual",
+        ),
         ("fieldtool.testing", "pymodbus"),
     ],
 )

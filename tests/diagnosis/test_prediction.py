@@ -8,8 +8,8 @@ from fieldtool.diagnosis.regulator.prediction import predict
 from fieldtool.physics.units import PSI
 from fieldtool.skid import parse_skid
 from fieldtool.study.study import Study
-from fieldtool.tui.comparison import comparison
-from fieldtool.tui.view import View
+from fieldtool.tui.live.comparison import comparison
+from fieldtool.tui.live.view import View
 from simulators.scenario import load_scenario
 from simulators.transmitters import Transmitters
 from tests.support import block_of, made_up, skid_toml, studied

@@ -6,7 +6,7 @@ from math import radians, sin, sqrt
 import pytest
 import tomlkit
 
-from fieldtool.diagnosis.verdict import most_to_blame
+from fieldtool.diagnosis.verdict import most_urgent
 from fieldtool.errors import InputError
 from fieldtool.report.content import render_report
 from fieldtool.report.marks import pass_and_fail
@@ -86,7 +86,7 @@ def test_a_sound_station_has_no_fault_and_its_monitor_is_not_called_tested(meter
     log = [*day(setting=setting), (60, 100, 10.2, 0), *day(setting=setting)]
     worker, monitor = found = judge(log, meter, monitor={"setpoint": f"{setting} psig"})
     assert (worker.verdict, faults(monitor), monitor.standing_by) == ("healthy", set(), True)
-    assert most_to_blame(found) is worker
+    assert most_urgent(found) is worker
 
 
 def test_at_full_capacity_all_of_the_pair_is_in_use():
@@ -153,7 +153,7 @@ def test_a_dead_gauge_between_them_is_not_believed():
 @pytest.mark.parametrize("stuck", ["worker", "monitor"])
 def test_a_gauge_between_them_finds_the_restriction(stuck):
     found = judge(day((0.4, 0.5, 0.6), **{stuck: 0.25}), between=True)
-    blamed = most_to_blame(found)
+    blamed = most_urgent(found)
     assert (blamed.tag, blamed.verdict) == (stuck[0].upper(), "restricted")
     assert [each.tag for each in found if each.reaches("alarm")] == [blamed.tag]
 
@@ -298,8 +298,8 @@ def test_runs_that_are_sized_together_get_one_order():
 @pytest.mark.parametrize(("large", "small"), [("monitor", "W"), ("worker", "M")])
 def test_only_the_smaller_of_an_unequal_pair_is_to_be_replaced(large, small):
     found = judge([(40, 100, 10, 8000), (60, 100, 7, 15_800)], **{large: {"cg": 400}})
-    assert [each.tag for each in found if each.reaches("alarm")] == [small] == [most_to_blame(found).tag]
-    assert most_to_blame(found).summary.endswith(f"for {small}.")
+    assert [each.tag for each in found if each.reaches("alarm")] == [small] == [most_urgent(found).tag]
+    assert most_urgent(found).summary.endswith(f"for {small}.")
 
 
 def test_a_takeover_is_named_from_its_first_seconds_and_spoils_no_figure():

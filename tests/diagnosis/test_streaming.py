@@ -8,7 +8,7 @@ import pytest
 from fieldtool.skid import parse_skid
 from fieldtool.stream import Event
 from fieldtool.study.study import Study
-from fieldtool.tui.view import View
+from fieldtool.tui.live.view import View
 from tests.benchmarks.characteristic import one_run
 from tests.support import block_of, judged, made_up, skid_toml, studied
 

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX sig
 PROGRAM = """
 import faulthandler, os, signal, sys, threading, time
 from fieldtool.cli import main, screen
-from fieldtool.tui.live import LiveApp
+from fieldtool.tui.live.live_app import LiveApp
 
 faulthandler.dump_traceback_later({patience}, exit=True, file=open("stacks.txt", "w"))
 signal.signal(signal.SIGHUP, signal.SIG_DFL)
@@ -62,7 +62,7 @@ IN_A_WAIT = """
 wait = threading.Event.wait
 
 def racing(event, timeout=None):
-    if sys._getframe(1).f_globals["__name__"] == "fieldtool.cli.record":
+    if sys._getframe(1).f_globals["__name__"] == "fieldtool.cli.commands.record":
         if sys._getframe(1).f_locals["recording"].writer.written:
             with event._cond:
                 signal.raise_signal(signal.SIGTERM)

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from fieldtool import InputError
 from fieldtool.physics.units import atmosphere_at, parse_quantity, parse_unit
-from fieldtool.tables.headings import kind_of
+from fieldtool.tables.layout.headings import kind_of
 from tests.support import run, run_json
 
 

@@ -5,7 +5,7 @@ import pytest
 import tomlkit
 
 from fieldtool.skid import parse_skid
-from fieldtool.study.guided import Conductor
+from fieldtool.study.guided_test.steps import GuidedTest
 from fieldtool.study.study import Study
 from simulators.scenario import Scenario, load_scenario
 from simulators.transmitters import Transmitters
@@ -18,7 +18,7 @@ def rehearse(name, meter=True, **regulator):
     scenario["regulator"][0].update(regulator)
     scenario["instruments"]["flow_meter"] = meter
     transmitters = Transmitters(Scenario.model_validate(scenario))
-    text, conductor = tomlkit.dumps(transmitters.skid()), Conductor("PCV-101", 0.0)
+    text, conductor = tomlkit.dumps(transmitters.skid()), GuidedTest("PCV-101", 0.0)
     study, rows, due, events = Study(parse_skid(text)), [], [conductor.started()], []
     for row in transmitters.log(400, 2):
         rows.append(row)

@@ -11,10 +11,10 @@ import pytest
 from fieldtool.report.content import render_report
 from fieldtool.skid import load_skid
 from fieldtool.study.export import export_rows, text_writer
-from fieldtool.study.opening import OpenOptions, open_source, study_of
-from fieldtool.tui import charts, pages, readouts
-from fieldtool.tui.comparison import comparison
-from fieldtool.tui.view import View
+from fieldtool.study.sources.opening import OpenOptions, open_source, study_of
+from fieldtool.tui.live import charts, pages, readouts
+from fieldtool.tui.live.comparison import comparison
+from fieldtool.tui.live.view import View
 from tests.support import made_up, skid_toml, write_table
 
 PRESSURES = [nan, 0, -14.695948775513449, -500, 5, 60, 89, 97, 100, 103, 130, 150, 150, 150, 3000, 1e9]

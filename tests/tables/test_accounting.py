@@ -10,8 +10,8 @@ import pytest
 
 from fieldtool import InputError, load_skid
 from fieldtool.stream import Block
-from fieldtool.study.opening import OpenOptions, open_source
-from fieldtool.tables.options import Duty, TableOptions
+from fieldtool.study.sources.opening import OpenOptions, open_source
+from fieldtool.tables.options import SkidOptions, TableOptions
 from tests.support import skid_toml
 from tests.tables.layouts import NAMED, save
 from tests.tables.test_layouts import skid_with
@@ -19,7 +19,7 @@ from tests.tables.test_layouts import skid_with
 START = datetime(2026, 2, 17, 9)
 VALUES = [[82 + n / 4, 50 + n / 2] for n in range(12)]
 NUMBERED = ({"column": 2}, {"column": 3})
-WATER = Duty(fluid="water", setpoint="50 psi")
+WATER = SkidOptions(fluid="water", setpoint="50 psi")
 PSI = {"psi": 1.0, "bar": 14.503774, "kPa": 0.14503774, "m": 1.4223343, "ft": 0.4335275}
 
 
@@ -30,7 +30,7 @@ def rows(form="{t},{a},{b}"):
 def opened(lines, keys=NAMED, ask=None, **options):
     """The values and the table. `lines` may be a path."""
     path = lines if isinstance(lines, Path) else save("a.txt", lines)
-    stated = {"duty": keys} if isinstance(keys, Duty) else {"skid": skid_with(keys)}
+    stated = {"duty": keys} if isinstance(keys, SkidOptions) else {"skid": skid_with(keys)}
     with open_source(path, OpenOptions(**stated, table=TableOptions(**options)), ask=ask) as table:
         block = Block.join(list(table.blocks()))
     table.times = (table.started_us / 1e6 + block.time).tolist()

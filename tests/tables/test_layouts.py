@@ -11,7 +11,7 @@ import tomlkit
 
 from fieldtool.skid import parse_skid
 from fieldtool.stream import Block
-from fieldtool.tables import text_sheet
+from fieldtool.tables.files import text_sheet
 from fieldtool.tables.options import TableOptions
 from fieldtool.tables.table import Table
 from tests.support import skid_toml

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from fieldtool import InputError, load_skid
-from fieldtool.tables.headings import unit_in
+from fieldtool.tables.layout.headings import unit_in
 from tests.support import run, run_json, skid_toml
 from tests.tables.layouts import NAMED, save
 from tests.tables.test_layouts import readings, skid_with

@@ -6,8 +6,8 @@ import tomllib
 from fieldtool.cli.recording import Recording
 from fieldtool.cli.screen import write_report
 from fieldtool.skid import parse_skid
-from fieldtool.tui.live import LiveApp
-from fieldtool.tui.wizard import Wizard
+from fieldtool.tui.live.live_app import LiveApp
+from fieldtool.tui.wizard.app import Wizard
 from tests.tui.test_screen import shown
 from tests.wires import Scripted, rtu
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from fieldtool.cli import home, main
 from fieldtool.logbook.location import default_log
-from fieldtool.tui.home import Home, Memory
+from fieldtool.tui.home.app import Home, Memory
 from simulators.scenario import load_scenario
 from tests.support import run, simulated, write_table
 from tests.tui.test_screen import shown

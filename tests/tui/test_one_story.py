@@ -5,13 +5,13 @@ import pytest
 from fieldtool.physics.units import PSI
 from fieldtool.report.basis import against_the_rating
 from fieldtool.skid import parse_skid
-from fieldtool.study.guided import Conductor
+from fieldtool.study.guided_test.steps import GuidedTest
 from fieldtool.study.study import Study
-from fieldtool.tui import charts, pages, readouts
-from fieldtool.tui.comparison import comparison
-from fieldtool.tui.view import View
-from fieldtool.tui.wizard_content import skid_content
-from fieldtool.tui.wizard_problems import problems
+from fieldtool.tui.live import charts, pages, readouts
+from fieldtool.tui.live.comparison import comparison
+from fieldtool.tui.live.view import View
+from fieldtool.tui.wizard.problems import problems
+from fieldtool.tui.wizard.skid_content import skid_content
 from simulators.scenario import load_scenario
 from tests.support import block_of, made_up, simulated, skid_toml, studied
 from tests.tui.test_wizard import GOOD
@@ -95,7 +95,7 @@ def test_an_outlet_gauge_alone_has_no_inlet_on_screen_and_marks_its_estimate():
 
 
 def test_the_guided_test_reads_an_outlet_gauge_alone():
-    study, conductor = Study(parse_skid(OUTLET_ALONE)), Conductor("PCV", 0.0)
+    study, conductor = Study(parse_skid(OUTLET_ALONE)), GuidedTest("PCV", 0.0)
     block, events = block_of(made_up((15, 103), (25, 98))), [conductor.started()]
     for first in range(0, len(block), 10):
         study.feed(block.rows(first, first + 10))

@@ -7,8 +7,8 @@ import pytest
 from textual import events
 
 from fieldtool.diagnosis.findings import Suspect
-from fieldtool.tui import pages
-from fieldtool.tui.view import View
+from fieldtool.tui.live import pages
+from fieldtool.tui.live.view import View
 from tests.support import made_up, run_json, skid_toml, studied, write_table
 from tests.tui.test_screen import demo, drawn, replay, shown, type_in
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from fieldtool import load_skid
 from fieldtool.source import Excerpt
-from fieldtool.study.opening import OpenOptions, open_source
 from fieldtool.study.player import Player
-from fieldtool.tui.replay import ReplayApp
+from fieldtool.study.sources.opening import OpenOptions, open_source
+from fieldtool.tui.live.replay_app import ReplayApp
 from tests.support import made_up, skid_toml, write_table
 from tests.tui.test_screen import replay, shown, type_in
 

@@ -12,11 +12,11 @@ from fieldtool import load_skid
 from fieldtool.cli.recording import Recording
 from fieldtool.cli.screen import write_report
 from fieldtool.skid import parse_skid
-from fieldtool.study.opening import OpenOptions, open_source
 from fieldtool.study.player import Player
-from fieldtool.tui.live import DemoApp
-from fieldtool.tui.replay import ReplayApp
-from fieldtool.tui.wizard import Wizard
+from fieldtool.study.sources.opening import OpenOptions, open_source
+from fieldtool.tui.live.live_app import DemoApp
+from fieldtool.tui.live.replay_app import ReplayApp
+from fieldtool.tui.wizard.app import Wizard
 from simulators.rig import Rig
 from simulators.scenario import Scenario, load_scenario
 from tests.support import CASES, case, made_up, run_json, skid_toml, write_table

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pytest
 
-from fieldtool.cli import scan_offers
-from fieldtool.cli.scan_offers import discover
 from fieldtool.skid.editing import skid_text
-from fieldtool.tui import wizard_form as form
-from fieldtool.tui.wizard import Wizard
-from fieldtool.tui.wizard_content import skid_content
-from fieldtool.tui.wizard_problems import FieldError, problems
+from fieldtool.tui.wizard import form
+from fieldtool.tui.wizard import scan_choices as scan_offers
+from fieldtool.tui.wizard.app import Wizard
+from fieldtool.tui.wizard.problems import FieldError, problems
+from fieldtool.tui.wizard.scan_choices import discover
+from fieldtool.tui.wizard.skid_content import skid_content
 from tests.support import run_json
 from tests.tui.test_screen import shown
 from tests.wires import Scripted, rtu

@@ -9,7 +9,7 @@ import numpy as np
 from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.arrays import Mask, median, most_held, quantiles, usual_range
 from fieldtool.diagnosis.measured.curve import Fit
-from fieldtool.diagnosis.measured.lock_up import Figure, find_leak, find_lock_up
+from fieldtool.diagnosis.measured.lock_up import Estimate, find_leak, find_lock_up
 from fieldtool.diagnosis.modes import Modes
 from fieldtool.diagnosis.regulator.flows import TYPED
 from fieldtool.diagnosis.regulator.trace import Trace
@@ -20,26 +20,26 @@ from fieldtool.stream import Array
 class Characteristic:
     """Outlet = set - slope * Cv in use + supply effect * fall of inlet - hysteresis / 2 * direction."""
 
-    set_pressure: Figure | None = None  # where it begins to open
-    droop_slope: Figure | None = None  # Pa for each unit of Cv
-    cv_at_stop: Figure | None = None
-    capacity: Figure | None = None  # the flow at the allowed droop
-    hysteresis: Figure | None = None
-    supply_effect: Figure | None = None
-    lock_up: Figure | None = None
-    leak: Figure | None = None  # Pa a second
+    set_pressure: Estimate | None = None  # where it begins to open
+    droop_slope: Estimate | None = None  # Pa for each unit of Cv
+    cv_at_stop: Estimate | None = None
+    capacity: Estimate | None = None  # the flow at the allowed droop
+    hysteresis: Estimate | None = None
+    supply_effect: Estimate | None = None
+    lock_up: Estimate | None = None
+    leak: Estimate | None = None  # Pa a second
     inlet: float = nan  # for which the set pressure holds
 
     def __add__(self, later: "Characteristic") -> "Characteristic":
         """A regulator changes with time, so the later figure stands, unless it is much less sure."""
 
-        def is_better(old: Figure, new: Figure) -> bool:
+        def is_better(old: Estimate, new: Estimate) -> bool:
             if old.at_least or new.at_least:
                 return (not old.at_least, old.value) > (not new.at_least, new.value)
             return new.uncertainty > t.FEW * old.uncertainty
 
         pairs = {
-            name: (old, getattr(later, name)) for name, old in vars(self).items() if isinstance(old, Figure)
+            name: (old, getattr(later, name)) for name, old in vars(self).items() if isinstance(old, Estimate)
         }
         outdone: dict[str, Any] = {
             name: None for name, (old, new) in pairs.items() if new and is_better(old, new)
@@ -66,11 +66,11 @@ def measure(trace: Trace, modes: Modes, fit: Fit) -> Characteristic:
         stop = _cv_at_stop(trace, loaded, loaded & modes.fully_open, cv_error)
         capacity = _capacity(trace, loaded, fit, stop, flow_error)
 
-    def figure(value: float, error: float, unit: float, more: float, least_useful: float) -> Figure | None:
+    def figure(value: float, error: float, unit: float, more: float, least_useful: float) -> Estimate | None:
         """Twice its standard error, with what the instruments add. A small figure need not be exact."""
         uncertainty = float(np.hypot(2 * error, more))
         is_useful = fit.scatter < t.POOR_FIT and uncertainty < max(abs(value) / 2, least_useful)
-        return Figure(value * unit, uncertainty * unit) if is_useful and not isnan(value) else None
+        return Estimate(value * unit, uncertainty * unit) if is_useful and not isnan(value) else None
 
     # The fit is at the regulator's own port, and so no surer than the pipe's loss.
     piped = t.PIPE_ERROR * float(np.fmax.reduce(trace.pipe_loss, initial=0.0)) / scale
@@ -80,7 +80,7 @@ def measure(trace: Trace, modes: Modes, fit: Fit) -> Characteristic:
     friction = t.FIT_FLOOR + 2 * t.TAIL * hysteresis + t.MINOR * piped
     effect = fit.supply_effect
     return Characteristic(
-        set_pressure=crack and Figure(setpoint + crack.value, crack.uncertainty),
+        set_pressure=crack and Estimate(setpoint + crack.value, crack.uncertainty),
         droop_slope=figure(
             fit.slope, fit.slope_error, scale, cv_error * fit.slope + piped / whole, t.OUTLET_ERROR / whole
         ),
@@ -94,23 +94,23 @@ def measure(trace: Trace, modes: Modes, fit: Fit) -> Characteristic:
     )
 
 
-def _cv_at_stop(trace: Trace, loaded: Mask, stopped: Mask, cv_error: float) -> Figure:
+def _cv_at_stop(trace: Trace, loaded: Mask, stopped: Mask, cv_error: float) -> Estimate:
     metered = stopped & (trace.flows.source != TYPED)
     cv = median(trace.opening, trace.quiet * (metered if metered.any() else stopped))
     if not isnan(cv):
-        return Figure(cv, cv * cv_error)
+        return Estimate(cv, cv * cv_error)
     cv = most_held(trace.opening, trace.quiet * loaded)
-    return Figure(cv, cv * cv_error, at_least=True)
+    return Estimate(cv, cv * cv_error, at_least=True)
 
 
-def _capacity(trace: Trace, loaded: Mask, fit: Fit, stop: Figure, flow_error: float) -> Figure | None:
+def _capacity(trace: Trace, loaded: Mask, fit: Fit, stop: Estimate, flow_error: float) -> Estimate | None:
     """Where the spring's line or the stop, whichever comes first, meets the floor of the band."""
     held, low = trace.quiet * (loaded & trace.in_band), trace.quiet * (loaded & (trace.outlet < trace.floor))
     most = most_held(trace.flows.flow, held)
     if isnan(most):
         return None
     if not low.sum() > 1:
-        return Figure(most, most * flow_error, at_least=True)
+        return Estimate(most, most * flow_error, at_least=True)
     if trace.hydraulics.regulator.pipe or trace.hydraulics.regulator.supply_pipe:
         return _with_its_pipes(trace, held, low, most, flow_error)
     # The inlet that it had while it held and opened furthest: a sag of the supply is not its doing.
@@ -133,18 +133,18 @@ def _capacity(trace: Trace, loaded: Mask, fit: Fit, stop: Figure, flow_error: fl
             else limit
         )
         spread = t.POOR_FIT * cv
-    return Figure(cv * per_cv, float(np.hypot(spread, cv * flow_error)) * per_cv)
+    return Estimate(cv * per_cv, float(np.hypot(spread, cv * flow_error)) * per_cv)
 
 
-def _with_its_pipes(trace: Trace, held: Array, low: Array, most: float, flow_error: float) -> Figure:
+def _with_its_pipes(trace: Trace, held: Array, low: Array, most: float, flow_error: float) -> Estimate:
     """At the gauge: between the most that was held and the least that was not, by the square of the flow."""
     flow = trace.flows.flow
     least = usual_range(flow, low)[0]
     if not least > most:
-        return Figure(most, most * flow_error, at_least=True)
+        return Estimate(most, most * flow_error, at_least=True)
     above = median(trace.outlet - trace.floor, held * (flow >= (1 - t.TAIL) * most))
     below = median(trace.floor - trace.outlet, low * (flow <= (1 + t.TAIL) * least))
     value = float(np.sqrt(most**2 + (least**2 - most**2) * above / (above + below)))
     # A regulator that reaches its stop between the two loads bends that line.
     spread = least - value if trace.hydraulics.regulator.supply_pipe else min(value - most, least - value) / 2
-    return Figure(value, float(np.hypot(spread, value * flow_error)))
+    return Estimate(value, float(np.hypot(spread, value * flow_error)))

@@ -14,7 +14,7 @@ _LATEST = 12  # shut-ins that are used
 
 
 @dataclass(frozen=True)
-class Figure:
+class Estimate:
     value: float
     uncertainty: float  # either way
     at_least: bool = False
@@ -26,7 +26,7 @@ def _shut_ins(trace: Trace, modes: Modes, seconds: float) -> list[slice]:
     )
 
 
-def find_lock_up(trace: Trace, modes: Modes, accuracy: float) -> Figure | None:
+def find_lock_up(trace: Trace, modes: Modes, accuracy: float) -> Estimate | None:
     """The level at which it settles. If it never does, the level from which it creeps."""
     spells = _shut_ins(trace, modes, 2 * t.RESPONSE_S)
     if not trace.flows.read.any():
@@ -49,10 +49,10 @@ def find_lock_up(trace: Trace, modes: Modes, accuracy: float) -> Figure | None:
     level = float(np.median(levels))
     error = accuracy * (level - trace.atmosphere) + trace.noise + trace.digit / 2
     error += max(rates) * t.SETTLE_S / 2  # the load may have stopped before the meter showed it
-    return Figure(level, float(np.hypot(error, np.median(np.abs(np.array(levels) - level)) * 2)))
+    return Estimate(level, float(np.hypot(error, np.median(np.abs(np.array(levels) - level)) * 2)))
 
 
-def _highest_level(trace: Trace, modes: Modes, accuracy: float) -> Figure | None:
+def _highest_level(trace: Trace, modes: Modes, accuracy: float) -> Estimate | None:
     """With no meter the load may never have been shut, so this is only a lower bound."""
     steady = (
         modes.running & ~(modes.unsteady | modes.heated | modes.overshoot) & ~(trace.drop < trace.mismatch)
@@ -61,10 +61,10 @@ def _highest_level(trace: Trace, modes: Modes, accuracy: float) -> Figure | None
     if not held.any():
         return None
     level = usual_range(trace.outlet, trace.quiet * held)[1]
-    return Figure(level, accuracy * (level - trace.atmosphere) + trace.noise, at_least=True)
+    return Estimate(level, accuracy * (level - trace.atmosphere) + trace.noise, at_least=True)
 
 
-def find_leak(trace: Trace, modes: Modes) -> Figure | None:
+def find_leak(trace: Trace, modes: Modes) -> Estimate | None:
     """From the longest shut-in, while most of the drop across the seat is still there."""
     spells = [rows for rows in _shut_ins(trace, modes, 2 * t.SETTLE_S) if not modes.heated[rows].any()]
     if not spells:
@@ -82,4 +82,4 @@ def find_leak(trace: Trace, modes: Modes) -> Figure | None:
     if np.isnan(rate) or not mean(outlet, weights) > trace.floor[rows.start]:
         return None
     noise = (2 * trace.noise + trace.digit) / float(weights.sum())
-    return Figure(rate, float(np.hypot(noise, t.ESTIMATED_FLOW_ERROR * rate)))
+    return Estimate(rate, float(np.hypot(noise, t.ESTIMATED_FLOW_ERROR * rate)))

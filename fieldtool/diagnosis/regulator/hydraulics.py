@@ -14,7 +14,7 @@ from fieldtool.physics.two_stage import TwoStage
 from fieldtool.physics.valve import Valve, bisect
 from fieldtool.skid import Regulator, Skid
 from fieldtool.skid.model import Margin
-from fieldtool.stream import Array, Shared
+from fieldtool.stream import Array, Immutable
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def _body(regulator: Regulator, valve: Valve, monitor: Valve | None = None) -> V
     return TwoStage(replace(valve, cv=regulator.first_stage_cv or valve.cv), valve, regulator.interstage)
 
 
-class Hydraulics(Shared):
+class Hydraulics(Immutable):
     def __init__(self, skid: Skid, regulator: Regulator) -> None:
         self.skid, self.regulator = skid, regulator
         self.partners = skid.partners(regulator)

@@ -7,11 +7,11 @@ import numpy as np
 from fieldtool.diagnosis import thresholds as t
 from fieldtool.errors import InputError
 from fieldtool.skid import Regulator, Skid
-from fieldtool.stream import Array, Event, Shared
+from fieldtool.stream import Array, Event, Immutable
 
 
 @dataclass(frozen=True)
-class OperatorInputs(Shared):
+class OperatorInputs(Immutable):
     setpoints: tuple[tuple[float, float], ...]  # from when, and the pressure
     flows: tuple[tuple[float, float], ...] = ()  # NaN clears a flow
     shut: tuple[tuple[float, float], ...] = ()  # from and to

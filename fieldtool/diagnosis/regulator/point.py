@@ -5,7 +5,7 @@ from math import sqrt
 from typing import Literal, TypeAlias
 
 from fieldtool.diagnosis import thresholds as t
-from fieldtool.stream import Shared
+from fieldtool.stream import Immutable
 
 FlowSource: TypeAlias = Literal["meter", "typed", "cylinder", "orifice", "design", "none"]
 FLOW_SOURCES: dict[FlowSource, str] = {
@@ -19,7 +19,7 @@ FLOW_SOURCES: dict[FlowSource, str] = {
 
 
 @dataclass(frozen=True)
-class Point(Shared):
+class Point(Immutable):
     """Means over a short time, in SI. NaN stands for not known, and so fails every comparison."""
 
     start: float

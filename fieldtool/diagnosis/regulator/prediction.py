@@ -11,7 +11,7 @@ import numpy as np
 
 from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
-from fieldtool.physics.display import Display, figure
+from fieldtool.physics.display import Display, significant
 from fieldtool.physics.fluids import Values
 from fieldtool.stream import Array
 
@@ -67,7 +67,7 @@ class Prediction:
 
     def text(self, show: Display) -> str:
         ends, name = self.shown(show), show.inlet_unit.difference.name
-        least, most = (figure(end / show.inlet_unit.factor, 2) for end in (ends.least, ends.most))
+        least, most = (significant(end / show.inlet_unit.factor, 2) for end in (ends.least, ends.most))
         if self.least == math.inf:
             return "less flow"
         return f"{least} {name} or more" if self.most == math.inf else f"{least} to {most} {name}"

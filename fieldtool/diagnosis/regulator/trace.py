@@ -13,10 +13,10 @@ from fieldtool.diagnosis.regulator.operator_inputs import OperatorInputs
 from fieldtool.diagnosis.regulator.point import Point
 from fieldtool.diagnosis.signals import record as r
 from fieldtool.diagnosis.signals.history import History
-from fieldtool.stream import Array, Shared
+from fieldtool.stream import Array, Immutable
 
 
-class Trace(Shared):
+class Trace(Immutable):
     """Arrays with an entry for each row. Pressures are Pa absolute; NaN is a reading that is missing."""
 
     def __init__(

@@ -6,7 +6,7 @@ import numpy as np
 
 from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.arrays import Mask, mask_from_runs, runs
-from fieldtool.stream import Array, Shared
+from fieldtool.stream import Array, Immutable
 
 CARRIED = 64  # readings that are kept from one chunk for the next
 _NOISE_READINGS = 500  # enough for a median
@@ -15,7 +15,7 @@ _MEDIAN_FOURTH_DIFFERENCE = 5.64  # of white noise, in its standard deviations
 
 
 @dataclass(frozen=True)
-class ChannelState(Shared):
+class ChannelState(Immutable):
     """What is carried from one chunk of a channel to the next."""
 
     time: Array = field(default_factory=lambda: np.empty(0))

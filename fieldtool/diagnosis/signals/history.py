@@ -9,11 +9,11 @@ from fieldtool.diagnosis.signals import record as r
 from fieldtool.diagnosis.signals.channel import ChannelState
 from fieldtool.diagnosis.signals.oscillations import OscillationSearch
 from fieldtool.diagnosis.signals.sampling import sample
-from fieldtool.stream import Array, Shared
+from fieldtool.stream import Array, Immutable
 
 
 @dataclass(frozen=True)
-class History(Shared):
+class History(Immutable):
     """A pressure of `zero` is none, and `scale` above that is the usual outlet."""
 
     zero: float

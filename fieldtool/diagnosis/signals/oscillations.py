@@ -11,7 +11,7 @@ import numpy as np
 
 from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.arrays import Rows, per, runs
-from fieldtool.stream import Array, Shared
+from fieldtool.stream import Array, Immutable
 
 _BATCH = 2048  # points that a level gathers before it is searched and cut back
 _CONTEXT = 256
@@ -32,7 +32,7 @@ class Response:
 
 
 @dataclass(frozen=True)
-class Oscillation(Shared):
+class Oscillation(Immutable):
     level: int
     start: float
     end: float
@@ -55,7 +55,7 @@ class Oscillation(Shared):
 
 
 @dataclass(frozen=True)
-class OscillationSearch(Shared):
+class OscillationSearch(Immutable):
     least: float  # the smallest swing of interest
     levels: tuple[Array, ...] = ()  # time, outlet, inlet and flow of the latest points
     earlier: tuple[Oscillation, ...] = ()  # found in points that have been dropped

@@ -8,7 +8,7 @@ import numpy as np
 
 from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.arrays import Mask
-from fieldtool.stream import Array, Shared
+from fieldtool.stream import Array, Immutable
 
 # The lines of the table. Rows merge by the mean, the sum, the least or the most of each.
 LINES = 16
@@ -32,7 +32,7 @@ class Flag(IntFlag):
 
 
 @dataclass(frozen=True)
-class Record(Shared):
+class Record(Immutable):
     table: Array = field(default_factory=lambda: np.empty((LINES, 0)))
     interval: float = 0.0  # between the latest samples
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fieldtool.axes import duration
+from fieldtool.axes import duration_text
 from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.spot_check.readings import Name, NextReading, ask, retest
 from fieldtool.diagnosis.spot_check.trace import FLOWING, LATER, SHUT, DialTrace
@@ -122,7 +122,7 @@ def not_assessed(trace: DialTrace, found: set[str]) -> tuple[str, ...]:
     elif "creep" not in found and not _creep_was_watched(trace):
         notes.append("Creep: it takes the outlet when shut, and again some minutes later.")
     elif "creep" not in found and not trace.rose:
-        wait = duration(readings.wait) if has("wait") else "the wait, which was not timed"
+        wait = duration_text(readings.wait) if has("wait") else "the wait, which was not timed"
         notes.append(f"A creep too slow to show in {wait}.")
     elif "creep" not in found:
         notes.append("Creep: the outlet rose while shut, and a slow leak cannot be told from warming.")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fieldtool.axes import duration
+from fieldtool.axes import duration_text
 from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.causes import TABLE
 from fieldtool.diagnosis.episodes import duty, excursions, instruments, piping
@@ -46,7 +46,7 @@ class _DialFigures(Figures):
         return "With the load shut"
 
     def rise_time(self) -> str:
-        return duration(self.trace.readings.wait) if self.trace.readings.has("wait") else "the wait"
+        return duration_text(self.trace.readings.wait) if self.trace.readings.has("wait") else "the wait"
 
     def unmetered(self) -> str:
         return "" if self.trace.readings.has("shut") else "shut the load"

@@ -5,7 +5,7 @@ from math import isfinite, isnan, nan
 
 import numpy as np
 
-from fieldtool.axes import duration
+from fieldtool.axes import duration_text
 from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.arrays import median
 from fieldtool.diagnosis.episodes.instruments import channel_tags
@@ -17,7 +17,7 @@ from fieldtool.diagnosis.regulator.point import FLOW_SOURCES, Point
 from fieldtool.diagnosis.signals import record as r
 from fieldtool.diagnosis.signs import response, rise, valve
 from fieldtool.physics.conversions import leak_rate
-from fieldtool.physics.display import Display, figure, percent, system_of
+from fieldtool.physics.display import Display, percent, significant, system_of
 from fieldtool.physics.pipe import Pipe
 from fieldtool.physics.real_gas import cooling
 from fieldtool.physics.units import parse_unit
@@ -34,7 +34,7 @@ def in_use(point: Point) -> str:
 
 
 def cv_text(cv: float) -> str:
-    return figure(cv, _CV_DIGITS) if isfinite(cv) else ""
+    return significant(cv, _CV_DIGITS) if isfinite(cv) else ""
 
 
 class Figures:
@@ -101,7 +101,7 @@ class Figures:
         return percent(1 - self.point.outlet / max(self.point.inlet, 1))
 
     def lasted(self) -> str:
-        return duration(self.trace.total(self.label.rows))
+        return duration_text(self.trace.total(self.label.rows))
 
     def fluid(self) -> str:
         return self.show.fluid.name
@@ -239,7 +239,7 @@ class Figures:
         return "read the inlet too, or shut the load and watch the outlet" if is_alone else ""
 
     def rise_time(self) -> str:
-        return duration(float(rise.seconds_to_top(self.episodes)[self.label.worst]))
+        return duration_text(float(rise.seconds_to_top(self.episodes)[self.label.worst]))
 
     @cached_property
     def _rise_rate(self) -> float:
@@ -255,11 +255,11 @@ class Figures:
         if not ((volume := self.regulator.downstream_volume) and self.trace.is_gas):
             return ""
         self.evidence["leak_scc_per_s"] = leak_rate(self._rise_rate, volume, self.point.temperature)
-        return f"{figure(self.evidence['leak_scc_per_s'], 2)} scc/s"
+        return f"{significant(self.evidence['leak_scc_per_s'], 2)} scc/s"
 
     def warming(self) -> str:
         kelvin = float(rise.kelvin_needed(self.episodes)[self.label.worst])
-        return f"the trapped {self.fluid()} warming" + f" by {figure(kelvin, 2)} K" * self.trace.is_gas
+        return f"the trapped {self.fluid()} warming" + f" by {significant(kelvin, 2)} K" * self.trace.is_gas
 
     def relief(self) -> str:
         return (
@@ -280,7 +280,7 @@ class Figures:
 
     def period(self) -> str:
         period = self.evidence["period_s"] = self.episodes.oscillations[self.label.worst].period
-        return f"{figure(period, 2)} s" if period < t.RECOVERY_S else duration(period)
+        return f"{significant(period, 2)} s" if period < t.RECOVERY_S else duration_text(period)
 
     def cycles(self) -> str:
         return str(self.episodes.oscillations[self.label.worst].count)
@@ -323,7 +323,7 @@ class Figures:
 
     def _named(self, pipe: Pipe | None) -> str:
         unit = parse_unit("ft" if system_of(self.show.outlet_unit) == "us" else "m", "length")
-        return f"{figure(pipe.length / unit.factor, 2)} {unit.name} of {pipe.name}" if pipe else ""
+        return f"{significant(pipe.length / unit.factor, 2)} {unit.name} of {pipe.name}" if pipe else ""
 
     def pipe(self) -> str:
         return self._named(self.regulator.pipe)

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fieldtool.axes import duration
+from fieldtool.axes import duration_text
 from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.evidence import Totals
 from fieldtool.diagnosis.excursions import ExcursionSummary, Tally
 from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
 from fieldtool.diagnosis.wording.causes import HARMLESS
 from fieldtool.diagnosis.wording.trade_notes import trade_notes
-from fieldtool.physics.display import Display, figure, percent
+from fieldtool.physics.display import Display, percent, significant
 from fieldtool.skid import Regulator
 
 NO_READINGS = "There are no good readings of the outlet to judge."
@@ -57,7 +57,7 @@ def without_a_fault(totals: Totals, show: Display, regulator: Regulator) -> tupl
     estimated = regulator.setpoint_basis == "estimated"
     if estimated and coverage.peak and coverage.peak.utilisation >= t.FULLY_OPEN:
         return "inconclusive", MAY_NOT_BE_A_SETTING
-    held = f"In band for {_share(summary)} of {duration(summary.running)} running{_loads(totals, show)}."
+    held = f"In band for {_share(summary)} of {duration_text(summary.running)} running{_loads(totals, show)}."
     return "healthy", " ".join(
         (held, *([ESTIMATED] if estimated else []), *_not_counted(totals, show, regulator.maop))
     )
@@ -86,13 +86,13 @@ def _not_counted(totals: Totals, show: Display, maop: float | None) -> Iterator[
         hammer = " (water hammer)" * any(reason == "water_hammer" for reason, _ in summary.harmless)
         yield f"Not counted: it {' and '.join(reached)}{hammer}."
     if off := summary.harmless.get(("supply_off", "low")):
-        yield f"The supply was off {_times(off)}, for {duration(max(totals.coverage.off, off.seconds))}."
+        yield f"The supply was off {_times(off)}, for {duration_text(max(totals.coverage.off, off.seconds))}."
     elif totals.coverage.off >= t.SETTLE_S:
-        yield f"The supply was off for {duration(totals.coverage.off)}."
+        yield f"The supply was off for {duration_text(totals.coverage.off)}."
     if (starting := summary.harmless.get(("starting", "low"), Tally())).seconds >= t.SETTLE_S:
-        yield f"Starting took {duration(starting.seconds)}."
+        yield f"Starting took {duration_text(starting.seconds)}."
     if totals.coverage.blind >= t.SETTLE_S:
-        yield f"The outlet was not read for {duration(totals.coverage.blind)}."
+        yield f"The outlet was not read for {duration_text(totals.coverage.blind)}."
     lone = summary.harmless.get(("spike", "either"), Tally())
     if maop and lone.outlet > maop:
         yield f"One lone reading, {show.outlet(lone.outlet)}, was above the MAOP; nothing else bore it out."
@@ -112,7 +112,7 @@ def _times(tally: Tally) -> str:
 
 def excursions(summary: ExcursionSummary, show: Display) -> Iterator[str]:
     def described(side: str, tally: Tally) -> str:
-        lasted = f", for {duration(tally.seconds)}" if tally.seconds else ""
+        lasted = f", for {duration_text(tally.seconds)}" if tally.seconds else ""
         extreme = {"low": "lowest", "high": "highest"}.get(side, "furthest")
         reached = "" if math.isnan(tally.outlet) else f", {extreme} {show.outlet(tally.outlet)}"
         return f"{side} {_times(tally)}{lasted}{reached}".removeprefix("either ")
@@ -120,7 +120,7 @@ def excursions(summary: ExcursionSummary, show: Display) -> Iterator[str]:
     if left := [
         described(side, each) for side, each in (("low", summary.low), ("high", summary.high)) if each.count
     ]:
-        yield f"In band for {_share(summary)} of {duration(summary.running)} of running: {'; '.join(left)}."
+        yield f"In band for {_share(summary)} of {duration_text(summary.running)} running: {'; '.join(left)}."
     for (reason, side), tally in sorted(summary.harmless.items(), key=lambda item: item[0][1] == "either"):
         if side == "either":
             yield f"Not counted: {HARMLESS[reason]} ({described(side, tally)})."
@@ -160,13 +160,14 @@ def not_assessed(hydraulics: Hydraulics, totals: Totals, show: Display, interval
         )
     if coverage.off and coverage.sources:
         notes.append(
-            f"The supply was off for {duration(coverage.off)}, which was not judged. "
+            f"The supply was off for {duration_text(coverage.off)}, which was not judged. "
             "A supply that fails and bleeds to nothing looks like one that was shut."
         )
     if interval > t.RESPONSE_S:
         notes.append(
-            f"With a sample every {figure(interval, 2)} s the log cannot show hunting faster than "
-            f"{duration(t.FEW * interval)}, and may miss a dip shorter than {duration(2 * interval)}."
+            f"With a sample every {significant(interval, 2)} s the log cannot show hunting faster than "
+            f"{duration_text(t.FEW * interval)}, "
+            f"and may miss a dip shorter than {duration_text(2 * interval)}."
         )
     top, peak = coverage.highest_inlet, coverage.peak
     flow = float(np.fmax(coverage.most_flow, peak.flow if peak else math.nan))

@@ -11,16 +11,16 @@ from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
 from fieldtool.diagnosis.wording.figures import cv_text
 from fieldtool.physics import viscous_flow
 from fieldtool.physics.cautions import cautions
-from fieldtool.physics.display import Display, figure, percent, system_of
+from fieldtool.physics.display import Display, percent, significant, system_of
 from fieldtool.physics.real_gas import TANK_GASES, range_note
 from fieldtool.physics.tank import is_tank_vapour
 from fieldtool.physics.units import parse_unit
 from fieldtool.physics.viscosity import may_be_thick
 from fieldtool.sizing import piping, relief
-from fieldtool.sizing.duty import Duty
+from fieldtool.sizing.case import SizingCase
 from fieldtool.sizing.failure import failed_open
-from fieldtool.sizing.figures import text
-from fieldtool.sizing.train import Train
+from fieldtool.sizing.result_units import text
+from fieldtool.sizing.valve_group import ValveGroup
 
 _RATED_BY = {
     "bore": "the bore as a sharp-edged orifice",
@@ -48,7 +48,7 @@ def _rating(hydraulics: Hydraulics) -> str:
     valve = hydraulics.regulator.valve
     if valve.rated_by not in _RATED_BY:
         return ""
-    least, most = (figure(valve.cv * share, 2) for share in t.RATING_RANGE[valve.rated_by])
+    least, most = (significant(valve.cv * share, 2) for share in t.RATING_RANGE[valve.rated_by])
     return (
         f"The Cv of {cv_text(valve.cv)} is worked out from {_RATED_BY[valve.rated_by]}. "
         f"Wide open it was allowed to be {least} to {most}; the maker's Cv gives a surer result."
@@ -72,7 +72,7 @@ def _liquid(hydraulics: Hydraulics, show: Display, flow: float, kelvin: float) -
         if number < viscous_flow.TURBULENT_FROM:
             share = percent(float(hydraulics.turbulent_share(flow, kelvin)))
             yield (
-                f"At {show.flow(flow)} the flow is not turbulent (Reynolds number {figure(number, 2)}): "
+                f"At {show.flow(flow)} the flow is not turbulent (Reynolds number {significant(number, 2)}): "
                 f"fully open, the valve may pass as little as {share} of what its Cv gives."
             )
 
@@ -89,11 +89,11 @@ def _relief(hydraulics: Hydraulics, show: Display, seen: float) -> Iterator[str]
     if not (inlet > limit and regulator.valve.cv > 0):
         yield f"The relief that must hold {show.outlet(limit)} was not screened. Run {again}."
         return
-    train = Train(regulator.valve, float(skid.fluid.kelvin_at(inlet, skid.temperature)))
+    train = ValveGroup(regulator.valve, float(skid.fluid.kelvin_at(inlet, skid.temperature)))
     vented = parse_unit("scfh" if system_of(show.outlet_unit) == "us" else "Sm3/h")  # no fuel is burnt there
     units = (show.inlet_unit, show.outlet_unit, vented if skid.fluid.is_piped_fuel else show.flow_unit)
     stated = None if skid.temperature == skid.fluid.usual_kelvin else skid.temperature
-    duty = Duty(train, "flow", inlet, 0.0, 0.0, *units, skid.atmosphere, stated_kelvin=stated)
+    duty = SizingCase(train, "flow", inlet, 0.0, 0.0, *units, skid.atmosphere, stated_kelvin=stated)
     failure = failed_open(duty, regulator.maop)
     result = relief.answer(failure)
     ceiling = f"{text(result['ceiling'])} ({failure.rule})"

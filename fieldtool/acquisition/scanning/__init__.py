@@ -1,0 +1,1 @@
+"""Finding the instruments on a port or gateway."""

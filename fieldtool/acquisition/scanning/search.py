@@ -1,0 +1,96 @@
+"""One port or host, listened to and then searched: for `scan` and for the wizard."""
+
+import itertools
+from collections.abc import Callable
+from contextlib import closing, nullcontext
+from dataclasses import replace
+
+from drivers.discovery import Attempt, BusyLineError, Found, try_attempt
+from drivers.links import Link, LinkError, SettingError, make_link
+from drivers.settings import BusSettings
+from drivers.survey import Traffic, decipher, listen
+from fieldtool.acquisition.scanning.plan import Search
+
+_LEAST_LISTEN_S = 2.0  # once another master has given itself away
+
+
+def scan(
+    search: Search,
+    register: int,
+    seconds: float,
+    progress: Callable[[float], None],
+    on_busy: Callable[[], None],
+    *,
+    only_listen: bool = False,
+    on_rejected: Callable[[str], None] = lambda _: None,
+) -> Traffic | list[Found]:
+    """`progress` takes the share that is done. It may raise to end the scan, which frees the port."""
+    attempts = search.attempts()
+    first, link = _open(attempts, listen=not search.host)
+    with closing(link):
+        traffic = listen(link, first, 0.0 if search.protocol == "modbus-tcp" else seconds)
+        if traffic.is_understood or (only_listen and not traffic.is_busy):
+            return traffic
+        if not traffic.is_busy:
+            if not search.host:
+                link.close()
+            try:
+                return _search(attempts, link if search.host else None, register, progress, on_rejected)
+            except BusyLineError as busy:
+                first, seconds = busy.settings, max(seconds, _LEAST_LISTEN_S)
+    lines = {(s.baud, s.parity, s.data_bits): s for s in (first, *(each.settings for each in attempts))}
+    # A server's port is listened to as it is set.
+    served = search.host or first.target.lower().startswith(("socket://", "rfc2217://"))
+    candidates = [first] if served else list(lines.values())
+    on_busy()
+    for done, settings in enumerate(candidates):
+        progress(done / len(candidates))
+        if understood := decipher(settings, seconds):
+            return understood
+    return traffic
+
+
+def _open(attempts: list[Attempt], *, listen: bool) -> tuple[BusSettings, Link]:
+    """At the first line setting that the adapter takes."""
+    refusals = []
+    for settings in dict.fromkeys(attempt.settings for attempt in attempts):
+        link = make_link(replace(settings, listen=listen))
+        try:
+            link.open()
+            return settings, link
+        except SettingError as error:
+            refusals.append(error)
+    raise refusals[0]
+
+
+def _search(
+    attempts: list[Attempt],
+    connection: Link | None,
+    register: int,
+    progress: Callable[[float], None],
+    on_rejected: Callable[[str], None],
+) -> list[Found]:
+    """A gateway's one `connection` serves throughout, since it may have no other socket."""
+    total, done = sum(len(attempt.addresses) for attempt in attempts), itertools.count(1)
+    refusals = []
+
+    def tried(rejected: str) -> None:
+        progress(next(done) / total)
+        if rejected:
+            on_rejected(rejected)
+
+    progress(0.0)
+    for attempt in attempts:
+        try:
+            with nullcontext(connection) if connection else closing(make_link(attempt.settings)) as link:
+                if not connection:
+                    link.open()
+                if found := try_attempt(link, attempt, register, tried):
+                    return found
+        except LinkError as error:
+            if connection:
+                raise
+            refusals.append(error)  # an adapter may lack one baud or parity
+    if len(refusals) == len(attempts):
+        raise refusals[0]
+    return []

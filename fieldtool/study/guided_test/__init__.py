@@ -1,0 +1,1 @@
+"""The guided test: its steps, and what they measured."""

@@ -1,0 +1,202 @@
+"""What a guided test measured. Its samples are judged as a session of their own, by the same rules."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fieldtool.axes import elapsed_text
+from fieldtool.diagnosis import limits, thresholds
+from fieldtool.diagnosis.analyzer import RegulatorAnalyzer
+from fieldtool.diagnosis.measured.characteristic import Characteristic
+from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
+from fieldtool.diagnosis.regulator.operator_inputs import step_span
+from fieldtool.diagnosis.regulator.point import Point
+from fieldtool.physics.display import Display, percent, significant
+from fieldtool.stream import Block, Event
+from fieldtool.study.guided_test.steps import STEPS
+from fieldtool.study.measured import difference_text, shown
+
+
+@dataclass(frozen=True)
+class StepReading:
+    kind: str
+    point: Point
+
+    @property
+    def flow(self) -> float:
+        shut = self.kind in ("lockup", "shut_in")
+        return 0.0 if shut else self.point.flow if self.point.flow_known else math.nan
+
+    @property
+    def outlet(self) -> float:
+        return self.point.outlet
+
+
+@dataclass(frozen=True)
+class StepResult:
+    """`passed` is None where there is no limit to judge by, or nothing was measured."""
+
+    name: str
+    text: str
+    passed: bool | None = None
+
+    @property
+    def mark(self) -> str:
+        return {True: "PASS", False: "FAIL", None: ""}[self.passed]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"name": self.name, "result": self.text, "passed": self.passed}
+
+
+class GuidedRecord:
+    """One regulator's latest test."""
+
+    def __init__(self, session: RegulatorAnalyzer) -> None:
+        self._session = session
+        self._test: RegulatorAnalyzer | None = None
+        self._steps: list[Event] = []
+        self._span = (math.inf, math.inf)
+
+    def feed(self, block: Block) -> None:
+        """Call it once the session has had the block."""
+        for event in block.events:
+            if event.kind != "test" or event.regulator != self._session.hydraulics.regulator.tag:
+                continue
+            if (action := event.data.get("action")) == "start":
+                self._test, self._steps, self._span = (
+                    RegulatorAnalyzer(self._session.hydraulics),
+                    [],
+                    (event.time, math.inf),
+                )
+            elif action == "end":
+                self._span = (self._span[0], event.time)
+            elif step_span(event):
+                self._steps.append(event)
+        if self._test:
+            self._test.tell(self._session.inputs)
+            self._test.feed(block.rows(*np.searchsorted(block.time, self._span, "right").tolist()))
+
+    def measured(self) -> Characteristic:
+        """The test's figures, and the whole session's for any that it did not give."""
+        session = self._session.totals.measured
+        return self._test.totals.measured.filled_from(session) if self._test and self._steps else session
+
+    def readings(self) -> list[StepReading]:
+        if not (self._steps and self._test and self._test.evidence):
+            return []
+        trace = self._test.evidence.trace
+        spans = [(step, trace.between(*step_span(step) or (0, 0))) for step in self._steps]
+        readings = [
+            StepReading(str(step.data.get("kind")), trace.point(rows))
+            for step, rows in spans
+            if rows.stop > rows.start
+        ]
+        return [reading for reading in readings if not math.isnan(reading.outlet)]
+
+    def results(self, show: Display) -> list[StepResult]:
+        if not (readings := self.readings()):
+            return []
+        steps = {
+            kind: [r.point for r in readings if r.kind == kind]
+            for kind in ("lockup", "rise", "fall", "shut_in")
+        }
+        figures, results, hydraulics = self.measured(), [], self._session.hydraulics
+        if steps["lockup"]:
+            point = steps["lockup"][-1]
+            level = figures.lock_up.value if figures.lock_up else point.outlet
+            text = f"{show.outlet(level)}; the limit is {show.outlet(point.ceiling)}"
+            results.append(StepResult("Lock-up", text, limits.outlet_passes(hydraulics, point, level)))
+        if steps["rise"]:
+            results += [
+                _droop(hydraulics, steps["rise"], show),
+                self._capacity(steps["rise"], show),
+                self._effective_cv(),
+            ]
+        if steps["rise"] and steps["fall"]:
+            results.append(_hysteresis(figures, steps["fall"][-1], show))
+        return results + [self._creep(point, show) for point in steps["shut_in"]]
+
+    def closing(self, results: list[StepResult]) -> StepResult | None:
+        """The test in a line, once it is over. One with steps left out can fail, but never pass."""
+        if self._span[1] == math.inf:
+            return None
+        failed = [result.name.lower() for result in results if result.passed is False]
+        passed = sum(result.passed is True for result in results)
+        taken = (
+            f"{len(self._steps)} of {len(STEPS)} steps read in {elapsed_text(self._span[1] - self._span[0])}"
+        )
+        counts = f"{passed} passed, {len(failed)} failed, {len(results) - passed - len(failed)} not judged"
+        if failed:
+            return StepResult("TEST FAILED", f"{', '.join(failed)}. {taken}; {counts}.", False)
+        if len(self._steps) < len(STEPS) or not passed:
+            return StepResult("TEST INCOMPLETE", f"{taken}; {counts}.")
+        return StepResult("TEST PASSED", f"{taken}; {counts}.", True)
+
+    @property
+    def _lacking(self) -> str:
+        inlet = "" if self._session.hydraulics.regulator.upstream else "an inlet gauge and "
+        return f"needs {inlet}a flow figure at each step"
+
+    def _capacity(self, rising: list[Point], show: Display) -> StepResult:
+        name, design = "Capacity at the allowed droop", self._session.hydraulics.regulator.design_flow
+        if not (capacity := self.measured().capacity):
+            if rising[0].flow_known and rising[0].outlet < rising[0].floor:
+                return StepResult(name, "the outlet was below its band from the first step", False)
+            return StepResult(name, self._lacking)
+        if capacity.at_least:
+            return StepResult(
+                name,
+                f"more than {show.flow(capacity.value)}",
+                True if design and capacity.value >= design else None,
+            )
+        return StepResult(
+            name, f"about {show.flow(capacity.value)}", capacity.value >= design if design else None
+        )
+
+    def _effective_cv(self) -> StepResult:
+        if not (stop := self.measured().cv_at_stop):
+            return StepResult("Effective Cv", self._lacking)
+        rated, text = self._session.hydraulics.total_cv, significant(stop.value, 3)
+        text += (
+            f", {percent(stop.value / rated)} of the rated {significant(rated, 3)}" if rated == rated else ""
+        )
+        most = thresholds.RATING_RANGE[self._session.hydraulics.regulator.valve.rated_by][1]
+        if stop.value - stop.uncertainty > rated * (0.05 + most):
+            return StepResult("Effective Cv", f"{text}: check the inputs", False)
+        return StepResult("Effective Cv", f"at least {text}" if stop.at_least else text)
+
+    def _creep(self, point: Point, show: Display) -> StepResult:
+        if not (leak := self.measured().leak):
+            return StepResult("Creep", "the shut-in was too short to tell")
+        limit, passed = limits.creep_limit(point.scale), limits.creep_passes(60 * leak.value, point.scale)
+        text = f"{difference_text(leak, 60, show)} a minute; the limit is {show.droop(limit)}"
+        if rate := shown(self.measured(), self._session.hydraulics, show)["leak_rate"]:
+            text += f". A leak of {significant(rate.value, 2)} scc/s"
+        if passed is None:
+            return StepResult("Creep", f"{text}. The outlet fell, so the load leaks and hides any creep")
+        return StepResult(
+            "Creep",
+            text,
+            passed
+            and (point.droop > 0 or limits.outlet_passes(self._session.hydraulics, point, point.outlet)),
+        )
+
+
+def _droop(hydraulics: Hydraulics, rising: list[Point], show: Display) -> StepResult:
+    point = max(rising, key=lambda each: each.droop)
+    at = f" at {show.flow(point.flow)}" if point.flow_known else ""
+    text = f"{show.droop(point.droop)}{at}; the limit is {show.droop(point.setpoint - point.floor)}"
+    return StepResult("Droop", text, point.droop < 0 or limits.outlet_passes(hydraulics, point, point.outlet))
+
+
+def _hysteresis(figures: Characteristic, point: Point, show: Display) -> StepResult:
+    if not figures.hysteresis:
+        return StepResult("Hysteresis", "needs measured flows, in band, on the way up and down")
+    gap, limit = figures.hysteresis.value, limits.hysteresis_limit(point.scale)
+    return StepResult(
+        "Hysteresis",
+        f"{difference_text(figures.hysteresis, 1, show)}; the limit is {show.droop(limit)}",
+        gap <= limit,
+    )

@@ -1,0 +1,1 @@
+"""`fieldtool check`: typed dial readings, and their result."""

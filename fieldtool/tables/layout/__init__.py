@@ -1,0 +1,1 @@
+"""Where a sheet's headings, units and readings are. Add a file layout here."""

@@ -1,0 +1,1 @@
+"""A sheet's time cells, as one timeline."""

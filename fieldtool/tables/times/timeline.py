@@ -1,0 +1,171 @@
+"""A track's times, as written, to a strictly rising elapsed time. Each repair is noted."""
+
+from datetime import tzinfo
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fieldtool.errors import InputError
+from fieldtool.stream import MICROSECONDS, Array
+from fieldtool.tables.times.clocks import Clock
+from fieldtool.tables.times.zones import utc_offset, wall
+from fieldtool.tables.values.spool import SampleSpool
+
+_HOUR = 3600
+_QUARTER = 900  # every change of a zone's offset falls on a quarter hour
+_CHANGE_MONTHS = (3, 4, 9, 10, 11)
+_LONGEST_S = 4e9
+_MONTH_S = 2.6e6
+_MOST_TURNS = 42  # between two runs, once sorted: about 20 rows of each
+
+
+def put_in_order(
+    track: SampleSpool, clock: Clock, zone: tzinfo | None, notes: list[str]
+) -> tuple[SampleSpool, float]:
+    """The track, or a mended one in its place, and the time of its origin: in UTC, if it has dates."""
+    if track.is_plain and max(abs(track.first), abs(track.last)) < _LONGEST_S:
+        moments = np.linspace(track.first, track.last, 2 + int((track.last - track.first) / _MONTH_S))
+        offsets = (
+            {utc_offset(moment, zone) for moment in moments.tolist()} if clock.base == "local" else {0.0}
+        )
+        if len(offsets) == 1:
+            track.origin = _origin(track.first, clock)
+            return track, track.origin - offsets.pop()
+    order, seconds = _sorted(track.times(), clock, zone, notes)
+    origin = _origin(float(seconds[0]), clock)
+    micros = np.rint((seconds - origin) * MICROSECONDS).astype(np.int64)
+    del seconds
+    mended = SampleSpool(track.positions)
+    try:
+        if not _join_repeats(track, order, micros, mended):
+            elapsed = _spread_repeats(micros, notes) / MICROSECONDS
+            for rows in track.rewritten(order):
+                rows[:, 0] = elapsed[mended.count : mended.count + len(rows)]
+                mended.append(rows)
+    except BaseException:
+        mended.close()
+        raise
+    track.close()
+    return mended, origin
+
+
+def _origin(first: float, clock: Clock) -> float:
+    return 0.0 if clock.base == "elapsed" and first >= 0 else first
+
+
+def _sorted(
+    seconds: Array, clock: Clock, zone: tzinfo | None, notes: list[str]
+) -> tuple[NDArray[np.intp], Array]:
+    order = np.arange(len(seconds))
+    if np.abs(seconds).max() > _LONGEST_S:
+        raise InputError("The times run past the year 2096. Check the time column, or give --time-unit.")
+    if clock.base == "elapsed" and (drops := np.diff(seconds, prepend=0.0) < -0.9 * clock.overflows_at).any():
+        seconds = seconds + clock.overflows_at * np.cumsum(drops)
+        notes.append("The time's 32-bit counter ran over, and was carried on.")
+    steps = np.diff(seconds)
+    if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):
+        order, seconds = order[::-1], seconds[::-1]
+        notes.append("The newest row came first; the order was reversed.")
+    if clock.base == "of_day":
+        seconds = seconds + clock.wraps_at * np.cumsum(
+            np.diff(seconds, prepend=seconds[0]) < -clock.wraps_at / 2
+        )
+    elif clock.base == "local":
+        seconds = _to_utc(seconds, zone, notes)
+    if len(backward := np.flatnonzero(np.diff(seconds) < 0)):
+        _refuse_a_restart(seconds, backward, clock)
+        rising = np.argsort(seconds, kind="stable")
+        order, seconds = order[rising], seconds[rising]
+        notes.append(f"Rows out of time order, and sorted: {len(backward)}.")
+    return order, seconds
+
+
+def _join_repeats(
+    track: SampleSpool, order: NDArray[np.intp], micros: NDArray[np.int64], into: SampleSpool
+) -> bool:
+    """Rows that share a time are one sample, if no channel has a reading in two of them."""
+    firsts, count = np.flatnonzero(np.diff(micros, prepend=micros[0] - 1)), len(track.positions)
+    if len(firsts) == len(micros):
+        return False
+    pieces, done = [], 0
+    for rows in track.rewritten(order):
+        own = micros[done : (done := done + len(rows))]
+        if any((np.diff(own[good]) == 0).any() for good in (rows[:, 1 + count :] == 0).T):
+            return False
+        pieces.append(rows)
+    grid = np.concatenate(pieces)
+    joined = np.fmin.reduceat(grid, firsts)
+    joined[:, 0] = micros[firsts] / MICROSECONDS
+    into.append(joined)
+    return True
+
+
+def _typical_step(seconds: Array) -> float:
+    steps = np.diff(seconds)
+    return float(np.median(steps[steps > 0])) if (steps > 0).any() else 1.0
+
+
+def _to_utc(local: Array, zone: tzinfo | None, notes: list[str]) -> Array:
+    quarters, which = np.unique(local // _QUARTER, return_inverse=True)
+    first, second = (
+        np.array([utc_offset(q * _QUARTER, zone, fold) for q in quarters.tolist()])[which] for fold in (0, 1)
+    )
+    utc, slack = local - first, 2 * _typical_step(local) + 60
+    for at in np.flatnonzero(np.abs(np.diff(local)) > _QUARTER / 2).tolist():
+        step, moment = local[at + 1] - local[at], wall(float(local[at + 1]))
+        if step < 0 and first[at + 1] > second[at + 1]:
+            repeated = (first > second) & (np.arange(len(local)) > at) & (local < local[at] + 2 * _HOUR)
+            utc[repeated] = (local - second)[repeated]
+            notes.append(
+                f"Daylight saving time ended at {moment:%Y-%m-%d %H:%M}; the repeated hour follows the first."
+            )
+        elif first[at] != first[at + 1] or moment.hour > 4 or moment.month not in _CHANGE_MONTHS:
+            continue
+        elif step < 0 and 0 <= step + _HOUR <= slack:
+            utc[at + 1 :] += _HOUR
+            notes.append(
+                f"The time went back an hour at {moment:%Y-%m-%d %H:%M}: "
+                "taken as the end of daylight saving time. --timezone names the log's zone."
+            )
+        elif 0 < step - _HOUR <= slack < _HOUR:
+            notes.append(
+                f"An hour is missing before {moment:%Y-%m-%d %H:%M}: kept as a gap. "
+                "If daylight saving time began, add --timezone."
+            )
+    return np.asarray(utc)
+
+
+def _refuse_a_restart(seconds: Array, backward: NDArray[np.intp], clock: Clock) -> None:
+    """Sorting two runs whose rows take turns would shuffle them into nonsense."""
+    if clock.base == "elapsed" and len(backward) > 1 and len(np.unique(seconds)) < len(seconds) / 2:
+        raise InputError(
+            f"The time ({clock.described}) starts over again and again. "
+            "Name another with --time-column, or give the time between rows with --interval."
+        )
+    runs = np.split(seconds, backward + 1) if len(backward) < len(seconds) / 20 else []
+    for at, (one, other) in zip(backward.tolist(), pairwise(runs), strict=False):
+        is_other = np.argsort(np.concatenate([one, other]), kind="stable") >= len(one)
+        if np.count_nonzero(np.diff(is_other)) > _MOST_TURNS:
+            mend = "Split the file there" + (
+                ", or give the log's --timezone" if clock.base == "local" else ""
+            )
+            raise InputError(
+                f"At data row {at + 2} the time goes back by {one[-1] - other[0]:.0f} s and "
+                f"runs over the same span again. {mend}."
+            )
+
+
+def _spread_repeats(micros: NDArray[np.int64], notes: list[str]) -> NDArray[np.int64]:
+    """Rows that share a time are spread evenly over one tick of the clock that stamped them."""
+    firsts = np.flatnonzero(np.diff(micros, prepend=micros[0] - 1))
+    if len(firsts) == len(micros):
+        return micros
+    sizes, gaps = np.diff(firsts, append=len(micros)), np.diff(micros[firsts])
+    tick = int(np.median(gaps)) if len(gaps) else MICROSECONDS
+    room = np.minimum(np.append(gaps, tick), tick)
+    rank = np.arange(len(micros)) - np.repeat(firsts, sizes)
+    spread = micros + rank * np.repeat(room, sizes) // np.repeat(sizes, sizes)
+    notes.append(f"Rows that repeat a time, kept and spread evenly: {len(micros) - len(firsts)}.")
+    index = np.arange(len(micros))
+    return np.asarray(np.maximum.accumulate(spread - index) + index)

@@ -1,0 +1,1 @@
+"""A sheet's number cells, as readings."""

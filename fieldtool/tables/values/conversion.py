@@ -1,0 +1,209 @@
+"""A table's numbers as a channel's values."""
+
+import math
+import re
+from collections import Counter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivers.quality import Quality
+from drivers.signals import SIGNAL_UNITS
+from fieldtool.errors import InputError
+from fieldtool.physics.numbers import LARGEST
+from fieldtool.physics.units import find_unit
+from fieldtool.skid import Channel, Skid
+from fieldtool.skid.unit_change import unit_change
+from fieldtool.stream import Array
+from fieldtool.tables.files.sheet import Cells
+from fieldtool.tables.layout.headings import (
+    is_unit,
+    quoted,
+    rest_of,
+    signal_unit,
+    tidy,
+    unit_in,
+    unknown_unit,
+)
+from fieldtool.tables.layout.layout import ColumnSeries
+from fieldtool.tables.options import Cell, choice_needed
+from fieldtool.tables.values.numbers import parse_cell, parse_column, parse_leniently
+
+_MOST_WORDS = 20
+
+
+class Conversion:
+    def __init__(
+        self, skid: Skid, channel: Channel, offer: ColumnSeries, mark: str, words: Counter[str]
+    ) -> None:
+        """Each word that stands in place of a number is counted in `words`."""
+        self.channel, self.offer, self.mark, self._words = channel, offer, mark, words
+        self._skid, choice = skid, offer.layout.options.units
+        self.notes: list[str] = []
+        self.unit = self._stated_unit(choice)
+        if choice != "skid":
+            self._check_meaning()
+        self._signal = signal_unit(self.unit) if choice != "skid" else ""
+        self._gain, self._shift = 1.0, 0.0
+        if self._signal:
+            self._check_signal()
+        elif self.unit and choice != "skid":
+            if (unit := find_unit(self.unit, channel.unit.kind)) is None:
+                raise InputError(
+                    f'The table marks {channel.tag} as "{self.unit}", '
+                    f"which is no known {channel.unit.kind} unit. "
+                    f"If its numbers are {channel.unit.name}, add --units skid."
+                )
+            if choice is None and not unit.same_as(channel.unit):
+                raise choice_needed(
+                    "units",
+                    f"The table has {channel.tag} in {unit.name}, "
+                    f"but the skid file says {channel.unit.name}.",
+                    f"Add --units file if the numbers are {unit.name} and should be converted, "
+                    f"or --units skid if they really are {channel.unit.name}.",
+                    "Which is right?",
+                    ("file", "skid"),
+                )
+            self._gain, self._shift = unit_change(skid, channel, unit, choice, "The table")
+
+    @property
+    def is_converted(self) -> bool:
+        return bool(self._signal) or (self._gain, self._shift) != (1.0, 0.0)
+
+    def __call__(self, cells: Cells) -> tuple[Array, NDArray[np.uint8]]:
+        channel, values = self.channel, parse_column(cells, self.mark, self._parse_odd)
+        values[np.isin(values, channel.invalid) | (np.abs(values) > LARGEST)] = np.nan
+        quality = np.isnan(values) * np.uint8(Quality.MISSING)
+        if self._signal and channel.signal and channel.range:
+            (low, high), shares = channel.range, channel.signal.shares(values * SIGNAL_UNITS[self._signal][1])
+            outside, failed = channel.signal.faults(shares)
+            quality[outside], quality[failed] = Quality.OUT_OF_RANGE, Quality.DEVICE_ERROR
+            return low + (high - low) * shares + channel.offset, quality
+        return values * self._gain + self._shift if self.is_converted else values, quality
+
+    def check_unit(self, text: Cell) -> None:
+        """Of a cell, or of a row in a long table."""
+        kind, unit = self.channel.unit.kind, tidy(text)
+        found, expected = find_unit(unit, kind), find_unit(self.unit, kind) or self.channel.unit
+        is_signal = bool(signal_unit(unit) or self._signal)
+        if (
+            signal_unit(unit) != signal_unit(self.unit)
+            if is_signal
+            else found and not found.same_as(expected)
+        ):
+            mend = (
+                "Correct the table."
+                if is_signal or self.offer.unit_column
+                else "To convert it, add --units file."
+            )
+            raise InputError(
+                f'"{unit}" is not in {self._signal or expected.name}, as {self.channel.tag} is. {mend}'
+            )
+
+    def _check_meaning(self) -> None:
+        """What may stand beside a unit, and change what it means."""
+        channel, offer, unit = self.channel, self.offer, re.escape(self.unit)
+        if unit and re.search(
+            rf"{unit} ?[x\u00d7*/] ?10+\b|(\b0\.0*1|[x\u00d7/] ?10+) ?{unit}", offer.heading
+        ):
+            raise InputError(
+                f"The heading {offer.name} gives its unit a factor. Scale the column, rename it, "
+                f"or add --units skid if its numbers are {channel.unit.name}."
+            )
+        stated = find_unit(self.unit, "pressure")
+        if (
+            channel.unit.kind == "pressure"
+            and channel.unit.basis != "absolute"
+            and not (stated and stated.basis)
+        ):
+            lines = (" ".join(filter(None, row)) for row in offer.layout.table.preamble)
+            self.notes += [
+                f"{quoted(line)} is not understood as the unit of {channel.tag}, "
+                "which is taken as a gauge pressure."
+                for line in lines
+                if re.search(r"(?i)\babsolute?\b", line)
+            ][:1]
+
+    def _stated_unit(self, choice: str | None) -> str:
+        channel, offer = self.channel, self.offer
+        kind = channel.unit.kind
+        rest = next(
+            (r for name in (channel.column, channel.tag) if (r := rest_of(offer.heading, name)) is not None),
+            "",
+        )
+        unit = (
+            offer.unit
+            or (rest if is_unit(rest) else "")
+            or unknown_unit(rest)
+            or unit_in(offer.heading, (kind,))
+        )
+        unit = unit or self._unit_above(choice)
+        in_cells = offer.unit_of_cells
+        unit = unit or (in_cells if choice or signal_unit(in_cells) else "")
+        if unit or not channel.signal or channel.bus or choice == "skid" or not self._lies_in_signal():
+            return unit
+        if choice is None:
+            raise InputError(
+                f"The table gives no unit for {channel.tag}, and its numbers could be the signal. "
+                "Add --units file "
+                f"if they are {channel.signal.unit}, or --units skid if they are {channel.unit.name}."
+            )
+        return channel.signal.unit
+
+    def _unit_above(self, choice: str | None) -> str:
+        channel, kind = self.channel, self.channel.unit.kind
+        if len(units := self.offer.units_above(kind)) == 1:
+            return units[0]
+        if choice == "skid" or (not units and self.offer.unit_of_cells):
+            return ""
+        if not all(any(_is_in(each, unit) for each in self._skid.channels) for unit in units):
+            raise InputError(
+                f"The lines above the table give {' and '.join(units)}, and it is not plain which is "
+                f"the unit of {channel.tag}. Put that in its heading, "
+                f"or add --units skid if it is {channel.unit.name}."
+            )
+        self.notes = [
+            f"The unit in {quoted(each.line)} is not understood as that of {channel.tag}, "
+            f"which is taken as {channel.unit.label}."
+            for each in self.offer.mentions(kind)
+            if not _is_in(channel, each.unit)
+        ][:3]
+        return ""
+
+    def _lies_in_signal(self) -> bool:
+        assert self.channel.signal
+        numbers = np.array(
+            [parse_leniently(cell) for cell in self.offer.layout.table.column(self.offer.index)]
+        )
+        shares = self.channel.signal.shares(numbers[np.isfinite(numbers)])
+        return len(shares) > 0 and bool(self.channel.signal.faults(shares)[0].mean() < 0.5)
+
+    def _check_signal(self) -> None:
+        channel, unit = self.channel, self._signal
+        if not channel.signal or channel.signal.unit != SIGNAL_UNITS[unit][0]:
+            example = "4-20 mA" if SIGNAL_UNITS[unit][0] == "mA" else "0-5 V"
+            raise InputError(
+                f"The table has {channel.tag} in {unit}. Give the transmitter's signal and range in "
+                f'[channel.{channel.tag}], as signal = "{example}" and range = [0, 300]. '
+                f"If its numbers are really {channel.unit.name}, add --units skid."
+            )
+
+    def _parse_odd(self, cell: Cell, count: int) -> float:
+        value, unit = parse_cell(cell, self.mark)
+        own = find_unit(unit, self.channel.unit.kind)
+        if own and self.offer.layout.options.units == "file" and not self._signal:
+            # A dashboard changes the prefix from cell to cell.
+            gain, shift = unit_change(self._skid, self.channel, own, "file", "")
+            value = (value * gain + shift - self._shift) / self._gain
+        elif unit:
+            self.check_unit(unit)
+            value = value if own or signal_unit(unit) else math.nan
+        word = tidy(cell)[:30]
+        if value != value and word and (word in self._words or len(self._words) < _MOST_WORDS):
+            self._words[word] += count
+        return value
+
+
+def _is_in(channel: Channel, text: str) -> bool:
+    unit = find_unit(text, channel.unit.kind)
+    return unit is not None and unit.same_as(channel.unit)

@@ -1,0 +1,252 @@
+"""The rows of one sheet into tracks, with a count of everything that was not a reading."""
+
+import contextlib
+import json
+from collections import Counter
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fieldtool.errors import InputError
+from fieldtool.physics.numbers import LARGEST
+from fieldtool.physics.units import find_unit
+from fieldtool.skid import Skid
+from fieldtool.stream import Array, Event, EventKind
+from fieldtool.tables.files.sheet import Chunk, Progress, Wanted, cell_at, distinct
+from fieldtool.tables.layout.headings import fold, quoted, tidy, unit_in
+from fieldtool.tables.layout.layout import ColumnSeries, Layout
+from fieldtool.tables.times.clocks import Clock
+from fieldtool.tables.times.date_order import WrongOrderError
+from fieldtool.tables.times.zones import zone_in
+from fieldtool.tables.values.conversion import Conversion
+from fieldtool.tables.values.numbers import BadCellError, digits_of
+from fieldtool.tables.values.spool import SampleSpool
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass
+class Part:
+    """The channels of a sheet that share their rows and their clock."""
+
+    layout: Layout
+    clock: Clock
+    calendar: Clock | None  # dates the start of an elapsed time
+    conversions: list[Conversion]
+    track: SampleSpool
+    began: float | None = None  # the calendar's time at elapsed time 0
+
+
+class Body:
+    def __init__(
+        self, skid: Skid, layout: Layout, offers: list[tuple[str, ColumnSeries]], words: Counter[str]
+    ) -> None:
+        self._layout, self._words = layout, words
+        marks = layout.marks([offer for _, offer in offers])
+        clocks = {times: layout.clocks(times, marks) for times in {offer.times for _, offer in offers}}
+        groups: dict[object, list[Conversion]] = {}
+        for tag, offer in offers:
+            conversion = Conversion(skid, skid.channel(tag), offer, marks[offer.index], words)
+            groups.setdefault(offer.times if offer.tag_column is None else offer, []).append(conversion)
+        self.parts = [
+            Part(
+                layout,
+                *clocks[own[0].offer.times],
+                own,
+                SampleSpool([skid.columns[c.channel.tag] for c in own]),
+            )
+            for own in groups.values()
+        ]
+        folded = [fold(heading) for heading in layout.table.names]
+        self._events_at = folded.index("events") if {"events", "elapseds"} <= set(folded) else None
+        self.events: list[Event] = []
+        self.left_out: list[int] = []  # lines with no time
+        self.counts: Counter[str] = Counter()  # of the other rows, by what became of them
+        self.notes: list[str] = []
+
+    def read(self, progress: Progress | None) -> None:
+        """The dates are read in the likeliest order, and again if they prove to be in another."""
+        words = self._words.copy()
+        clocks = {part.clock for part in self.parts}
+        while True:
+            with contextlib.suppress(WrongOrderError):
+                self._read(progress)
+                for clock in clocks:
+                    clock.settle()
+                self._settle_calendars()
+                return
+            self._words.clear()
+            self._words.update(words)
+
+    def _read(self, progress: Progress | None) -> None:
+        self.events, self.left_out, self.counts = [], [], Counter()
+        for part in self.parts:
+            part.began = None
+            part.track.clear()
+            for clock in (part.clock, part.calendar or part.clock):
+                clock.restart()
+        for chunk in self._layout.sheet.chunks(self._wanted(), progress):
+            try:
+                self._take(chunk)
+            except BadCellError as error:
+                raise InputError(
+                    f"{self._layout.sheet.label}, line {chunk.lines[error.row]}: {error}"
+                ) from None
+
+    def _settle_calendars(self) -> None:
+        for part in (part for part in self.parts if part.calendar):
+            try:
+                assert part.calendar
+                part.calendar.settle()
+            except InputError as error:
+                part.calendar = part.began = None
+                self.notes.append(f"Only the elapsed time is used. {error}")
+
+    def _wanted(self) -> Wanted:
+        texts, numbers = [self._events_at], list[int]()
+        for part in self.parts:
+            for clock in (part.clock, part.calendar or part.clock):
+                texts += [at for at in clock.columns if at not in clock.numeric]
+                numbers += clock.numeric
+            for each in part.conversions:
+                offer = each.offer
+                texts += [offer.tag_column, offer.unit_column, *(at for at, _ in offer.qualities)]
+                texts += [offer.index] * (each.mark != ".")
+                numbers.append(offer.index)
+        return self._layout.wanted([at for at in texts if at is not None], numbers)
+
+    def _take(self, chunk: Chunk) -> None:
+        table, width = self._layout.table, len(self._layout.table.names)
+        times = {clock: clock.read(chunk) for clock in dict.fromkeys(part.clock for part in self.parts)}
+        whole = chunk.sizes == width if table.may_be_torn else np.ones(len(chunk.lines), bool)
+        unused, taken = np.ones(len(chunk.lines), bool), np.zeros(len(chunk.lines), bool)
+        for part in self.parts:
+            seconds = times[part.clock]
+            timed = np.isfinite(seconds) & whole
+            if (overfull := timed & (chunk.sizes > width)).any():
+                at = int(np.argmax(overfull))
+                problem = f"it has {chunk.sizes[at]} cells, and the header {width}."
+                raise BadCellError(
+                    at, f"{problem} If commas are also decimal marks, save the table with semicolons."
+                )
+            unused &= ~timed
+            taken |= (own := timed & part.conversions[0].offer.rows_in(chunk))
+            self._add(part, chunk, seconds, own)
+            if len(times) > 1 or not table.may_be_torn:
+                self._check_untimed(part, chunk, ~timed & whole)
+        self.counts.update({"read": int(taken.sum()), "of other tags": int((~taken & ~unused).sum())})
+        for at in np.flatnonzero(unused).tolist():
+            self._leave_out(chunk, at)
+        if self._events_at is not None:
+            found, which = distinct(chunk.columns[self._events_at])
+            for at in np.flatnonzero(np.array([cell != "" for cell in found])[which] & ~unused).tolist():
+                self.events += _events(at, str(found[which[at]]))
+
+    def _add(self, part: Part, chunk: Chunk, seconds: Array, mask: Mask) -> None:
+        rows, count = np.flatnonzero(mask), len(part.conversions)
+        pick = slice(None) if mask.all() else rows
+        grid = np.empty((len(rows), 1 + 2 * count))
+        if not len(rows):
+            return
+        grid[:, 0] = seconds[pick]
+        for at, conversion in enumerate(part.conversions, 1):
+            offer = conversion.offer
+            try:
+                values, quality = conversion(chunk.columns[offer.index][pick])
+                if offer.unit_column is not None:
+                    _check_units(conversion, chunk.columns[offer.unit_column][pick])
+            except BadCellError as error:
+                raise BadCellError(int(rows[error.row]), error) from None
+            for column, codes in offer.qualities:
+                found, which = distinct(chunk.columns[column][pick])
+                stated = np.array([codes(cell) for cell in found], np.uint8)[which]
+                quality = np.where(stated != 0, stated, quality)
+            grid[:, at], grid[:, at + count] = np.where(quality == 0, values, np.nan), quality
+        if not part.clock.columns:
+            self._refuse_headings(chunk, rows[np.isnan(grid[:, 1 : 1 + count]).all(axis=1)])
+        if part.calendar and part.began is None:
+            dated = part.calendar.read(chunk)[pick] - grid[:, 0]
+            part.began = next(iter(dated[np.isfinite(dated)].tolist()), None)
+        part.track.append(grid)
+
+    def _refuse_headings(self, chunk: Chunk, rows: NDArray[np.intp]) -> None:
+        """Where rows are only counted, anything between them would shift all that follows."""
+        names = self._layout.table.names
+        for at in rows.tolist():
+            if (row := [tidy(cell) for cell in chunk.row(at)])[:2] == names[:2] or any(
+                "***" in cell for cell in row
+            ):
+                raise BadCellError(
+                    at, "a second header begins, and the rows have no times. Split the file there."
+                )
+
+    def _check_untimed(self, part: Part, chunk: Chunk, untimed: Mask) -> None:
+        """A row with no time is a blank, a repeated header or a footer; anything else is an error."""
+        for at in np.flatnonzero(untimed).tolist():
+            row = chunk.row(at)
+            when = " ".join(tidy(cell_at(row, column)) for column in part.clock.columns).strip()
+            if when[:1].isdigit() and any(
+                digits_of(tidy(cell_at(row, c.offer.index)))[0] for c in part.conversions
+            ):
+                mend = "Correct it, or see --date-order and --time-column."
+                raise BadCellError(at, f'"{when}" is not a time like the others. {mend}')
+
+    def _leave_out(self, chunk: Chunk, at: int) -> None:
+        row = [tidy(cell).strip("\0\x1a") for cell in chunk.row(at)]
+        if not any(row):
+            return
+        table = self._layout.table
+        columns = {c.offer.index for part in self.parts for c in part.conversions}
+        own, here = ([_name_and_unit(cell) for cell in cells] for cells in (table.names, row))
+        is_same = fold("".join(row)) == fold("".join(table.names)) != ""  # but for padding
+        is_header = is_same or all(own[n][0] and own[n][0] in [name for name, _ in here] for n in columns)
+        is_moved = not is_same and any(here[n : n + 1] != [own[n]] for n in columns)
+        if is_header and is_moved and not table.may_be_torn:
+            raise BadCellError(at, "a second header has other columns or units. Split the file there.")
+        if is_header or (
+            any(row[1:]) and [each.strip("[]") for each in row[1:]] == table.units[1 : len(row)]
+        ):
+            self.counts["of repeated headings"] += 1
+        else:
+            self.left_out.append(int(chunk.lines[at]))
+            line = " ".join(filter(None, row))
+            if line[0].isalpha() or line[0] == "#":
+                self._note_remark(line)
+
+    def _note_remark(self, line: str) -> None:
+        """A footer may give the unit or the zone."""
+        has_unit = unit_in(f"of {line}") and not any(map(str.isdigit, line))
+        note = f"{quoted(line)} stands among or under the readings, so its unit or zone is not used."
+        if (has_unit or zone_in(line)) and note not in self.notes and len(self.notes) < 3:
+            self.notes.append(note)
+
+
+def _name_and_unit(heading: str) -> tuple[str, object]:
+    unit = unit_in(heading)
+    return fold(heading.replace(unit, "")), find_unit(unit) or unit
+
+
+def _check_units(conversion: Conversion, cells: np.ndarray) -> None:
+    found, which = distinct(cells)
+    for at, unit in enumerate(found):
+        try:
+            if unit != "":
+                conversion.check_unit(unit)
+        except InputError as error:
+            raise BadCellError(int(np.argmax(which == at)), error) from None
+
+
+def _events(row: int, text: str) -> list[Event]:
+    """The events in a cell of an export."""
+    try:
+        events = [
+            Event(float(e["time"]), e["kind"], str(e["text"]), str(e["regulator"]), dict(e["data"]))
+            for e in json.loads(text)
+        ]
+        if all(event.kind in get_args(EventKind) and abs(event.time) < LARGEST for event in events):
+            return events
+    except (ValueError, TypeError, KeyError, RecursionError):
+        pass
+    raise BadCellError(row, "its events cell is not as fieldtool wrote it. Export again, or empty the cell.")

@@ -1,0 +1,1 @@
+"""The screen for live instruments, the demo and replay."""

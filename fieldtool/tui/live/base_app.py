@@ -1,0 +1,322 @@
+"""The screen that live monitoring, the demo and replay share."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+from typing import ClassVar
+
+from textual import events
+from textual.app import ComposeResult, SystemCommand
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.screen import Screen
+
+from fieldtool.errors import InputError
+from fieldtool.physics.display import System, system_of
+from fieldtool.study.study import Study
+from fieldtool.textfile import printable
+from fieldtool.tui.live import charts, pages, readouts
+from fieldtool.tui.live.comparison import comparison
+from fieldtool.tui.live.dialogs import Help
+from fieldtool.tui.live.guided_page import guided_test
+from fieldtool.tui.live.view import View
+from fieldtool.tui.widgets.big_text import HALF_BLOCKS
+from fieldtool.tui.widgets.canvas import GUTTER
+from fieldtool.tui.widgets.charset import AnyTerminalApp, can_show
+from fieldtool.tui.widgets.panel import Panel, StyledLine, spread, width_of
+from fieldtool.tui.widgets.themes import DARK, LIGHT
+
+PAGES = ("Trend", "Flow curve", "Findings", "Bus", "Test")
+_TICK_S = 0.25
+_SLOW_EVERY = 2  # ticks between redraws of the charts
+_WIDE, _TALL = 118, 34
+
+
+class FieldApp(AnyTerminalApp[None]):
+    """A subclass supplies the data through `advance`, and its own keys."""
+
+    CSS_PATH = "style.tcss"
+    ALLOW_SELECT = False  # a drag moves the cursor
+    TITLE = "fieldtool"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *(Binding(str(n), f"page({n - 1})", f"{name} view") for n, name in enumerate(PAGES, 1)),
+        Binding("plus,equals_sign", "zoom(-1)", "Zoom in", key_display="+"),
+        Binding("minus", "zoom(1)", "Zoom out", key_display="-"),
+        Binding("c", "cursor", "Cursor on the trend, on or off; or click it"),
+        Binding(
+            "left_square_bracket,shift+left",
+            "move_cursor(-1)",
+            "Cursor earlier; or shift+left",
+            key_display="[",
+        ),
+        Binding(
+            "right_square_bracket,shift+right",
+            "move_cursor(1)",
+            "Cursor later; or shift+right",
+            key_display="]",
+        ),
+        Binding("left_curly_bracket", "move_cursor(-10)", "Cursor much earlier", key_display="{"),
+        Binding("right_curly_bracket", "move_cursor(10)", "Cursor much later", key_display="}"),
+        Binding("escape", "hide_cursor"),
+        Binding("pageup", "scroll_page(-1)", "Scroll text up"),
+        Binding("pagedown", "scroll_page(1)", "Scroll text down"),
+        Binding("v", "next_regulator", "Next regulator"),
+        Binding("w", "what_if", "What if: size from this operating point"),
+        Binding("r", "report", "Write the report"),
+        Binding("u", "units", "US, metric or the skid file's units"),
+        Binding("t", "sunlight", "Light theme for sunlight"),
+        Binding("b", "plain", "Charts with or without braille"),
+        Binding("question_mark,h,f1", "help", "Help", key_display="?"),
+        Binding("q", "quit", "Quit"),
+        Binding("ctrl+c", "quit", priority=True),
+    ]
+
+    def __init__(
+        self,
+        study: Study,
+        write_report: Callable[[Study, View], Path],
+        *,
+        plain: bool = False,
+        light: bool = False,
+        encoding: str | None = None,
+    ) -> None:
+        super().__init__(encoding)
+        self.view = View(study, plain or not self._has_braille, blocks=can_show(HALF_BLOCKS, self.encoding))
+        self.view.update(0.0)
+        self.page = 0
+        self._scrolled = self._ticks = self._banner_height = 0
+        self._write_report = write_report
+        self._panels: list[Panel] = []
+        self.register_theme(DARK)
+        self.register_theme(LIGHT)
+        self.theme = (LIGHT if light else DARK).name
+
+    @property
+    def _has_braille(self) -> bool:
+        return can_show("⣿", self.encoding)
+
+    def advance(self) -> float:
+        """Bring the study up to date, and return the time on show."""
+        raise NotImplementedError
+
+    def title_row(self, width: int) -> StyledLine:
+        raise NotImplementedError
+
+    def key_hints(self) -> list[tuple[str, str]]:
+        raise NotImplementedError
+
+    def channel_rows(self, width: int) -> list[StyledLine]:
+        return pages.channels(self.view, {}, {}, width)
+
+    def test_rows(self, width: int) -> list[StyledLine]:
+        return guided_test(self.view, None, False, width)
+
+    def reported_study(self) -> Study:
+        return self.view.study
+
+    def compose(self) -> ComposeResult:
+        view = self.view
+        yield Panel(lambda width, _: [self.title_row(width)], id="title")
+        if len(view.study.skid.regulators) > 1:
+            yield Panel(partial(readouts.regulators, view), id="regulators")
+        yield Panel(partial(readouts.banner, view), id="banner")
+        yield Panel(partial(readouts.values, view), id="values")
+        yield Panel(partial(comparison, view), id="comparison")
+        yield Panel(self._tabs, id="tabs")
+        with Horizontal(id="body"):
+            yield Panel(self._page, id="page")
+            yield Panel(self._aside, id="aside")
+        yield Panel(self._hints, id="hints")
+
+    def on_mount(self) -> None:
+        self._main = self.screen
+        self._panels = list(self.query(Panel))
+        self._fit()
+        self.set_interval(_TICK_S, self._tick)
+        self.redraw()
+
+    def on_resize(self, event: events.Resize) -> None:
+        if self._panels:
+            self.call_after_refresh(self._fit)
+
+    def redraw(self, *, everything: bool = True, at_leisure: bool = False) -> None:
+        self.view.update(self.advance(), at_leisure=at_leisure)
+        self._fit_banner()
+        for panel in self._panels:
+            if everything or panel.id not in ("page", "aside"):
+                panel.redraw()
+
+    def tell(self, message: str) -> None:
+        self.notify(printable(message), markup=False, timeout=4)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action in ("quit", "focus_next", "focus_previous") or len(self.screen_stack) == 1
+
+    def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
+        for binding in self._own_bindings():
+            yield SystemCommand(
+                binding.description,
+                f"key {self._key_name(binding)}",
+                partial(self.run_action, binding.action),
+            )
+
+    def action_page(self, page: int) -> None:
+        self.page, self._scrolled = page, 0
+        self._fit()
+        self.redraw()
+
+    def action_zoom(self, direction: int) -> None:
+        self.view.step_zoom(direction)
+        self.action_page(0)
+
+    def action_cursor(self) -> None:
+        if self.view.cursor is None or self.page:
+            self.action_move_cursor(0)
+        else:
+            self.action_hide_cursor()
+
+    def action_move_cursor(self, columns: int) -> None:
+        view = self.view
+        column = view.zoom / max(self._main.query_one("#page").size.width - GUTTER, 1)
+        view.place_cursor((view.time if view.cursor is None else view.cursor) + columns * column)
+        self.action_page(0)
+
+    def action_hide_cursor(self) -> None:
+        self.view.cursor = None
+        self.redraw()
+
+    def action_scroll_page(self, direction: int) -> None:
+        self._scrolled = max(self._scrolled + 5 * direction, 0)
+        self.redraw()
+
+    def action_next_regulator(self) -> None:
+        self.view.index, self.view.follows_blame = (self.view.index + 1) % len(self.view.statuses), False
+        self.redraw()
+
+    def action_units(self) -> None:
+        view = self.view
+        own = view.hydraulics.regulator.display
+        usual = system_of(own.outlet_unit)
+        order: list[System] = ["skid", "metric" if usual == "us" else "us", usual]
+        if own.in_system(usual) == own:
+            order.pop()
+        view.system = order[(order.index(view.system) + 1) % len(order)] if view.system in order else "skid"
+        self.redraw()
+
+    def action_sunlight(self) -> None:
+        self.theme = (LIGHT if self.current_theme.dark else DARK).name
+        for panel in self._panels:
+            panel.refresh()
+
+    def action_plain(self) -> None:
+        if not self._has_braille:
+            self.tell(f"This terminal's encoding, {self.encoding}, has no braille.")
+            return
+        self.view.plain = not self.view.plain
+        self.redraw()
+
+    def action_help(self) -> None:
+        self.push_screen(Help([(self._key_name(each), each.description) for each in self._own_bindings()]))
+
+    def action_what_if(self) -> None:
+        from fieldtool.tui.live.what_if import WhatIf
+
+        self.push_screen(WhatIf(self.view))
+
+    def action_report(self) -> None:
+        try:
+            self.tell(f"Report written to {self._write_report(self.reported_study(), self.view)}")
+        except InputError as error:
+            self.notify(printable(str(error)), severity="error", markup=False, timeout=10)
+
+    def on_click(self, event: events.Click) -> None:
+        if event.widget and event.widget.id == "tabs":
+            edge = 0
+            for page, name in enumerate(PAGES):
+                if edge <= event.x < (edge := edge + len(name) + 4):
+                    self.action_page(page)
+
+    def on_mouse_down(self, event: events.MouseDown) -> None:
+        self._point(event)
+
+    def on_mouse_move(self, event: events.MouseMove) -> None:
+        self._point(event)
+
+    def _point(self, event: events.MouseEvent) -> None:
+        """A press or a drag on the trend puts the cursor there."""
+        if event.button != 1 or self.page or len(self.screen_stack) > 1:
+            return
+        page = self._main.query_one("#page", Panel)
+        if page.region.contains(event.screen_x, event.screen_y) and page.size.width > GUTTER:
+            across = (event.screen_x - page.region.x - GUTTER + 0.5) / (page.size.width - GUTTER)
+            self.view.place_cursor(self.view.window[0] + across * self.view.zoom)
+            page.redraw()
+
+    def on_mouse_scroll_down(self) -> None:
+        self.action_scroll_page(1)
+
+    def on_mouse_scroll_up(self) -> None:
+        self.action_scroll_page(-1)
+
+    def _tick(self) -> None:
+        self._ticks += 1
+        self.redraw(everything=self._ticks % _SLOW_EVERY == 0, at_leisure=True)
+
+    def _fit(self) -> None:
+        self._main.set_class(self.size.width >= _WIDE and PAGES[self.page] != "Findings", "wide")
+        self._main.set_class(self.size.height >= _TALL, "tall")
+        self._fit_banner()
+
+    def _fit_banner(self) -> None:
+        height = readouts.banner_height(self.view, self.size.width)
+        if self._panels and height != self._banner_height:
+            self._main.query_one("#banner").styles.height = self._banner_height = height
+
+    def _own_bindings(self) -> list[Binding]:
+        own = (vars(cls).get("BINDINGS", ()) for cls in type(self).__mro__ if issubclass(cls, FieldApp))
+        return [each for bindings in own for each in bindings if each.description]
+
+    @staticmethod
+    def _key_name(binding: Binding) -> str:
+        return binding.key_display or binding.key
+
+    def _tabs(self, width: int, height: int) -> list[StyledLine]:
+        tabs = [
+            (f" {n + 1} {name} ", "bold reverse" if n == self.page else "on_bar")
+            for n, name in enumerate(PAGES)
+        ]
+        cursor = ("c", "cursor") if self.view.cursor is None else ("[ ]", "move")
+        hints = [("w", "what if"), ("r", "report"), cursor, ("+-", "zoom")]
+        while hints and width_of(tabs + _keys(hints)) > width + 1:
+            hints.pop()
+        return [spread(tabs, _keys(hints), width, "on_bar")]
+
+    def _hints(self, width: int, height: int) -> list[StyledLine]:
+        right, hints = (
+            _keys((("?", "help"), ("q", "quit"))),
+            [*self.key_hints(), ("u", "units"), ("t", "theme")],
+        )
+        while hints and width_of(_keys(hints) + right) > width:
+            hints.pop()
+        return [spread(_keys(hints), right, width, "on_bar")]
+
+    def _page(self, width: int, height: int) -> list[StyledLine]:
+        if self.page < 2:
+            return (charts.trends, charts.flow_curve)[self.page](self.view, width, height)
+        rows = (partial(pages.findings, self.view), self.channel_rows, self.test_rows)[self.page - 2](width)
+        self._scrolled = min(self._scrolled, max(len(rows) - height, 0))
+        return _with_more(rows[self._scrolled :], height, "PageDown for more")
+
+    def _aside(self, width: int, height: int) -> list[StyledLine]:
+        rows = _with_more(pages.findings(self.view, width - 1, aside=True), height, "3 for more")
+        return [[("│", "faint"), *row] for row in rows + [[]] * (height - len(rows))]
+
+
+def _keys(hints: Iterable[tuple[str, str]]) -> StyledLine:
+    return [
+        part for key, what in hints for part in ((f" {key}", "bold outlet on_bar"), (f" {what} ", "on_bar"))
+    ]
+
+
+def _with_more(rows: list[StyledLine], height: int, hint: str) -> list[StyledLine]:
+    return rows if len(rows) <= height else [*rows[: height - 1], [(f" ... {hint}", "caution")]]
