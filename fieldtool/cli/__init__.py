@@ -13,28 +13,37 @@ from fieldtool.errors import FieldtoolError
 from fieldtool.textfile import printable_lines
 from fieldtool.version import VERSION
 
-COMMANDS = {
-    "demo": "Run the live screen on a simulated skid.",
-    "check": "Judge a regulator from a few gauge readings.",
-    "init": "Write a skid file, by questions or as a template.",
-    "scan": "List ports, or find the instruments on one.",
-    "read": "Take one reading of each channel.",
-    "zero": "Store each transmitter's offset at atmosphere.",
-    "monitor": "Run the live screen, and log.",
-    "record": "Log without a screen.",
-    "sessions": "List, name or delete the sessions in a log.",
-    "replay": "Run the screen on a log or table.",
-    "analyze": "Print the findings of a log or table.",
-    "report": "Write the field report as HTML or PDF.",
-    "compare": "Set two sessions side by side: as found, as left.",
-    "import": "Add a CSV, TSV or xlsx table to a log.",
-    "export": "Write samples and derived values as CSV or xlsx.",
-    "size": "Solve for Cv, flow, outlet or inlet.",
-    "relief": "Screen the relief valve for a regulator that fails open.",
-    "fluids": "List the known gases and liquids.",
-    "convert": "Convert pressures, flows, temperatures and leak rates.",
-    "simulate": "Serve virtual instruments, and write their skid file.",
+_SECTIONS = {
+    "Start here": {
+        "demo": "See it work on a simulated skid.",
+        "analyze": "Find what is wrong, from a logger's file or a log.",
+        "check": "Find what is wrong, from a few gauge readings.",
+    },
+    "With live instruments": {
+        "init": "Find the instruments and write a skid file.",
+        "monitor": "Watch the instruments on the screen, and log them.",
+        "record": "Log the instruments with no screen.",
+        "read": "Take one reading from each instrument.",
+        "scan": "List the serial ports, or find the instruments on one.",
+        "zero": "Record each vented transmitter's zero error.",
+    },
+    "Logs and reports": {
+        "report": "Write the report to sign, as PDF or HTML.",
+        "replay": "Show a log or a logger's file on the screen.",
+        "compare": "Compare two sessions: as found, and as left.",
+        "sessions": "List, name or delete the sessions in a log.",
+        "import": "Add a logger's file to a log.",
+        "export": "Write a session to CSV or xlsx.",
+    },
+    "Calculators": {
+        "size": "Solve for Cv, flow, outlet or inlet pressure.",
+        "relief": "Check the relief size for a regulator that fails open.",
+        "convert": "Convert units.",
+        "fluids": "List the known gases and liquids.",
+    },
+    "Testing": {"simulate": "Run simulated instruments, and write their skid file."},
 }
+COMMANDS = [name for commands in _SECTIONS.values() for name in commands]
 _MODULES = {"import": "import_table"}
 
 
@@ -46,7 +55,7 @@ class _LazyGroup(click.Group):
         name = "analyze" if cmd_name == "analyse" else cmd_name
         if name not in COMMANDS:
             return None
-        gc.set_threshold(50_000)  # imports and long logs make many objects and few cycles
+        gc.set_threshold(50_000)  # collect less often: long logs make many objects but few cycles
         command: click.Command = importlib.import_module(
             f"{__name__}.commands.{_MODULES.get(name, name)}"
         ).command
@@ -71,8 +80,10 @@ class _LazyGroup(click.Group):
         return name, command, words
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        with formatter.section("Commands"):
-            formatter.write_dl(list(COMMANDS.items()))
+        width = max(map(len, COMMANDS))
+        for heading, commands in _SECTIONS.items():
+            with formatter.section(heading):
+                formatter.write_dl([(name.ljust(width), about) for name, about in commands.items()])
 
     def main(self, *args: Any, **options: Any) -> Any:
         try:

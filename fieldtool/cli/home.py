@@ -20,15 +20,15 @@ def run_home(group: click.Group) -> None:
             code = _run(group, ["init", str(SKID)])
             if not SKID.exists():
                 if code:
-                    _let_it_be_read()
+                    _wait_for_enter()
                 continue
         if arguments[0] == "report":
             arguments += ["-o", f"report-{datetime.now():%Y%m%d-%H%M%S}.html"]
         code = _run(group, arguments)
-        # A table's replay leaves what was understood of it, and a session's leaves nothing.
+        # Replaying a logger's file prints notes on how it was read. Replaying a session prints nothing.
         silent = not code and arguments[0] == "replay" and arguments[-1].startswith("--session")
         if not silent and code != _INTERRUPTED:
-            _let_it_be_read()
+            _wait_for_enter()
 
 
 def _scenarios() -> dict[str, str]:
@@ -50,12 +50,12 @@ def _run(group: click.Group, arguments: list[str]) -> int:
         return _INTERRUPTED
     except Exception:
         print_message(
-            f"{traceback.format_exc()}Error: this is a fault in fieldtool. Please report the lines above."
+            f"{traceback.format_exc()}Error: this is a bug in fieldtool. Please report the lines above."
         )
     return 2
 
 
-def _let_it_be_read() -> None:
+def _wait_for_enter() -> None:
     print_message("\nPress Enter for the home screen.")
     with contextlib.suppress(KeyboardInterrupt):
         sys.stdin.readline()

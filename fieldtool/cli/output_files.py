@@ -1,4 +1,4 @@
-"""Files written whole or not at all, with nothing lost to them."""
+"""Writing an output file completely or not at all, and never destroying another file."""
 
 import contextlib
 import filecmp
@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TextIO
 
 from fieldtool.cli.terminal.output import print_message, standard_output
-from fieldtool.cli.terminal.signals import unwinding
+from fieldtool.cli.terminal.signals import clean_exit_on_signals
 from fieldtool.errors import InputError
 from fieldtool.logbook.location import SQLITE_MARK
 
@@ -25,8 +25,8 @@ def replacing(
 ) -> Iterator[TextIO]:
     """A file that takes the place of `path` only once it is complete, and never that of a log or an input.
 
-    Unless this is an edit of it, the file there is first moved to NAME.bak. That is spared one which
-    was `generated`, and so can be made again, if it has not changed since.
+    An existing file is first moved to NAME.bak, unless this is `editing` it. A file that fieldtool
+    `generated` can be made again, so it gets no backup as long as nobody has changed it.
     """
     if str(path) == "-":
         with standard_output() as out:
@@ -40,14 +40,14 @@ def replacing(
             return
         target = path.resolve()
         partial = target.with_name(f".{target.name}.{os.getpid()}.part")
-        with unwinding():
+        with clean_exit_on_signals():
             try:
                 with _opened(partial) as file:
                     yield file
                 if generated:
-                    _seal(partial)
-                if not editing and target.is_file() and not _is_expendable(target, partial):
-                    _set_aside(target)
+                    _stamp_checksum(partial)
+                if not editing and target.is_file() and not _needs_no_backup(target, partial):
+                    _back_up(target)
                 partial.replace(target)
             finally:
                 partial.unlink(missing_ok=True)
@@ -58,7 +58,7 @@ def replacing(
 
 
 def refuse_to_destroy(path: Path, *inputs: Path | None) -> None:
-    with contextlib.suppress(OSError):  # writing it words that
+    with contextlib.suppress(OSError):  # the write itself will report this
         is_input = any(each and each.exists() and path.samefile(each) for each in inputs)
         if path.is_file() and (is_input or _is_database(path)):
             raise InputError(f"Writing {path} would destroy a log or an input. Name another file.")
@@ -78,20 +78,20 @@ def _checksum_ns(path: Path) -> int:
         return int.from_bytes(hashlib.file_digest(file, "sha256").digest()) * _TICK_NS % _SECOND_NS
 
 
-def _seal(path: Path) -> None:
+def _stamp_checksum(path: Path) -> None:
     """A CSV has no place for a checksum, so it goes in the fraction of a second of the file's time."""
     now = time.time_ns()
-    with contextlib.suppress(OSError):  # an unsealed file only costs a backup
+    with contextlib.suppress(OSError):  # a missing checksum only costs a backup
         os.utime(path, ns=(now, now - (now - _checksum_ns(path)) % _SECOND_NS))
 
 
-def _is_expendable(old: Path, new: Path) -> bool:
+def _needs_no_backup(old: Path, new: Path) -> bool:
     stat = old.stat()
-    sealed = stat.st_mtime_ns % _SECOND_NS == _checksum_ns(old)
-    return sealed or not stat.st_size or filecmp.cmp(old, new, shallow=False)
+    is_unchanged = stat.st_mtime_ns % _SECOND_NS == _checksum_ns(old)
+    return is_unchanged or not stat.st_size or filecmp.cmp(old, new, shallow=False)
 
 
-def _set_aside(path: Path) -> None:
+def _back_up(path: Path) -> None:
     endings = itertools.chain([".bak"], (f".{number}.bak" for number in itertools.count(2)))
     backup = next(
         each for ending in endings if not os.path.lexists(each := path.with_name(path.name + ending))

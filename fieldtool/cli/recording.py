@@ -22,7 +22,7 @@ from fieldtool.stream import Block
 from fieldtool.study.study import Study
 
 db_option = click.option(
-    "--db", type=Path, metavar="FILE", help="The log; by default the one in your data folder."
+    "--db", type=Path, metavar="FILE", help="The log to write to; your own log by default."
 )
 name_option = click.option(
     "--name",
@@ -38,13 +38,13 @@ class Recording:
     """Logs from its own threads. Its reader takes the same blocks later, at its own pace."""
 
     def __init__(
-        self, skid: Skid, db: Path | None, origin: str, patience: float | None, name: str | None = None
+        self, skid: Skid, db: Path | None, origin: str, connect_within: float | None, name: str | None = None
     ) -> None:
-        """With a `patience`, it fails unless a port opens within that many seconds."""
+        """It fails unless a port opens within `connect_within` seconds. None starts anyway."""
         self.path = db or default_log()
         self.pollers = Pollers(skid)
         try:
-            for problem in self.pollers.connect(patience) if patience is not None else ():
+            for problem in self.pollers.connect(connect_within) if connect_within is not None else ():
                 print_message(problem)
             connection = open_for_writing(self.path)
         except BaseException:
@@ -77,7 +77,7 @@ class Recording:
         self.close()
 
     def conclude(self) -> None:
-        """After closing: judge what is left, and say where the session is."""
+        """Call it after closing. It analyzes the last samples, and says where the session was saved."""
         writer = self.writer
         self.study.feed(self.take())
         if writer.number is not None:

@@ -14,7 +14,7 @@ from fieldtool.source import Excerpt, Source
 paper_option = click.option(
     "--paper",
     type=click.Choice(["a4", "letter"], case_sensitive=False),
-    help="The report's paper; by default that of this computer's region.",
+    help="The paper size; by default the one for this computer's region.",
 )
 
 
@@ -24,9 +24,7 @@ def check_report_name(path: Path, *inputs: Path | None) -> None:
     if path.suffix.lower() == ".pdf":
         find_browsers()
     elif path.suffix.lower() not in (".html", ".htm", "") and not _is_stream(path):
-        raise InputError(
-            f"A report is a PDF or a web page, and {path} names neither. End the name in .pdf or .html."
-        )
+        raise InputError(f"A report is a PDF or a web page. End the name {path} in .pdf or .html.")
 
 
 def write_report_file(html: str, path: Path, *inputs: Path | None) -> None:

@@ -33,7 +33,7 @@ def screen_options(function: Callable[..., None]) -> Callable[..., Any]:
     plain = click.option(
         "--plain/--braille",
         default=_lacks_braille,
-        help="Draw charts in blocks, for a console without braille.",
+        help="Draw charts with blocks, for a console that shows boxes in place of dots.",
     )
     return plain(
         click.option("--light", is_flag=True, help="Start in the light theme, for sunlight.")(function)
@@ -41,11 +41,11 @@ def screen_options(function: Callable[..., None]) -> Callable[..., Any]:
 
 
 def write_report(study: Study, view: View) -> Path:
-    from fieldtool.report.content import render_report
+    from fieldtool.report.content import ReportOptions, render_report
 
     name = re.sub(r"\W+", "-", study.skid.name).strip("-")[:60] or "skid"
     path = Path(f"{name}-{datetime.now():%Y%m%d-%H%M%S}.html").resolve()
-    page = render_report(study, system=view.system)
+    page = render_report(study, ReportOptions(view.system))
     with replacing(path, generated=True) as file:
         file.write(page)
     return path

@@ -4,14 +4,14 @@ import contextlib
 import copy
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from fieldtool.axes import duration_text
-from fieldtool.diagnosis.findings import WORST_OUTLET, Assessment, Fact, Finding, table
+from fieldtool.diagnosis.findings import Assessment, Fact, Finding, table
 from fieldtool.diagnosis.verdict import most_urgent
 from fieldtool.diagnosis.wording.session import ESTIMATED
 from fieldtool.errors import InputError
@@ -29,22 +29,27 @@ from fieldtool.textfile import printable, printable_lines
 from fieldtool.version import VERSION
 
 _MOST_EVENTS = 200
-_MOST_TIMES = 3
 _HEADER_CHARACTERS = 70
 _STEPS = {"lockup": "Lock-up", "rise": "Rising load", "fall": "Falling load", "shut_in": "Shut in"}
 
 
+@dataclass(frozen=True)
+class ReportOptions:
+    system: System = "skid"
+    paper: Paper | None = None
+    simulated: bool = False  # for a demo whose skid file no longer says so
+
+
 def render_report(
     study: Study,
+    options: ReportOptions | None = None,
     *,
     before: Study | None = None,
-    system: System = "skid",
     notes: Sequence[str] = (),
-    paper: Paper | None = None,
-    simulated: bool = False,
 ) -> str:
-    """`notes` are the reader's. `simulated` is for a demo whose skid file no longer says so."""
-    system = one_system(study.skid, system)
+    """`notes` are those of the file that was read."""
+    options = options or ReportOptions()
+    system = one_system(study.skid, options.system)
     assessments, typed = study.diagnosis.assessments(system), study
     study = _shown_in(study, system)
     skid, first = study.skid, most_urgent(assessments)
@@ -63,8 +68,8 @@ def render_report(
     environment.filters["in_header"] = _in_header
     page = environment.get_template("report.html").render(
         skid=skid,
-        paper=paper or usual_paper(system_of(show.outlet_unit)),
-        simulated=simulated or any(each.skid.simulated for each in (study, before) if each),
+        paper=options.paper or usual_paper(system_of(show.outlet_unit)),
+        simulated=options.simulated or any(each.skid.simulated for each in (study, before) if each),
         caution=OXYGEN_CAUTION * (skid.fluid.caution == OXYGEN_CAUTION),
         guided=any(test.readings() for test in study.tests),
         recorded=_recorded(study),
@@ -192,11 +197,8 @@ def _advice(assessment: Assessment, rows: Sequence[CheckRow]) -> str:
 
 
 def _facts(study: Study, finding: Finding) -> tuple[Fact, ...]:
-    spans = [" to ".join(dict.fromkeys(map(study.when, each))) for each in finding.episodes[:_MOST_TIMES]]
-    more = finding.times.count - len(spans)
-    worst = f"; worst at {study.when(finding.point.end)}" * (WORST_OUTLET in dict(finding.facts))
-    when = "; ".join(spans) + f"; and {more} more" * (more > 0) + worst
-    return table(*finding.facts, ("When", when), ("Other possible causes", finding.other_causes))
+    more = ("When", study.when_seen(finding)), ("Other possible causes", finding.other_causes)
+    return table(*finding.facts, *more)
 
 
 def _compared(before: Study, after: Study, changes: Changes) -> basis.Rows:

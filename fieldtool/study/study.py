@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from drivers.quality import Quality
 from fieldtool.axes import elapsed_text, local_time, time_ticks
 from fieldtool.diagnosis.engine import Diagnosis
-from fieldtool.diagnosis.findings import JSON_HEADER
+from fieldtool.diagnosis.findings import JSON_HEADER, WORST_OUTLET, Finding
 from fieldtool.diagnosis.numbers import excursions_json
 from fieldtool.diagnosis.regulator.point import FlowSource
 from fieldtool.physics.display import Display
@@ -26,6 +26,7 @@ _LINES: tuple[Line, ...] = get_args(Line)
 _BUCKET_S = 0.1
 _RECENT_BUCKETS = 3_100  # five minutes at the least
 _OVERVIEW_BUCKETS = 8_192
+_LISTED_EPISODES = 3
 _NOW_S = 1.0
 _NOW_ROWS = 64
 
@@ -116,6 +117,16 @@ class Study:
         """A moment as findings give it: with its date, if the session has more than one."""
         days = {self.moment(each, "%F") for each in (self.diagnosis.start, self.diagnosis.end)}
         return self.moment(elapsed, "%H:%M:%S" if len(days) == 1 else "%Y-%m-%d %H:%M" + ":%S" * seconds)
+
+    def when_seen(self, finding: Finding) -> str:
+        """A finding's first few episodes, and its worst moment."""
+        spans = [
+            " to ".join(dict.fromkeys(map(self.when, span))) for span in finding.episodes[:_LISTED_EPISODES]
+        ]
+        if (more := finding.times.count - len(spans)) > 0:
+            spans.append(f"and {more} more")
+        worst = f"; worst at {self.when(finding.point.end)}" if WORST_OUTLET in dict(finding.facts) else ""
+        return ", ".join(spans) + worst
 
     def intervals(self) -> NDArray[np.float64]:
         """The mean time between each channel's good readings; NaN until it has had two."""

@@ -6,7 +6,7 @@ import pytest
 import tomlkit
 
 from fieldtool.errors import InputError
-from fieldtool.report.content import render_report
+from fieldtool.report.content import ReportOptions, render_report
 from fieldtool.report.paper import usual_paper
 from fieldtool.skid import parse_skid
 from fieldtool.stream import Event
@@ -55,7 +55,7 @@ def test_mixed_channels_are_shown_in_the_outlets_system():
     assert not re.search(r"\bbar|L/min|kPa", shown)
     assert re.search(r"from 145\.\d psig", shown)
     assert re.search(r"Droop at 10\.0+ gpm", shown) and "set to 100.0 psig" in shown
-    assert not re.search("psi|gpm", Page(render_report(study, before=study, system="metric")).text)
+    assert not re.search("psi|gpm", Page(render_report(study, ReportOptions("metric"), before=study)).text)
 
 
 def test_the_importers_notes_are_put_plainly():
@@ -76,7 +76,9 @@ def test_a_simulated_session_says_so_and_the_culprit_comes_first():
     assert first.index("PCV-101: UNDERSIZED") < first.index("PCV-102: LOW SUPPLY")
     assert f"Cv to order: {study.diagnosis.assessments()[0].fault.cv_to_order:g} " in first
     renamed = tomlkit.dumps(tomlkit.parse(study.skid.text).unwrap() | {"name": "Mine"})
-    assert "SIMULATED" in render_report(studied(renamed, made_up((5, 600, 200, 100, 9))), simulated=True)
+    assert "SIMULATED" in render_report(
+        studied(renamed, made_up((5, 600, 200, 100, 9))), ReportOptions(simulated=True)
+    )
 
 
 def test_rising_load_is_told_from_falling():

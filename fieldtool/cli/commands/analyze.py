@@ -1,43 +1,36 @@
-from pathlib import Path
-
 import click
 
-from fieldtool.cli.options.input_files import Opener, files_argument, session_option, with_opener, with_span
+from fieldtool.cli.opener import Opener, Selection
+from fieldtool.cli.options.fail_on import exit_if_failed, fail_on_option
+from fieldtool.cli.options.input_files import with_opener, with_selection
+from fieldtool.cli.options.sections import SectionedCommand
 from fieldtool.cli.terminal.findings import print_findings
-from fieldtool.cli.terminal.output import json_option, print_json, print_message
+from fieldtool.cli.terminal.output import (
+    json_option,
+    print_json,
+)
 from fieldtool.diagnosis.findings import Severity
 from fieldtool.study.sources.opening import analysis_json
-from fieldtool.study.sources.span import TimeSpan
 
 
-@click.command("analyze")
-@files_argument
-@session_option
+@click.command("analyze", cls=SectionedCommand)
 @json_option
-@click.option(
-    "--fail-on", type=click.Choice(["warning", "alarm"]), help="Exit with 1 if a finding is this severe."
-)
-@with_span
+@fail_on_option
+@with_selection
 @with_opener
-def command(
-    files: tuple[Path, ...],
-    session: int | str | None,
-    as_json: bool,
-    fail_on: Severity | None,
-    span: TimeSpan,
-    opener: Opener,
-) -> None:
-    """Print the findings of a log, or the tables of one skid. The file is never changed."""
-    source, study = opener.study(files, session, span, history=False)
+def command(selection: Selection, opener: Opener, as_json: bool, fail_on: Severity | None) -> None:
+    """Print what is wrong with a regulator, from a log or from a logger's CSV or xlsx files.
+
+    With no FILE it reads the newest session that you logged. It never changes a file.
+
+    \b
+    fieldtool analyze logger.csv --fluid water --setpoint "55 psi"
+    fieldtool analyze inlet.csv outlet.csv --skid skid.toml
+    """
+    source, study = opener.study(selection, history=False)
     if as_json:
         print_json(analysis_json(source, study))
     else:
         print_findings(study)
-    assessments = study.diagnosis.assessments() if fail_on else []
-    if fail_on and any(assessment.reaches(fail_on) for assessment in assessments):
-        raise click.exceptions.Exit(1)
-    for assessment in assessments:
-        if assessment.verdict == "inconclusive":
-            print_message(
-                f"{assessment.tag} passes --fail-on only because it is inconclusive. {assessment.summary}"
-            )
+    if fail_on:
+        exit_if_failed(study.diagnosis.assessments(), fail_on)

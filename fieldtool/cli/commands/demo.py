@@ -24,7 +24,7 @@ def command(scenario: str, protocol: str, db: Path | None, plain: bool, light: b
     """
     with closing(start_rig(scenario, protocol)) as rig:
         recording = Recording(
-            parse_skid(rig.skid_text("10 Hz"), "the scenario's skid file"), db, "demo", patience=2.0
+            parse_skid(rig.skid_text("10 Hz"), "the scenario's skid file"), db, "demo", connect_within=2.0
         )
         run_live(DemoApp(rig.plant, recording, write_report, plain=plain, light=light), recording)
     print_message(f"See it again with: fieldtool replay {db or ''}".rstrip())

@@ -3,7 +3,9 @@ from pathlib import Path
 import click
 
 from fieldtool.axes import elapsed_text
-from fieldtool.cli.options.input_files import Opener, with_opener
+from fieldtool.cli.opener import Opener, Selection
+from fieldtool.cli.options.input_files import with_opener
+from fieldtool.cli.options.sections import SectionedCommand
 from fieldtool.cli.recording import db_option, name_option
 from fieldtool.cli.terminal.output import print_message, print_text, progress_bar
 from fieldtool.cli.terminal.prompts import can_ask
@@ -13,20 +15,20 @@ from fieldtool.logbook.storing import store
 from fieldtool.logbook.twins import find_twin
 
 
-@click.command("import")
-@click.argument("tables", metavar="TABLE...", nargs=-1, required=True, type=Path)
+@click.command("import", cls=SectionedCommand)
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=Path)
 @db_option
 @name_option
 @with_opener
-def command(tables: tuple[Path, ...], db: Path | None, name: str | None, opener: Opener) -> None:
-    """Add CSV, text or xlsx tables of one skid to a log as one session, whole or not at all."""
-    for table in tables:
-        if not table.is_file():
-            raise InputError(f"There is no file {table}. Check the path.")
-        if looks_like_log(table):
-            raise InputError(f"{table} is a log, not a table. Use it as it is with `fieldtool analyze`.")
+def command(files: tuple[Path, ...], db: Path | None, name: str | None, opener: Opener) -> None:
+    """Add a logger's CSV, text or xlsx files to a log, as one session."""
+    for file in files:
+        if not file.is_file():
+            raise InputError(f"There is no file {file}. Check the path.")
+        if looks_like_log(file):
+            raise InputError(f"{file} is already a fieldtool log. Read it with `fieldtool analyze`.")
     path = db or default_log()
-    with opener.open(tables) as source:
+    with opener.open(Selection(files)) as source:
         if twin := find_twin(source, path):
             print_message(f"These readings were already imported to {path}, as session {twin}.")
             if can_ask() and not click.confirm("Import them again?", err=True):

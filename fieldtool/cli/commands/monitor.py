@@ -16,6 +16,6 @@ from fieldtool.tui.live.live_app import LiveApp
 @wait_option
 @screen_options
 def command(skid_file: Path, db: Path | None, name: str | None, wait: bool, plain: bool, light: bool) -> None:
-    """Run the live screen on the instruments in SKID, by default skid.toml. It always logs."""
+    """Watch the instruments on the screen, and log them. SKID is skid.toml by default."""
     recording = Recording(load_skid(skid_file), db, "monitor", None if wait else 0.0, name)
     run_live(LiveApp(recording, write_report, plain=plain, light=light), recording)

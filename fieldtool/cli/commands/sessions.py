@@ -3,7 +3,8 @@ from pathlib import Path
 import click
 
 from fieldtool.axes import elapsed_text, local_time
-from fieldtool.cli.options.input_files import existing_log, file_argument, session_key
+from fieldtool.cli.opener import existing_log
+from fieldtool.cli.options.input_files import session_key
 from fieldtool.cli.terminal.output import json_option, print_json, print_message, print_table, progress_bar
 from fieldtool.cli.terminal.prompts import can_ask
 from fieldtool.diagnosis.findings import title
@@ -16,25 +17,27 @@ from fieldtool.textfile import printable
 
 
 @click.command("sessions")
-@file_argument
-@click.option("--session", type=session_key, metavar="N", help="The one to name; the newest by default.")
+@click.argument("file", required=False, type=Path)
+@click.option("--session", type=session_key, metavar="N", help="The session to name; the newest by default.")
 @click.option("--name", help='Name a session, such as "as found".')
-@click.option("--delete", "doomed", type=session_key, multiple=True, metavar="N", help="Delete this session.")
+@click.option(
+    "--delete", "to_delete", type=session_key, multiple=True, metavar="N", help="Delete this session."
+)
 @click.option("--yes", is_flag=True, help="Delete without asking.")
 @json_option
 def command(
     file: Path | None,
     session: int | str | None,
     name: str | None,
-    doomed: tuple[int | str, ...],
+    to_delete: tuple[int | str, ...],
     yes: bool,
     as_json: bool,
 ) -> None:
-    """List, name or delete the sessions in the log FILE, by default the one in your data folder."""
+    """List, name or delete the sessions in a log. With no FILE it uses your own log."""
     sessions = list_sessions(path := existing_log(file))
     if session is not None and name is None:
-        raise InputError('--session says which one to name. Add --name "...", or use --delete N.')
-    chosen = [find_session(sessions, each, path) for each in doomed]
+        raise InputError('--session says which session to name. Add --name "...", or use --delete N.')
+    chosen = [find_session(sessions, each, path) for each in to_delete]
     if name is not None:
         rename(path, find_session(sessions, session, path), name)
     if chosen:
@@ -45,8 +48,8 @@ def command(
 def _delete(path: Path, sessions: list[SessionInfo], *, ask: bool) -> None:
     listed = "; ".join(f"session {s.number}, {s.name}, of {s.samples} samples" for s in sessions)
     if ask and not can_ask():
-        raise InputError(f"This would delete {listed} for good. Add --yes if that is meant.")
-    if not ask or click.confirm(printable(f"Delete {listed} for good?"), err=True):
+        raise InputError(f"This would delete {listed} permanently. Add --yes to confirm.")
+    if not ask or click.confirm(printable(f"Delete {listed} permanently?"), err=True):
         delete(path, sessions)
         print_message(f"Deleted {listed}.")
 

@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING
 
 from fieldtool.axes import duration_text
 from fieldtool.cli.terminal.output import print_text
-from fieldtool.diagnosis.findings import WORST_OUTLET, Assessment, Fact, Finding, table
+from fieldtool.diagnosis.findings import Assessment, Fact, table
 from fieldtool.study.study import Study
 
 if TYPE_CHECKING:
     from fieldtool.study.spot_check.result import SpotCheck
 
-_COLOURS = {"alarm": "red", "warning": "yellow", "info": "cyan"}
-_MOST_EPISODES = 2
+_COLORS = {"alarm": "red", "warning": "yellow", "info": "cyan"}
 
 
 def print_findings(study: Study) -> None:
@@ -29,7 +28,7 @@ def print_findings(study: Study) -> None:
         assessment, show = assessments[index], regulators[index].display
         print_text()
         _print_assessment(assessment, study)
-        _print_list("Outside the band, or not counted", assessment.excursions)
+        _print_list("Time outside the band", assessment.excursions)
         measured = [(each.name, each.text) for each in study.measured(index, show).values() if each]
         tested = [
             (each.name, f"{each.text} {each.mark}".rstrip()) for each in study.tests[index].results(show)
@@ -44,11 +43,11 @@ def print_findings(study: Study) -> None:
 
 def print_spot_check(result: "SpotCheck") -> None:
     """The verdict and the next reading, which a script needs by its flag."""
-    then = result.next_reading
+    reading = result.next_reading
     _print_assessment(result.assessment, None)
     print_text()
-    print_text("Next reading" if sys.stdout.isatty() else f"Next reading: {then.flag}", 2, bold=True)
-    print_text(f"{then.how} {then.why}", 4)
+    print_text("Next reading" if sys.stdout.isatty() else f"Next reading: {reading.flag}", 2, bold=True)
+    print_text(f"{reading.how} {reading.why}", 4)
 
 
 def print_spot_check_notes(result: "SpotCheck") -> None:
@@ -59,43 +58,34 @@ def print_spot_check_notes(result: "SpotCheck") -> None:
 
 
 def _print_assessment(assessment: Assessment, study: Study | None) -> None:
-    """Faults in full, the verdict first. What is only noted gets no table."""
+    """The verdict first, then each other fault with its evidence, then the notes."""
     fault = assessment.fault
     if not fault:
-        colour = "green" if assessment.verdict == "healthy" else "cyan"
-        print_text(f"{assessment.tag}: {assessment.title}", bold=True, fg=colour)
+        color = "green" if assessment.verdict == "healthy" else "cyan"
+        print_text(f"{assessment.tag}: {assessment.title}", bold=True, fg=color)
         print_text(assessment.summary, 2)
     for finding in (each for each in assessment.findings if each.severity != "info"):
-        heading, colour = f"{finding.title} ({finding.severity})", _COLOURS[finding.severity]
+        heading, color = f"{finding.title} ({finding.severity})", _COLORS[finding.severity]
         if finding is fault:
-            print_text(f"{assessment.tag}: {heading}", bold=True, fg=colour)
+            print_text(f"{assessment.tag}: {heading}", bold=True, fg=color)
         else:
             print_text()
-            print_text(f"Also: {heading}", 2, bold=True, fg=colour)
+            print_text(f"Also: {heading}", 2, bold=True, fg=color)
         print_text(finding.summary, 2)
         print_text(f"What to do: {finding.advice}", 2)
-        when = _when(finding, study) if study else ""
+        when = study.when_seen(finding) if study else ""
         more = (
             ("When", when),
             ("Other possible causes", finding.other_causes),
-            ("In fieldtool", finding.wording.hint),
+            ("Tip", finding.wording.hint),
         )
         _print_rows(table(*finding.facts, *more))
     for finding in (each for each in assessment.findings if each.severity == "info"):
         print_text()
-        when = f", {_when(finding, study)}" if study else ""
-        print_text(f"Noted: {finding.title}{when}", 2, fg=_COLOURS["info"])
+        when = f", {study.when_seen(finding)}" if study else ""
+        print_text(f"Noted: {finding.title}{when}", 2, fg=_COLORS["info"])
         print_text(finding.summary, 2)
         print_text(f"What to do: {finding.advice}", 2)
-
-
-def _when(finding: Finding, study: Study) -> str:
-    spans = [
-        " to ".join(dict.fromkeys(map(study.when, episode))) for episode in finding.episodes[:_MOST_EPISODES]
-    ]
-    more = f" and {finding.times.count - len(spans)} more" if finding.times.count > len(spans) else ""
-    worst = f"; worst at {study.when(finding.point.end)}" if finding.facts[0][0] == WORST_OUTLET else ""
-    return ", ".join(spans) + more + worst
 
 
 def _print_list(heading: str, lines: Sequence[str]) -> None:

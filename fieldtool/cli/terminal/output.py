@@ -17,7 +17,7 @@ import click
 from fieldtool.errors import FieldtoolError
 from fieldtool.textfile import printable, printable_lines
 
-_READER_LEFT = 141  # what a shell gives for a closed pipe, as after `| head`
+_BROKEN_PIPE = 141  # what a shell gives for a closed pipe, as after `| head`
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 
 
@@ -27,7 +27,7 @@ def print_message(text: str) -> None:
 
 
 def command_line(words: Sequence[str]) -> str:
-    """To copy. It has double quotes, which every shell takes."""
+    """The command as text to copy. It uses double quotes, which every shell accepts."""
     quoted = (
         word if re.fullmatch(r"[\w@+=:,./\\-]+", word) else '"' + word.replace('"', '\\"') + '"'
         for word in words
@@ -35,7 +35,7 @@ def command_line(words: Sequence[str]) -> str:
     return " ".join(["fieldtool", *quoted])
 
 
-class _Checked(io.FileIO):
+class _CheckedOutput(io.FileIO):
     failed = False
 
     def write(self, data: Any) -> int:
@@ -47,7 +47,7 @@ class _Checked(io.FileIO):
             self.failed = True
             # Windows calls a pipe whose reader has left an invalid argument.
             if error.errno == errno.EPIPE or (sys.platform == "win32" and error.errno == errno.EINVAL):
-                raise click.exceptions.Exit(_READER_LEFT) from None
+                raise click.exceptions.Exit(_BROKEN_PIPE) from None
             raise FieldtoolError(
                 f"Cannot write to standard output: {error.strerror}. Free some space, or send it elsewhere."
             ) from None
@@ -55,21 +55,21 @@ class _Checked(io.FileIO):
 
 @contextlib.contextmanager
 def checked_output() -> Iterator[None]:
-    """Whoever writes to standard output, a failure is not a traceback, nor the exit code of --fail-on."""
+    """Turns any failure to write to standard output into a clear error with its own exit code."""
     with contextlib.ExitStack() as stack:
         stream = sys.stdout or stack.enter_context(open(os.devnull))  # closed by the shell: writes must fail
         buffer = getattr(stream, "buffer", None)
         if isinstance(getattr(buffer, "raw", buffer), io.FileIO):  # a Windows console is not
             stream.flush()
             # Always buffered, since an unbuffered stream takes a short write for a whole one.
-            checked = io.BufferedWriter(_Checked(stream.fileno(), "w", closefd=False))
+            checked = io.BufferedWriter(_CheckedOutput(stream.fileno(), "w", closefd=False))
             text = stack.enter_context(io.TextIOWrapper(checked, stream.encoding, "replace"))
             stack.enter_context(contextlib.redirect_stdout(text))
         yield
 
 
 class _Verbatim(io.TextIOBase):
-    """Standard output that gets a file's very bytes: no code page, and no second carriage return."""
+    """Standard output as UTF-8 bytes, with no code page or newline translation."""
 
     def write(self, text: str) -> int:
         sys.stdout.buffer.write(text.encode("utf-8", "replace"))
@@ -99,7 +99,7 @@ def print_table(rows: Sequence[Sequence[str]], *, heading: bool = True) -> None:
 
 @contextlib.contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    """Takes the share that is done. Shown only on a terminal."""
+    """Yields a function that takes the fraction done. Shown only on a terminal."""
     if not sys.stderr.isatty():
         yield lambda share: None
         return
@@ -113,7 +113,7 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
 
 @contextlib.contextmanager
 def standard_output() -> Iterator[TextIO]:
-    """For a file's content."""
+    """Standard output, as the destination of an output file."""
     sys.stdout.flush()
     yield cast(TextIO, _Verbatim())
     sys.stdout.flush()

@@ -7,7 +7,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 
-_ENDINGS = [each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")]
+_STOP_SIGNALS = [each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")]
 
 
 @contextlib.contextmanager
@@ -20,10 +20,10 @@ def _handled(numbers: Sequence[int], handler: Callable[[int], object]) -> Iterat
             signal.signal(number, old)
 
 
-def unwinding() -> contextlib.AbstractContextManager[None]:
-    """A signal that would end the process on the spot lets it clean up first."""
+def clean_exit_on_signals() -> contextlib.AbstractContextManager[None]:
+    """Turns a signal that would kill the process into SystemExit, so that cleanup code runs."""
     in_main = threading.current_thread() is threading.main_thread()  # no other may set a handler
-    fatal = [n for n in _ENDINGS if in_main and signal.getsignal(n) is signal.SIG_DFL]
+    fatal = [n for n in _STOP_SIGNALS if in_main and signal.getsignal(n) is signal.SIG_DFL]
     return _handled(fatal, lambda number: sys.exit(128 + number))
 
 
@@ -34,7 +34,7 @@ def on_signals(stop: Callable[[str], None]) -> Iterator[None]:
     A handler would run in the main thread, which may hold a lock that `stop` needs, or never wake.
     """
     # Under nohup a closed terminal is meant to be ignored.
-    wanted = [n for n in _ENDINGS if n.name != "SIGHUP" or signal.getsignal(n) is not signal.SIG_IGN]
+    wanted = [n for n in _STOP_SIGNALS if n.name != "SIGHUP" or signal.getsignal(n) is not signal.SIG_IGN]
     receiver, sender = socket.socketpair()
     sender.setblocking(False)
 
