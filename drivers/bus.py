@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 
 from drivers.cross_check import cross_checked
 from drivers.devices import Device, make_devices
-from drivers.line import ANOTHER_MASTER, Line, Trace
+from drivers.line import Line, Trace
 from drivers.links import LinkError, make_link
 from drivers.overhearing import Overheard
 from drivers.quality import Quality, ReadError, Reading, failed
 from drivers.settings import BusSettings, ChannelAddress
 
-SHARED_LINE = f"{ANOTHER_MASTER.capitalize()}. Set listen = true on the bus."
+SHARED_LINE = "Another master is polling this line. Set listen = true on the bus."
 _RECONNECT_EVERY = 0.5
 _LONGEST_BACKOFF = 3.0
 _SHORT_PROBE = 0.08
@@ -59,6 +59,10 @@ class Bus:
         self._reconnect_at = 0.0
         self._reopened = 0
 
+    @property
+    def conflicts_with_another_master(self) -> bool:
+        return self.line.ear.intrusions > 0 and not self.settings.listen
+
     def open(self) -> None:
         self.line.open()
         self.is_open = True
@@ -82,7 +86,8 @@ class Bus:
             self._lose(error)
         if self.line.ear.intrusions > intrusions and not self.settings.listen:
             self.stats.problem = SHARED_LINE
-        self.stats.requests, self.stats.reconnects = self.line.requests, self._reopened + self.line.redials
+        self.stats.requests = self.line.requests
+        self.stats.reconnects = self._reopened + self.line.redials
         if len(readings) == len(self.taps):
             return readings
         return {tap.tag: failed(Quality.DISCONNECTED, self.stats.problem) for tap in self.taps} | readings
@@ -126,7 +131,8 @@ class Bus:
         return max(health.retry_at, health.failed_at + rest)
 
     def _ask(self, device: Device, health: _Health, readings: dict[str, Reading]) -> None:
-        line, shared = self.line, len(self.devices) > 1
+        line = self.line
+        shared = len(self.devices) > 1
         # Giving up early saves nothing where a gateway goes on waiting.
         brief = shared and health.silences % _FULL_PROBE_EVERY and not line.debts.held_up.get(device.sender)
         line.patience = min(line.timeout, max(_SHORT_PROBE, 3 * health.latency)) if brief else line.timeout
@@ -152,7 +158,8 @@ class Bus:
                 health.silences += 1
                 backoff = min(line.timeout * 2 ** min(health.silences - 1, 10), _LONGEST_BACKOFF)
                 health.failed_at = time.perf_counter()
-                health.retry_at = health.failed_at + backoff * shared
+                health.retry_at = health.failed_at + (backoff if shared else 0.0)
                 return
-        health.silences, health.last = 0, {tag: readings[tag] for tag in own if tag in readings}
+        health.silences = 0
+        health.last = {tag: readings[tag] for tag in own if tag in readings}
         health.latency = self.stats.latency = line.latency

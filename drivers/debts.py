@@ -59,14 +59,14 @@ class Debts:
         waiting = []
         for each in self._unanswered:
             each.heard = (each.heard + data)[-_MOST_HEARD:]
-            if not (replies := each.find(each.heard)):
-                waiting += [each] * (now - each.sent < max(_WATCHED_S, _QUEUE_TIMEOUTS * self.timeout))
-                continue
-            self.late[each.sender] = now - each.sent
-            if gateway_gave_up(replies[0]):
-                self.owe(each.sender, now - self.timeout)
-            else:
-                self.late_values += 1
+            if replies := each.find(each.heard):
+                self.late[each.sender] = now - each.sent
+                if gateway_gave_up(replies[0]):
+                    self.owe(each.sender, now - self.timeout)
+                else:
+                    self.late_values += 1
+            elif now - each.sent < max(_WATCHED_S, _QUEUE_TIMEOUTS * self.timeout):
+                waiting.append(each)
         self._unanswered = waiting
 
     def ahead_of(self, sender: Hashable, now: float) -> dict[Hashable, float]:

@@ -34,9 +34,9 @@ def make_devices(
         return text, text_devices(taps, text)
     if settings.protocol == "hart":
         hart = ear if isinstance(ear, HartEar) else HartEar(taps, settings.baud, settings.master)
-        return hart, [Overheard(taps, hart.take, hart.why_not)] if settings.listen else hart_devices(
-            taps, hart
-        )
+        if settings.listen:
+            return hart, [Overheard(taps, hart.take, hart.why_not)]
+        return hart, hart_devices(taps, hart)
     if settings.protocol == "modbus-tcp":
         return ModbusEar(settings.protocol), modbus_devices(settings.protocol, taps)
     sniffer = Sniffer(settings.protocol)

@@ -6,6 +6,7 @@ import string
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import get_args
 
 from drivers.devices import make_devices
 from drivers.hart.framing import MOST_PREAMBLES
@@ -73,9 +74,10 @@ def _addresses_of(profile: Profile, numbers: Sequence[int]) -> Iterator[int | st
         yield from (number for number in numbers if number < _HART_ADDRESSES)
     elif "{address}" in profile.request and not profile.broadcast:
         for number in numbers:
-            digits, letter = (str(number), f"{number:X}"), string.ascii_uppercase[number - 1 : number]
-            fitting = [form for form in digits if _fits(profile, form)]
-            yield from fitting or [letter] * _fits(profile, letter)
+            digits = [form for form in (str(number), f"{number:X}") if _fits(profile, form)]
+            yield from digits
+            if not digits and _fits(profile, letter := string.ascii_uppercase[number - 1 : number]):
+                yield letter
 
 
 def _fits(profile: Profile, address: str) -> bool:
@@ -87,7 +89,8 @@ def try_attempt(link: Link, attempt: Attempt, register: int, tried: Callable[[st
 
     `tried` is called for each address, with any reply that had to be rejected.
     """
-    settings, found = attempt.settings, []
+    settings = attempt.settings
+    found = []
     taps = [_tap(a, shipped_profile(attempt.profile)) for a in attempt.addresses] if attempt.profile else []
     line = Line(link, settings, make_devices(settings, taps[:1])[0])
     try:
@@ -98,7 +101,7 @@ def try_attempt(link: Link, attempt: Attempt, register: int, tried: Callable[[st
             tried(line.rejected)
             if line.debts.late and not attempt.profile:
                 break
-        _linger(line, _LINGER_S * (attempt.thorough and not found))
+        _linger(line, _LINGER_S if attempt.thorough and not found else 0.0)
         if line.debts.late and not attempt.profile:
             # Something is slow, or is queueing: let it finish, and go through again at its pace.
             _linger(line, _LINGER_S)
@@ -116,7 +119,8 @@ def _linger(line: Line, seconds: float) -> None:
     until = time.perf_counter() + seconds
     last = until + 8 * seconds
     while (now := time.perf_counter()) < min(until, last):
-        until = now + seconds if line.listen(0.05) else until
+        if line.listen(0.05):
+            until = now + seconds
 
 
 def _probe(line: Line, attempt: Attempt, address: int | str, register: int) -> list[Found]:
@@ -132,27 +136,26 @@ def _probe(line: Line, attempt: Attempt, address: int | str, register: int) -> l
         raise BusyLineError(line.settings)
     if answered and not attempt.profile:
         instrument.profiles = _fitting_profiles(line, instrument)
-    return [instrument] * answered
+    return [instrument] if answered else []
 
 
 def _answers_modbus(line: Line, instrument: Found, register: int, thorough: bool) -> bool:
-    address, answered = int(instrument.address), False
+    address = int(instrument.address)
+    answered = False
 
     def read(span: Span) -> bytes | ReadError:
+        request, find = prepare(line.settings.protocol, address, span, next(_TRANSACTIONS))
         try:
-            return line.exchange(
-                *prepare(line.settings.protocol, address, span, next(_TRANSACTIONS)), address
-            )
+            return line.exchange(request, find, address)
         except ReadError as error:
             return error
 
     def is_answer(result: bytes | ReadError) -> bool:
-        return isinstance(result, bytes) or (
-            isinstance(result, RefusedError) and result.quality is not Quality.TIMEOUT
-        )
+        if isinstance(result, RefusedError):
+            return result.quality is not Quality.TIMEOUT
+        return isinstance(result, bytes)
 
-    tables: tuple[Table, ...] = ("holding", "input")
-    for table in tables:
+    for table in get_args(Table):
         result = read(Span(table, register, 2))
         if isinstance(result, ReadError) and result.quality is Quality.BAD_FRAME and not line.ear.intrusions:
             result = read(Span(table, register, 1, 4))
@@ -160,22 +163,20 @@ def _answers_modbus(line: Line, instrument: Found, register: int, thorough: bool
         if isinstance(result, bytes):
             instrument.registers[table] = result
         answered |= is_answer(result)
-        if (
-            line.ear.intrusions
-            or line.debts.late
-            or not (answered or (thorough and not isinstance(result, RefusedError)))
-        ):
+        worth_continuing = answered or (thorough and not isinstance(result, RefusedError))
+        if line.ear.intrusions or line.debts.late or not worth_continuing:
             return answered
     return answered or is_answer(read(Span("holding", 0, 1)))
 
 
 def _tap(address: int | str, profile: Profile) -> ChannelAddress:
-    return ChannelAddress("first", address, profile, next(iter(profile.measure.values())))
+    return ChannelAddress("first", address, profile, profile.first_measure)
 
 
 def _try_profile(line: Line, instrument: Found, profile: Profile) -> Reading | None:
     """The profile's first measure, if the instrument answers as the profile says."""
-    tap, readings = _tap(instrument.address, profile), dict[str, Reading]()
+    tap = _tap(instrument.address, profile)
+    readings: dict[str, Reading] = {}
     try:
         make_devices(line.settings, [tap], line.ear)[1][0].read(line, readings)
     except ReadError:
@@ -189,7 +190,8 @@ def _fitting_profiles(line: Line, instrument: Found) -> dict[str, Reading]:
     for name, profile in _profiles("modbus").items():
         if not line.may_ask(instrument.address) or line.ear.intrusions:
             break
-        reading, measure = _try_profile(line, instrument, profile), next(iter(profile.measure.values()))
+        reading = _try_profile(line, instrument, profile)
+        measure = profile.first_measure
         # Zero proves nothing: gateways answer it for any register.
         if reading and reading.quality is Quality.GOOD and 1e-6 < abs(reading.value) < 1e6:
             checks = bool(measure.unit_from) + bool(measure.status) + 2 * (measure.float_copy is not None)

@@ -1,13 +1,11 @@
 """What follows all the traffic on a line, whoever sent it."""
 
-from drivers.quality import Quality, ReadError
-
-RECEIVED = "received"
+from drivers.quality import Quality, ReadError, Reason
 
 
 def received(what: str) -> ReadError:
-    """Something whole that is not the reply, which clears the wiring and the baud."""
-    return ReadError(Quality.BAD_FRAME, f"{RECEIVED} {what}")
+    """The error for a complete frame or line that is not the expected reply."""
+    return ReadError(Quality.BAD_FRAME, f"received {what}", Reason.UNEXPECTED_REPLY)
 
 
 class Ear:

@@ -11,9 +11,9 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import TypeAlias, TypeVar
 
 from drivers.debts import ANYONE, Debts, gateway_gave_up
-from drivers.ear import RECEIVED, Ear
+from drivers.ear import Ear
 from drivers.links import Link, LinkError
-from drivers.quality import GarbledError, Quality, ReadError
+from drivers.quality import GarbledError, Quality, ReadError, Reason
 from drivers.settings import BusSettings
 
 T = TypeVar("T")
@@ -22,7 +22,6 @@ Finder: TypeAlias = Callable[[bytes], Sequence[T | ReadError]]
 
 MAX_FRAME = 4096
 STRAY = b"\x00\xff"
-ANOTHER_MASTER = "another master is polling this line"
 _GARBLED_WAIT = 0.05
 _TICK_S = 0.02
 _REDIAL_AFTER = (0.0, 0.05, 0.2)  # a gateway with one socket needs a moment to free it
@@ -33,11 +32,14 @@ _OVERSLEEP_S = 0.00015  # a sleep ends about this late, so the last of a pause i
 _MOST_SHOWN = 12
 
 
+class AnotherMasterError(ReadError):
+    def __init__(self) -> None:
+        super().__init__(Quality.BAD_FRAME, "another master is polling this line", Reason.ANOTHER_MASTER)
+
+
 class Line:
-    def __init__(
-        self, link: Link, settings: BusSettings, ear: Ear | None = None, trace: Trace | None = None
-    ) -> None:
-        self.ear = ear or Ear()
+    def __init__(self, link: Link, settings: BusSettings, ear: Ear, trace: Trace | None = None) -> None:
+        self.ear = ear
         self.debts = Debts(settings.timeout)
         self.latency = 0.0
         self.requests = self.redials = 0
@@ -45,7 +47,8 @@ class Line:
         self.rejected = ""  # the latest whole frame that came in place of a reply
         self._link, self._trace = link, trace
         self._numbered = settings.protocol == "modbus-tcp"
-        self._last_heard, self._quickest = 0.0, math.inf
+        self._last_heard = 0.0
+        self._quickest = math.inf
         self._hangs_up = 0  # how many more requests wait to see whether the connection was closed
         self._answered: set[Hashable] = set()  # since the link was opened
         self.tune(settings)
@@ -99,7 +102,8 @@ class Line:
         debts = self.debts
         self._await_silence()
         self._note(">", request)
-        sent, intrusions, late_values = time.perf_counter(), self.ear.intrusions, debts.late_values
+        sent = time.perf_counter()
+        intrusions, late_values = self.ear.intrusions, debts.late_values
         doubtful = self._is_doubtful(sender, sent)
         debts.owe(sender, sent)
         self.requests += 1
@@ -107,9 +111,8 @@ class Line:
         # What can wait is done while the reply is on its way.
         self.ear.sent(request, sent)
         ahead = debts.ahead_of(sender, sent)
-        heard, replies = self._collect(
-            find, sent + self.patience, sender if self._numbered and ahead else ANYONE
-        )
+        queued = sender if self._numbered and ahead else ANYONE
+        heard, replies = self._collect(find, sent + self.patience, queued)
         self.latency = time.perf_counter() - sent
         if replies and (missed or doubtful) and not gateway_gave_up(replies[0]):
             wait = self.timeout / 2 if missed else self.second_reply_within(self.latency)
@@ -117,12 +120,10 @@ class Line:
             replies = find(heard)
         self._note("<", heard)
         if self.ear.intrusions > intrusions:
-            raise ReadError(Quality.BAD_FRAME, ANOTHER_MASTER)
+            raise AnotherMasterError
         if not replies and self._numbered and debts.late_values > late_values:
             self._redial(0.0)
-            raise ReadError(
-                Quality.BAD_FRAME, "the reply to an earlier request came, so the connection was reopened"
-            )
+            raise ReadError(Quality.BAD_FRAME, "an earlier request's reply arrived, so fieldtool reconnected")
         if not replies:
             debts.give_up(sender, find, sent, heard)
         if len(replies) != 1:
@@ -135,7 +136,8 @@ class Line:
     def _named(self, error: ReadError, request: bytes, heard: bytes) -> ReadError:
         if heard and error.quality is Quality.BAD_FRAME:
             error = self.ear.explain(request, heard) or error
-            self.rejected = str(error) if str(error).startswith(RECEIVED) else self.rejected
+            if error.reading.reason is Reason.UNEXPECTED_REPLY:
+                self.rejected = str(error)
         return error
 
     def _is_doubtful(self, sender: Hashable, now: float) -> bool:
@@ -146,14 +148,15 @@ class Line:
         return unheard or self.debts.has_missed(sender)
 
     def _account(self, sender: Hashable, reply: object, ahead: dict[Hashable, float]) -> None:
-        now, slow = time.perf_counter(), self.latency > _HELD_UP_S + min(self._quickest, self.timeout / 2)
+        now = time.perf_counter()
+        slow = self.latency > _HELD_UP_S + min(self._quickest, self.timeout / 2)
         self._quickest = min(self._quickest, self.latency)
         if self._numbered and slow:
             self.debts.held_up.update({other: now - sent for other, sent in ahead.items()})
         self.debts.pass_queue()
         if gateway_gave_up(reply):
             self.debts.owe(sender, now - min(self.latency, self.timeout))
-            self.debts.held_up[sender] = self.latency * slow
+            self.debts.held_up[sender] = self.latency if slow else 0.0
         elif not (self._numbered and isinstance(reply, ReadError) and reply.quality is Quality.BAD_FRAME):
             self.debts.settle(sender)
             self._answered.add(sender)
@@ -184,7 +187,8 @@ class Line:
 
     def _await_silence(self) -> None:
         deadline = time.perf_counter() + self.timeout + self._pause + self.ear.longest_turn
-        wait, self._hangs_up = _HANG_UP_S * bool(self._hangs_up), max(self._hangs_up - 1, 0)
+        wait = _HANG_UP_S if self._hangs_up else 0.0
+        self._hangs_up = max(self._hangs_up - 1, 0)
         for _ in range(10_000):
             quiet_at = self._last_heard + self._pause
             if (pause := quiet_at - _OVERSLEEP_S - time.perf_counter()) > 0:
@@ -194,13 +198,14 @@ class Line:
             heard, now = self.listen(wait), time.perf_counter()
             busy = self.ear.is_busy(now)
             if busy and now > deadline and (now < self.intruded_at + _WARY_S or self.ear.is_shared(now)):
-                raise ReadError(Quality.BAD_FRAME, ANOTHER_MASTER)
+                raise AnotherMasterError
             if now > deadline or not (busy or heard):
                 return
-            wait = _TICK_S * busy
+            wait = _TICK_S if busy else 0.0
 
     def _receive(self, wait: float) -> bytes:
-        data, intrusions = self._link.receive(wait), self.ear.intrusions
+        intrusions = self.ear.intrusions
+        data = self._link.receive(wait)
         now = time.perf_counter()
         self.ear.hear(data, now)
         if self.ear.intrusions > intrusions:
@@ -231,14 +236,13 @@ def _frame_gap(settings: BusSettings) -> float:
     """The silence that ends an RTU frame: 3.5 characters, and 1.75 ms above 19200 baud."""
     if settings.protocol != "modbus-rtu":
         return 0.0
-    bits = 1 + settings.data_bits + (settings.parity != "N") + settings.stop_bits
-    return max(3.5 * bits / settings.baud, 0.00175)
+    return max(3.5 * settings.bits_per_character / settings.baud, 0.00175)
 
 
 def _no_reply(request: bytes, heard: bytes, replies: int) -> ReadError:
     if replies:
         return ReadError(Quality.BAD_FRAME, "two replies came for one request")
     if rest := heard.replace(request, b"").strip(STRAY):
-        shown = rest[:_MOST_SHOWN].hex(" ").upper() + " ..." * (len(rest) > _MOST_SHOWN)
-        return ReadError(Quality.BAD_FRAME, f"{len(rest)} bytes came, but not the reply asked for ({shown})")
+        shown = rest[:_MOST_SHOWN].hex(" ").upper() + (" ..." if len(rest) > _MOST_SHOWN else "")
+        return ReadError(Quality.BAD_FRAME, f"{len(rest)} bytes arrived, but no valid reply ({shown})")
     return ReadError(Quality.TIMEOUT, "only the request's echo came back" if request in heard else "no reply")

@@ -40,16 +40,19 @@ def is_timeout(error: Exception) -> bool:
 
 
 def why_closed(name: str, settings: BusSettings, error: Exception, present: Sequence[str]) -> LinkError:
-    text, number = str(error), error.args[0] if error.args else None  # termios.error has no errno
+    text = str(error)
+    number = error.args[0] if error.args else None  # termios.error has no errno
     windows = _windows_number(error)
     configuring = text.startswith("Cannot configure port")
-    setting = f"{settings.baud} {settings.data_bits}{settings.parity}{settings.stop_bits}"
+    setting = settings.serial_format
     if windows == _WINDOWS_DRIVER_FAILED:
         # Drivers give it for a setting that they lack, as well as when they have failed.
-        return (SettingError if configuring else LinkError)(
-            f"The driver of {name} failed{f' to set {setting}' if configuring else ''} (Windows error 31). "
-            "Plug the adapter in again. If it is a CH340 and this goes on, install an older driver for it."
+        advice = (
+            "Plug the adapter in again. If it is a CH340 and this keeps happening, install an older driver."
         )
+        if configuring:
+            return SettingError(f"The driver of {name} failed to set {setting} (Windows error 31). {advice}")
+        return LinkError(f"The driver of {name} failed (Windows error 31). {advice}")
     if windows == _WINDOWS_DRIVER_SILENT:
         return LinkError(
             f"The adapter on {name} does not answer (Windows error 121). "

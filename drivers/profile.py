@@ -3,7 +3,7 @@
 import re
 import tomllib
 from pathlib import Path
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Literal, TypeAlias, get_args
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
@@ -14,6 +14,7 @@ ValueType: TypeAlias = Literal["int16", "uint16", "int32", "uint32", "float32", 
 Order: TypeAlias = Literal["ABCD", "CDAB", "BADC", "DCBA"]
 Fault: TypeAlias = Literal["device_error", "out_of_range"]
 Register: TypeAlias = Annotated[int, Field(ge=0, le=65535)]
+ORDERS: tuple[Order, ...] = get_args(Order)
 _FOLDER = Path(__file__).with_name("profiles")
 
 
@@ -138,17 +139,16 @@ class Profile(Strict):
                 raise ValueError(f'The measure "{name}" needs a register.')
             if measure.wide_registers and measure.type.endswith("16"):
                 raise ValueError("A wide register holds 32 bits. Give a 32-bit type, or drop wide_registers.")
-            if measure.order_from and set(measure.order_from.codes.values()) - {
-                "ABCD",
-                "CDAB",
-                "BADC",
-                "DCBA",
-            }:
+            if measure.order_from and set(measure.order_from.codes.values()) - set(ORDERS):
                 raise ValueError("The codes of order_from must be ABCD, CDAB, BADC or DCBA.")
             lone_group = measure.group == "value" and groups.groups == 1
             if self.protocol == "ascii" and measure.group not in groups.groupindex and not lone_group:
                 raise ValueError(f"The pattern needs a group for the number: (?P<{measure.group}>...).")
         return self
+
+    @property
+    def first_measure(self) -> Measure:
+        return next(iter(self.measure.values()))
 
     def address_text(self, address: int | str) -> str:
         return str(address).upper().rjust(self.address_width, "0")

@@ -2,7 +2,7 @@
 
 import math
 import re
-from enum import IntEnum
+from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
 # Ten thousand bar in pascals. Devices and gateways mark a failure with numbers such as 3.4e38.
@@ -31,6 +31,18 @@ class Quality(IntEnum):
         return self.name.lower()
 
 
+class Reason(Enum):
+    """The failures that have advice of their own. Code decides by these, never by a reading's `detail`."""
+
+    ANOTHER_MASTER = auto()
+    COLLISION = auto()  # with the other master on a HART loop
+    UNEXPECTED_REPLY = auto()  # a complete frame arrived, so the wiring and baud rate are right
+    BUSY = auto()
+    REGISTER_NUMBERING = auto()  # a manual's number, such as 40003, was sent as it is
+    NEGATIVE_AS_UNSIGNED = auto()
+    REPORTED_FAULT = auto()  # by a status bit, a status word or a "no value" marker
+
+
 class Reading(NamedTuple):
     """`unit` is what the instrument or its profile says, and `reference` gauge or absolute, if known."""
 
@@ -39,6 +51,7 @@ class Reading(NamedTuple):
     unit: str | None = None
     reference: str | None = None
     detail: str = ""
+    reason: Reason | None = None
 
 
 def failed(quality: Quality, detail: str = "") -> Reading:
@@ -46,10 +59,10 @@ def failed(quality: Quality, detail: str = "") -> Reading:
 
 
 class ReadError(Exception):
-    def __init__(self, quality: Quality, detail: str) -> None:
+    def __init__(self, quality: Quality, detail: str, reason: Reason | None = None) -> None:
         super().__init__(detail)
         self.quality = quality
-        self.reading = failed(quality, detail)
+        self.reading = Reading(math.nan, quality, detail=detail, reason=reason)
 
 
 class GarbledError(ReadError):
@@ -70,4 +83,8 @@ def checked_float(value: float) -> float:
 
 
 def no_value(marker: str) -> ReadError:
-    return ReadError(Quality.DEVICE_ERROR, f'the instrument reports {marker}, which stands for "no value"')
+    return reported_fault(Quality.DEVICE_ERROR, f'{marker}, which stands for "no value"')
+
+
+def reported_fault(quality: Quality, meaning: str) -> ReadError:
+    return ReadError(quality, f"the instrument reports: {meaning}", Reason.REPORTED_FAULT)

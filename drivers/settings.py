@@ -13,7 +13,7 @@ HOST_PROTOCOLS = ("modbus-tcp", "modbus-rtu-over-tcp")
 
 
 def family_of(protocol: Protocol) -> Family:
-    return "ascii" if protocol == "ascii" else "hart" if protocol == "hart" else "modbus"
+    return protocol if protocol == "ascii" or protocol == "hart" else "modbus"
 
 
 @dataclass(frozen=True)
@@ -41,10 +41,18 @@ class BusSettings:
         """A device server's port may be the plant's own, so a listener takes it at whatever it is set to."""
         return self.listen and self.target.lower().startswith("rfc2217://")
 
+    @property
+    def serial_format(self) -> str:
+        return f"{self.baud} {self.data_bits}{self.parity}{self.stop_bits}"
+
+    @property
+    def bits_per_character(self) -> int:
+        return 1 + self.data_bits + (self.parity != "N") + self.stop_bits
+
     def __str__(self) -> str:
         if self.protocol in HOST_PROTOCOLS or self.leaves_port_as_found:
             return f"{self.protocol} at {self.target}"
-        return f"{self.protocol} on {self.target}, {self.baud} {self.data_bits}{self.parity}{self.stop_bits}"
+        return f"{self.protocol} on {self.target}, {self.serial_format}"
 
 
 @dataclass(frozen=True)

@@ -37,10 +37,10 @@ def listen(link: Link, settings: BusSettings, seconds: float) -> Traffic:
     """Once something is heard, it goes on for three times as long, to take in a whole round of polls."""
     binary: Protocol = "modbus-rtu-over-tcp" if settings.protocol.endswith("tcp") else "modbus-rtu"
     sniffers: dict[Protocol, Sniffer] = {binary: Sniffer(binary), "modbus-ascii": Sniffer("modbus-ascii")}
-    traffic, heard, began = Traffic(settings), b"", time.perf_counter()
-    while (now := time.perf_counter()) < began + seconds * (3 if traffic.is_busy else 1) and len(
-        heard
-    ) < _MOST_BYTES:
+    traffic = Traffic(settings)
+    heard = b""
+    began = time.perf_counter()
+    while (now := time.perf_counter()) < began + seconds * (3 if traffic.is_busy else 1):
         try:
             data = link.receive(0.02)
         except LinkError:
@@ -49,6 +49,8 @@ def listen(link: Link, settings: BusSettings, seconds: float) -> Traffic:
         traffic.heard += len(data.strip(STRAY))
         for ear in (*sniffers.values(), traffic.hart):
             ear.hear(data, now)
+        if len(heard) >= _MOST_BYTES:
+            break
     protocol: Protocol = "hart" if traffic.hart.frames else settings.protocol
     for name, sniffer in sniffers.items():
         sniffer.hear(b"", now + 10)

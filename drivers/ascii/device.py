@@ -14,12 +14,15 @@ from drivers.settings import ChannelAddress
 _MOST_SHOWN = 60
 
 
-def _fill(reply: re.Match[str], taps: Sequence[ChannelAddress], readings: dict[str, Reading]) -> None:
-    for tap in taps:
-        try:
-            readings[tap.tag] = interpret(reply, tap.measure)
-        except ReadError as error:
-            readings[tap.tag] = error.reading
+def _reading(reply: re.Match[str] | ReadError, tap: ChannelAddress) -> Reading:
+    try:
+        return reply.reading if isinstance(reply, ReadError) else interpret(reply, tap.measure)
+    except ReadError as error:
+        return error.reading
+
+
+def _mismatch(text: str) -> ReadError:
+    return received(f'"{text}", which does not fit the pattern')
 
 
 class TextEar(Ear):
@@ -38,12 +41,15 @@ class TextEar(Ear):
         if data:
             heard = self._rest + data
             end = max((heard.rfind(e) + len(e) for e in self._endings if e in heard), default=0)
-            self._rest, self._saw_ending = heard[end:][-MAX_FRAME:], self._saw_ending or end > 0
+            self._rest = heard[end:][-MAX_FRAME:]
+            self._saw_ending |= end > 0
 
     def sent(self, request: bytes, now: float) -> None:
         rest = self._rest.strip(STRAY + b" \t\r\n")
         prompt = not re.search(rb"\d|[-+.]$", rest) and (rest.endswith(b">") or rest == self._prompt)
-        self.torn, self.in_step, self._prompt = bool(rest) and not prompt, self._saw_ending, rest
+        self.torn = bool(rest) and not prompt
+        self.in_step = self._saw_ending
+        self._prompt = rest
 
     def explain(self, request: bytes, heard: bytes) -> ReadError | None:
         heard = heard.replace(request, b"")
@@ -75,10 +81,8 @@ class PolledDevice:
         if not self._ear.in_step and re.search(self._profile.pattern, "1" + reply.string):
             reply = line.exchange(self._request, self._find, self.sender)
         for tap in self.taps:
-            if own := re.search(tap.profile.pattern, reply.string):
-                _fill(own, [tap], readings)
-            else:
-                readings[tap.tag] = received(f'"{reply.string}", which does not fit the pattern').reading
+            own = re.search(tap.profile.pattern, reply.string)
+            readings[tap.tag] = _reading(own or _mismatch(reply.string), tap)
 
     def _find(self, heard: bytes) -> list[re.Match[str] | ReadError]:
         torn = self._ear.torn
@@ -86,7 +90,7 @@ class PolledDevice:
         if self._request.startswith(heard):
             return []
         lines, _ = split_lines(heard.removeprefix(self._request), self._profile)
-        replies = find_replies(lines[torn:], self._profile, self._address)
+        replies = find_replies(lines[1:] if torn else lines, self._profile, self._address)
         # If it is asked nothing else, any whole line of its own will do, even from a gauge left streaming.
         return replies[-1:] if self.alone else replies
 
@@ -128,12 +132,13 @@ class StreamingDevice:
 
     def _why_not(self) -> str:
         if self._latest and self._latest.isascii() and self._latest.isprintable():
-            return str(received(f'"{self._latest[:_MOST_SHOWN]}", which does not fit the pattern'))
+            return str(_mismatch(self._latest[:_MOST_SHOWN]))
         return "no line that fits the pattern has come"
 
     def _take(self, line: Line, wait: float) -> list[str]:
         # Cleared while listening, so that a lost link leaves no half line to join to the next.
-        in_step, rest, self._in_step, self._rest = self._in_step, self._rest, False, b""
+        in_step, rest = self._in_step, self._rest
+        self._in_step, self._rest = False, b""
         lines: list[str] = []
         for _ in range(256):
             if not (data := line.listen(wait)):
@@ -151,16 +156,14 @@ class StreamingDevice:
     def _interpret(self, lines: list[str], readings: dict[str, Reading]) -> None:
         if not lines:
             return
-        lines, self._latest = self._lines + lines, lines[-1]
+        self._latest = lines[-1]
+        lines = self._lines + lines
         carried = self.taps[0].profile.lines - 1
         self._lines = lines[-carried:] if carried else []
         for tap in self.taps:
             for reply in find_replies(lines, tap.profile, None)[-1:]:
                 self._latest = ""
-                if isinstance(reply, ReadError):
-                    readings[tap.tag] = reply.reading
-                else:
-                    _fill(reply, [tap], readings)
+                readings[tap.tag] = _reading(reply, tap)
 
 
 def request_of(tap: ChannelAddress) -> bytes:

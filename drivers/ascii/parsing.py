@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from drivers.line import STRAY
 from drivers.profile import Measure, Profile, StatusText
-from drivers.quality import Quality, ReadError, Reading, checked_float
+from drivers.quality import Quality, ReadError, Reading, checked_float, reported_fault
 
 _NUMBER = re.compile(r"[-+]? *(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _PRINTABLE = re.compile(r"[\t\n\r -~]*")
@@ -55,5 +55,5 @@ def interpret(match: re.Match[str], measure: Measure) -> Reading:
 def _fault_in(text: str, faults: Sequence[StatusText]) -> ReadError | None:
     for fault in faults:
         if re.search(fault.pattern, text):
-            return ReadError(Quality[fault.quality.upper()], f"the instrument reports: {fault.meaning}")
+            return reported_fault(Quality[fault.quality.upper()], fault.meaning)
     return None

@@ -4,13 +4,13 @@ import math
 
 from drivers.hart.framing import BURST, REPLY, REQUEST, Frame
 
-COLLISION = "the request collided with the loop's other master"
 # The data link layer's times, in characters of 11 bits.
 _QUIET_PRIMARY, _QUIET_SECONDARY = 33, 41  # RT1: after this much silence the loop is free
 _GRANT = 8  # RT2: left to the other master after an exchange
 _REPLY_WITHIN = 28  # STO
 _HOLD = 6  # to take a turn, counted from the last look at the port before it came; within RT2
 _REMEMBERED_S = 60.0
+_NO_TURN = (math.inf, math.inf)  # a turn is the first and last moment at which we may send
 
 
 class Access:
@@ -24,22 +24,25 @@ class Access:
 
     def forget(self) -> None:
         self._looked_at = self._before = self._active_at = -math.inf
-        self._turn = (math.inf, math.inf)
+        self._turn = _NO_TURN
 
     def look(self, now: float, *, active: bool) -> None:
         """Silence counts only from the first look."""
         if active or self._active_at == -math.inf:
-            self._active_at, self._turn = max(now, self._sent_at), (math.inf, math.inf)
+            self._active_at = max(now, self._sent_at)
+            self._turn = _NO_TURN
         self._before, self._looked_at = self._looked_at, now
 
     def sent(self, size: int, now: float) -> None:
         self._active_at = self._sent_at = now + size * self._character
         self._reply_by = self._sent_at + _REPLY_WITHIN * self._character
-        self._turn, self.collided = (math.inf, math.inf), False
+        self._turn = _NO_TURN
+        self.collided = False
 
     def follow(self, frame: Frame, now: float, *, last: bool) -> None:
         """A frame gives a turn only if it is the `last` thing heard."""
-        ours, hold = frame.primary == self.primary, _HOLD * self._character
+        ours = frame.primary == self.primary
+        hold = _HOLD * self._character
         if frame.kind == BURST:
             self._burst_at = now
         elif not ours:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Hashable, Sequence
+from functools import partial
 from typing import Literal
 
 from drivers.hart import framing
@@ -74,11 +75,11 @@ class HartDevice:
         return found._replace(preambles=stated or found.preambles)
 
     def _ask(self, line: Line, address: bytes, command: Literal[0, 1, 3], preambles: int) -> framing.Reply:
-        address = bytes((address[0] | framing.PRIMARY_MASTER * self._ear.access.primary,)) + address[1:]
+        if self._ear.access.primary:
+            address = bytes((address[0] | framing.PRIMARY_MASTER,)) + address[1:]
         request = framing.build_request(address, command, preambles)
-        return line.exchange(
-            request, lambda heard: framing.find_replies(heard, address, command), self.sender
-        )
+        find = partial(framing.find_replies, address=address, command=command)
+        return line.exchange(request, find, self.sender)
 
 
 def hart_devices(taps: Sequence[ChannelAddress], ear: HartEar) -> list[HartDevice]:

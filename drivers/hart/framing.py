@@ -7,7 +7,7 @@ from functools import reduce
 from operator import xor
 from typing import Literal, NamedTuple
 
-from drivers.hart.units import UNITS
+from drivers.hart.units import unit_name
 from drivers.quality import GarbledError, Quality, ReadError, Reading, checked_float
 
 PRIMARY_MASTER = 0x80
@@ -55,7 +55,8 @@ def frames(heard: bytes) -> Iterator[Frame]:
     """Every whole request, reply or burst."""
     for start in _START.finditer(heard):
         at = start.end() - 1
-        size, kind = 5 if heard[at] & 0x80 else 1, heard[at] & 7
+        size = 5 if heard[at] & 0x80 else 1  # of the address
+        kind = heard[at] & 7
         if len(heard) < at + size + 3:
             continue
         command, count = heard[at + size + 1 : at + size + 3]
@@ -112,7 +113,7 @@ def variable(reply: Reply, command: int, name: str) -> Reading:
     if len(field) < 5:
         raise ReadError(Quality.DEVICE_ERROR, f"the instrument has no {name.upper()}")
     code, value = struct.unpack(">Bf", field)
-    return Reading(checked_float(value), Quality.GOOD, UNITS.get(code, f"HART unit {code}"))
+    return Reading(checked_float(value), Quality.GOOD, unit_name(code))
 
 
 def _check_code(reply: Reply) -> None:

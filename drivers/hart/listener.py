@@ -1,11 +1,12 @@
 """All that is said on a HART loop: burst frames, and the exchanges of both masters."""
 
+import contextlib
 from collections.abc import Sequence
 
 from drivers.ear import Ear, received
 from drivers.hart import framing
-from drivers.hart.access import COLLISION, Access
-from drivers.quality import Quality, ReadError, Reading
+from drivers.hart.access import Access
+from drivers.quality import Quality, ReadError, Reading, Reason
 from drivers.settings import ChannelAddress, Master
 
 _LONGEST = 300
@@ -28,7 +29,9 @@ class HartEar(Ear):
         self._point_to_point = {int(tap.address) for tap in taps} == {0}
         self._given: dict[str, int] = {}
         self._order: dict[tuple[bytes, int], int] = {}
-        self._count, self._heard_at, self._rest = 0, 0.0, b""
+        self._count = 0
+        self._heard_at = 0.0
+        self._rest = b""
         self._echo: list[framing.Frame] = []
 
     def forget(self) -> None:
@@ -52,7 +55,8 @@ class HartEar(Ear):
         if not data:
             return
         heard, end = self._rest + data, 0
-        self._heard_at, self.bytes = now, self.bytes + len(data)
+        self._heard_at = now
+        self.bytes += len(data)
         for frame in framing.frames(heard):
             if frame.intact and frame.end > end:
                 end = frame.end
@@ -65,7 +69,9 @@ class HartEar(Ear):
         whole = [frame for frame in found if frame.intact]
         damaged = not whole or len(whole) < len(found)
         if self.access.collided or (damaged and self.access.has_other_master(self._heard_at)):
-            return ReadError(Quality.BAD_FRAME, COLLISION)
+            return ReadError(
+                Quality.BAD_FRAME, "the request collided with the loop's other master", Reason.COLLISION
+            )
         if damaged:
             return None
         if replies := [f for f in whole if f.kind == framing.REPLY and f.primary == self.access.primary]:
@@ -77,15 +83,14 @@ class HartEar(Ear):
 
     def senders(self, tap: ChannelAddress) -> list[bytes]:
         """The addresses under which this tap's instrument has been heard."""
-        short, heard = bytes((int(tap.address),)), list(dict.fromkeys(sender for sender, _ in self.frames))
+        short = bytes((int(tap.address),))
+        heard = list(dict.fromkeys(sender for sender, _ in self.frames))
         if long := self.identities.get(int(tap.address)):
             return [sender for sender in heard if sender in (short, long)]
         # Polling address 0 means a loop of its own, so the only instrument that is heard is the one.
-        return (
-            heard
-            if self._point_to_point and len(heard) == 1 and len(heard[0]) > 1
-            else [s for s in heard if s == short]
-        )
+        if self._point_to_point and len(heard) == 1 and len(heard[0]) > 1:
+            return heard
+        return [short] if short in heard else []
 
     def offers(self, tap: ChannelAddress) -> list[tuple[bytes, int]]:
         commands = framing.VALUE_COMMANDS if tap.measure.variable == "pv" else (3,)
@@ -110,10 +115,7 @@ class HartEar(Ear):
         if not self.frames:
             return "bytes are heard, but no HART value" if self.bytes else "the loop is silent"
         if not self.senders(tap):
-            return (
-                "its frames do not give a polling address: only address 0, alone on its loop, "
-                "can be overheard"
-            )
+            return "the frames carry no polling address, so listening finds only address 0, alone on its loop"
         own = [frame for (sender, _), frame in self.frames.items() if sender in self.senders(tap)]
         if self.offers(tap):
             return f"no new frame with its {tap.measure.variable.upper()} has been heard"
@@ -123,20 +125,15 @@ class HartEar(Ear):
     def _keep(self, frame: framing.Frame, now: float) -> None:
         if frame.kind == framing.REQUEST:
             # A loop has room for one master of each kind.
-            self.intrusions += (
-                frame.primary == self.access.primary and frame._replace(end=0) not in self._echo
-            )
+            if frame.primary == self.access.primary and frame._replace(end=0) not in self._echo:
+                self.intrusions += 1
         elif frame.command == 0 and len(frame.sender) == 1:
-            try:
+            with contextlib.suppress(ReadError):
                 self.identities[frame.sender[0]] = framing.identity(frame.reply).address
-            except ReadError:
-                return
         else:
             self._count += 1
-            self.frames[frame.sender, frame.command], self._order[frame.sender, frame.command] = (
-                frame,
-                self._count,
-            )
+            self.frames[frame.sender, frame.command] = frame
+            self._order[frame.sender, frame.command] = self._count
             if frame.kind == framing.BURST:
                 self.burst_at[frame.sender] = now
 

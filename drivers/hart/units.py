@@ -35,7 +35,11 @@ SHARED = {
 ASSIGNED = frozenset((*range(1, 156), *range(160, 170), *range(235, 240), 250))
 
 
+def unit_name(code: int) -> str:
+    return UNITS.get(code, f"HART unit {code}")
+
+
 def code_in(name: str) -> int | None:
-    """The code in a reading's "HART unit 174", which is how one outside UNITS is named."""
+    """The inverse of `unit_name`, for a code that is not in UNITS."""
     number = name.removeprefix("HART unit ")
     return int(number) if number != name and number.isdecimal() else None

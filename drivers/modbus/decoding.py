@@ -7,10 +7,9 @@ from typing import TypeAlias
 from drivers.modbus.framing import RefusedError, Span
 from drivers.modbus.misreading import CountGuard
 from drivers.profile import Measure, Setting, ValueType
-from drivers.quality import Quality, ReadError, Reading, checked_float
+from drivers.quality import Quality, ReadError, Reading, checked_float, reported_fault
 
 Fetch: TypeAlias = Callable[[Span], bytes]
-ORDERS = ("ABCD", "CDAB", "BADC", "DCBA")
 _FORMATS = {"int16": ">h", "uint16": ">H", "int32": ">i", "uint32": ">I", "float32": ">f", "float64": ">d"}
 _SIZES = {kind: struct.calcsize(code) for kind, code in _FORMATS.items()}
 _MOST_DECIMALS = 6
@@ -68,12 +67,13 @@ def interpret(measure: Measure, input_number: int, fetch: Fetch, guard: CountGua
     data = fetch(_value_span(measure, input_number))
     for status in measure.status:
         if word(status.at) & status.mask and not any(word(bits.at) & bits.mask for bits in status.unless):
-            raise ReadError(Quality[status.quality.upper()], f"the instrument reports: {status.meaning}")
+            raise reported_fault(Quality[status.quality.upper()], status.meaning)
     order: str = measure.order
     if measure.order_from:
         order = choice(measure.order_from, "byte order", Quality.DEVICE_ERROR)
     unit = choice(measure.unit_from, "unit", Quality.BAD_UNIT) if measure.unit_from else measure.unit
-    value, step = decode(data, measure.type, order), measure.scale
+    value = decode(data, measure.type, order)
+    step = measure.scale
     if measure.type.startswith("float"):
         checked_float(value)
     else:
@@ -114,7 +114,5 @@ def _check_copy(value: float, step: float, data: bytes) -> None:
     if value and not any(data):
         copies = []  # a gateway's zero for a register that the instrument lacks proves nothing
     if not any(abs(copy - value) <= max(1.5 * step, _COPY_TOLERANCE * abs(value)) for copy in copies):
-        detail = (
-            f"its value {value:g} and its float copy disagree: it may be a look-alike with other registers"
-        )
+        detail = f"{value:g} does not match its float copy, so this may be another model with other registers"
         raise ReadError(Quality.DEVICE_ERROR, detail)

@@ -7,7 +7,7 @@ from drivers.line import Line
 from drivers.modbus.decoding import interpret, merge, spans_of
 from drivers.modbus.framing import RefusedError, Span, prepare
 from drivers.modbus.misreading import CountGuard, on_the_wire
-from drivers.quality import Quality, ReadError, Reading
+from drivers.quality import Quality, ReadError, Reading, Reason
 from drivers.settings import ChannelAddress
 
 _NOT_THERE = (1, 2, 3)  # exception codes: no such function, register or count
@@ -125,9 +125,9 @@ class ModbusDevice:
                     return
             if shown:
                 detail = (
-                    f"register {span.start} reads zero, and {meant.table} register {meant.start} does not"
+                    f"register {span.start} reads zero, but {meant.table} register {meant.start} does not"
                 )
-                results[span] = ReadError(Quality.DEVICE_ERROR, detail)
+                results[span] = ReadError(Quality.DEVICE_ERROR, detail, Reason.REGISTER_NUMBERING)
 
 
 def modbus_devices(protocol: str, taps: Sequence[ChannelAddress]) -> list[ModbusDevice]:

@@ -13,7 +13,7 @@ from pymodbus.pdu import DecodePDU
 
 from drivers.line import Finder
 from drivers.profile import Table
-from drivers.quality import GarbledError, Quality, ReadError
+from drivers.quality import GarbledError, Quality, ReadError, Reason
 
 Replies: TypeAlias = list[bytes | ReadError]
 _FUNCTIONS = {"holding": 3, "input": 4}
@@ -50,9 +50,10 @@ class RefusedError(ReadError):
     """A Modbus exception reply."""
 
     def __init__(self, code: int, span: Span) -> None:
-        reason = _REFUSALS.get(code, "no reason is known")
-        detail = f"the instrument refused {span.table} register {span.start}: {reason} (exception {code})"
-        super().__init__(Quality.TIMEOUT if code in (10, 11) else Quality.DEVICE_ERROR, detail)
+        meaning = _REFUSALS.get(code, "unknown reason")
+        detail = f"the instrument refused {span.table} register {span.start}: {meaning} (exception {code})"
+        quality = Quality.TIMEOUT if code in (10, 11) else Quality.DEVICE_ERROR
+        super().__init__(quality, detail, Reason.BUSY if code == 6 else None)
         self.code = code
 
 
@@ -116,9 +117,8 @@ def _tcp_replies(heard: bytes, request: bytes, span: Span) -> Replies:
     at = 0
     while at + 8 <= len(heard):
         end = at + 6 + heard[at + 5]
-        ours = heard[at : at + 2] == request[:2] or (
-            heard[at : at + 2] == b"\0\0" and heard[at + 6] == request[6]
-        )
+        transaction = heard[at : at + 2]
+        ours = transaction == request[:2] or (transaction == b"\0\0" and heard[at + 6] == request[6])
         if heard[at + 2 : at + 5] != b"\0\0\0" or heard[at + 5] < 3:
             at += 1  # a stray byte, or the tail of a late reply
         elif not ours or heard[at:end] == request:

@@ -49,9 +49,8 @@ class ModbusListener:
         if not self._sniffer.addresses:
             return "bytes are heard, but no Modbus request" if self._sniffer.bytes else "the line is silent"
         if int(tap.address) not in self._sniffer.addresses:
-            return (
-                f"the other master asks only addresses {', '.join(map(str, sorted(self._sniffer.addresses)))}"
-            )
+            polled = ", ".join(map(str, sorted(self._sniffer.addresses)))
+            return f"the other master polls only addresses {polled}"
         spans = spans_of(tap.measure, tap.input)
         span = next((span for span in spans if (tap.tag, span) not in self._latest), spans[0])
         needed = "" if span is spans[0] else ", which its profile needs beside the value"
@@ -70,7 +69,6 @@ def _holds(read: Read, tap: ChannelAddress, span: Span) -> bool:
     """All of it in the one reply: the halves of a number from two may be of different moments."""
     whole = read.span
     inside = whole.start <= span.start and span.start + span.length <= whole.start + whole.length
-    alike = (whole.table == span.table or tap.profile.either_table) and (
-        whole.width == span.width or read.refusal
-    )
-    return read.address == int(tap.address) and inside and bool(alike)
+    same_table = whole.table == span.table or tap.profile.either_table
+    same_width = whole.width == span.width or bool(read.refusal)
+    return read.address == int(tap.address) and inside and same_table and same_width

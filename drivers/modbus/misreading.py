@@ -2,9 +2,8 @@
 
 from drivers.modbus.framing import Span
 from drivers.profile import Table, ValueType
-from drivers.quality import Quality, ReadError, no_value
+from drivers.quality import Quality, ReadError, Reason, no_value
 
-BELOW_ZERO = "it is below zero, and was read as unsigned"
 _EDGE = 0.03  # of the range of an unsigned type
 _WIDE_EDGE = 0.125
 _FIRST: dict[Table, int] = {"input": 30001, "holding": 40001}
@@ -34,13 +33,15 @@ class CountGuard:
             raise no_value(str(count))
         if not kind.startswith("u"):
             return
-        share, last = count / 2 ** int(kind[4:]), self._last
+        share = count / 2 ** int(kind[4:])
+        last = self._last
         # A signed limit is also mid-scale, so it counts unless the value leaped to it.
         if kind == "uint16" and count in (0x7FFF, 0x8000) and last is not None and abs(share - last) > _EDGE:
             raise no_value(str(count))
         if share > _highest(kind, last):
             self._last = 0.0
-            raise ReadError(Quality.OUT_OF_RANGE, f'{BELOW_ZERO}: set type = "{kind[1:]}"')
+            detail = f'the value is negative, but was read as unsigned: set type = "{kind[1:]}"'
+            raise ReadError(Quality.OUT_OF_RANGE, detail, Reason.NEGATIVE_AS_UNSIGNED)
         self._last = share
 
 
@@ -48,6 +49,6 @@ def _highest(kind: ValueType, last: float | None) -> float:
     """A small negative number is nearly all ones. A measurement gets there only by climbing."""
     if kind == "uint32":
         return 0.5  # no instrument resolves two billion steps
-    if last is None:
-        return 1 - _EDGE
-    return 1.0 if last > 0.5 else 1 - _WIDE_EDGE if last < _EDGE else 1 - _EDGE
+    if last is not None and last > 0.5:
+        return 1.0
+    return 1 - _WIDE_EDGE if last is not None and last < _EDGE else 1 - _EDGE

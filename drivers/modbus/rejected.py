@@ -54,8 +54,8 @@ def _difference(frame: _Frame, asked: _Frame) -> str:
     if frame.swapped:
         return "a reply with its two CRC bytes swapped: look for a CRC order setting in the instrument"
     if address != asked.body[0]:
-        mend = f": try address = {address}" * (frame.framing == "TCP" and address in _DIRECT)
-        return f"a reply from unit {address} in answer to address {asked.body[0]}{mend}"
+        advice = f": try address = {address}" if frame.framing == "TCP" and address in _DIRECT else ""
+        return f"a reply from unit {address} in answer to address {asked.body[0]}{advice}"
     if function & 0x7F != asked.body[1]:
         return f"a reply of function {function & 0x7F} in answer to function {asked.body[1]}"
     if frame.transaction not in (asked.transaction, b"\0\0"):

@@ -63,7 +63,8 @@ class Sniffer(ModbusEar):
             self._split(self._heard_at, final=True)
         if data:
             self._splitter.rest += data
-            self._heard_at, self.bytes = now, self.bytes + len(data)
+            self._heard_at = now
+            self.bytes += len(data)
             self._split(now, final=False)
         if self._held:
             self._release(now)
@@ -78,12 +79,8 @@ class Sniffer(ModbusEar):
         if asked and asked.ours and (frame is None or frame == asked.request):
             return  # noise, or our own echo
         self._asked = None
-        if (
-            asked
-            and isinstance(frame, Reply)
-            and answers(frame, asked.request)
-            and now < asked.time + _REPLY_S
-        ):
+        in_time = asked and now < asked.time + _REPLY_S
+        if asked and in_time and isinstance(frame, Reply) and answers(frame, asked.request):
             if not asked.ours and frame.function in READS:
                 self._pair(asked.request, frame, now)
             return
@@ -103,10 +100,8 @@ class Sniffer(ModbusEar):
         table: Table = "holding" if request.function == 3 else "input"
         span = Span(table, request.start, request.length, len(reply.data) // request.length or 2)
         read = Read(request.address, span, reply.data, reply.refusal, now)
-        owed = (
-            other for other, time in self._unanswered.items() if other != request and now < time + _OWED_S
-        )
-        doubtful = any(answers(reply, other) for other in owed)
+        pending = (other for other, time in self._unanswered.items() if now < time + _OWED_S)
+        doubtful = any(other != request and answers(reply, other) for other in pending)
         (self._held if doubtful else self.reads).append(read)
 
     def _release(self, now: float) -> None:

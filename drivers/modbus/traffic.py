@@ -39,12 +39,11 @@ Frame = Request | Reply | None  # None stands for bytes that are no frame
 
 
 def answers(reply: Reply, request: Request) -> bool:
-    fits = (
-        reply.refusal
-        or request.function not in READS
-        or len(reply.data) in (2 * request.length, 4 * request.length)
-    )
-    return reply[:2] == request[:2] and bool(fits)
+    if reply[:2] != request[:2]:
+        return False
+    if reply.refusal or request.function not in READS:
+        return True
+    return len(reply.data) in (2 * request.length, 4 * request.length)
 
 
 class Splitter:
@@ -58,16 +57,16 @@ class Splitter:
         if found is None:
             cut = max(len(self.rest) - (0 if final else _LONGEST), 0)
             junk, self.rest = self.rest[:cut], self.rest[cut:]
-            return [None] * _is_junk(junk)
+            return [None] if _is_junk(junk) else []
         start, end, frame = found
         junk, self.rest = self.rest[:start], self.rest[end:]
-        return [*[None] * _is_junk(junk), frame]
+        return [None, frame] if _is_junk(junk) else [frame]
 
     def _text_frame(self) -> tuple[int, int, Frame] | None:
         if not (match := ASCII_FRAME.search(self.rest)):
             return None
-        body, check = (whole := bytes.fromhex(match[1].decode()))[:-1], whole[-1]
-        frames = _meanings(body) if FramerAscii.check_LRC(body, check) else iter(())
+        whole = bytes.fromhex(match[1].decode())
+        frames = _meanings(whole[:-1]) if FramerAscii.check_LRC(whole[:-1], whole[-1]) else iter(())
         return match.start(), match.end(), next(frames, None)
 
     def _binary_frame(self, awaited: Request | None, final: bool) -> tuple[int, int, Frame] | None:
@@ -110,12 +109,9 @@ def _may_grow(
     data: bytes, awaited: Request | None, wanted: list[tuple[int, Reply]], sizes: list[int]
 ) -> bool:
     """Whether these bytes could still become the awaited reply, or a request in place of a short one."""
-    if (
-        len(data) >= sizes[-1]
-        or not awaited
-        or tuple(data[:2]) != awaited[:2]
-        or awaited.function not in READS
-    ):
+    if not awaited or awaited.function not in READS:
+        return False
+    if len(data) >= sizes[-1] or tuple(data[:2]) != awaited[:2]:
         return False
     if wanted:
         return len(data) == 7 and any(isinstance(frame, Request) for frame in _meanings(data[:6]))

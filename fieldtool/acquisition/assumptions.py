@@ -28,17 +28,15 @@ def _of_unit(channel: Channel, found: DeviceUnit) -> str:
     value = name if "unit" in guesses or find_unit(channel.device_unit or "") else unit.basis
     key = f'device_unit = "{value}"'
     if "difference" in guesses:
-        return f"Assumed that this differential's low side is open to {_zero(unit.basis)}; if so, add {key}."
+        low_side = "air" if unit.basis == "gauge" else "a vacuum"
+        return f"Assumed that this differential's low side is open to {low_side}; if so, add {key}."
     if "temperature" in guesses:
         degrees = "60 F" if unit.reference == SIXTY_F else f"{unit.reference - ZERO_C:.4g} C"
-        keys = f"{key} and " * ("unit" in guesses) + f'device_reference = "{degrees}"'
+        reference = f'device_reference = "{degrees}"'
+        keys = f"{key} and {reference}" if "unit" in guesses else reference
         return f"Assumed that it sends {name} at {degrees}; confirm or correct with {keys}."
     sends = name if "unit" in guesses else f"{unit.basis} pressure"
     return f"Assumed that it sends {sends}; confirm or correct with {key}."
-
-
-def _zero(basis: str) -> str:
-    return "air" if basis == "gauge" else "a vacuum"
 
 
 def _of_signal(channel: Channel, signal: AnalogSignal, reading: Reading) -> str:

@@ -22,9 +22,7 @@ class Converter:
         channel = self._channel
         if reading.quality is not Quality.GOOD:
             return reading
-        if channel.invalid and any(
-            math.isclose(reading.value, marker, rel_tol=1e-6) for marker in channel.invalid
-        ):
+        if any(math.isclose(reading.value, marker, rel_tol=1e-6) for marker in channel.invalid):
             return failed(Quality.DEVICE_ERROR, f"it sent {reading.value:g}, which marks a failure")
         value = reading.value * channel.scale
         try:

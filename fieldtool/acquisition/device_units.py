@@ -61,7 +61,8 @@ def code_of(reported: str) -> str:
 def _reported(
     skid: Skid, channel: Channel, measure: Measure, reported: str, stated: Unit | None
 ) -> tuple[Unit, Guess | None]:
-    kind, code = channel.unit.kind, hart.code_in(reported) or 0
+    kind = channel.unit.kind
+    code = hart.code_in(reported) or 0
     unsure = bool(measure.unit_from and measure.unit_from.assumed)
     if not unsure and (unit := find_unit(reported, kind, shorthand=False)):
         return unit, None
@@ -71,28 +72,29 @@ def _reported(
     if stated and (channel.unit_code or "").lower() == code_of(reported).lower():
         return stated, None
 
-    mend = f'if it means {stated.name}, add unit_code = "{code_of(reported)}"' if stated else ""
+    advice = f'; if it means {stated.name}, add unit_code = "{code_of(reported)}"' if stated else ""
     shared = hart.SHARED.get("gas flow" if kind == "flow" and skid.fluid.is_gas else kind, {})
     if likely := find_unit(reported if unsure else shared.get(code, ""), kind, shorthand=False):
         if stated and _same_size(stated, likely):
             return likely, None
         if stated and not (kind == "pressure" and stated.basis):  # "bara" may only mean absolute
-            raise _bad(f"its unit code seems to mean {likely.name}; {mend}")
+            raise _bad(f"its unit code seems to mean {likely.name}{advice}")
         return likely, "unit"
     if stated and not channel.unit_code and not any(code in codes for codes in hart.SHARED.values()):
         return stated, "code"
-    raise _bad(f'it reports in "{reported}", which is no known {kind} unit; {mend}'.removesuffix("; "))
+    raise _bad(f'it reports in "{reported}", which is not a known {kind} unit{advice}')
 
 
 def _with_basis(
     channel: Channel, measure: Measure, unit: Unit, said: Basis, stated: Unit | None, reference: str | None
 ) -> tuple[Unit, Guess | None]:
-    given = _BASES.get(reference, "")
-    said = said or (given if reference != measure.reference else "")
-    told = stated.basis if stated else _BASES.get(channel.device_unit, "")
-    basis = said or told or given or channel.unit.basis or "gauge"
-    sure = said or told or (given and not measure.reference_if)
-    return unit.on_basis(basis), None if sure else "difference" if reference == "differential" else "basis"
+    of_reading = _BASES.get(reference, "")
+    reported = said or (of_reading if reference != measure.reference else "")
+    of_skid = stated.basis if stated else _BASES.get(channel.device_unit, "")
+    unit = unit.on_basis(reported or of_skid or of_reading or channel.unit.basis or "gauge")
+    if reported or of_skid or (of_reading and not measure.reference_if):
+        return unit, None
+    return unit, "difference" if reference == "differential" else "basis"
 
 
 def _with_temperature(
@@ -100,10 +102,8 @@ def _with_temperature(
 ) -> tuple[Unit, Guess | None]:
     if channel.device_reference:
         return unit.referred_to(channel.device_reference), None
-    if channel.reference and (unit.name, unit.names_reference) == (
-        channel.unit.name,
-        channel.unit.names_reference,
-    ):
+    same_unit = unit.name == channel.unit.name and unit.names_reference == channel.unit.names_reference
+    if channel.reference and same_unit:
         return channel.unit, None
     if measure.standard_celsius is not None and not unit.names_reference:
         return unit.referred_to(ZERO_C + measure.standard_celsius), "temperature"

@@ -28,16 +28,14 @@ class Pollers:
     def __init__(self, skid: Skid, trace: Callable[[str, str, bytes], None] | None = None) -> None:
         self.skid = skid
         # Sections that name one host share one connection, since a gateway may have only one socket.
-        first: dict[tuple[str, str], str] = {}
+        first_name: dict[tuple[str, str], str] = {}
         taps: dict[str, list[ChannelAddress]] = {}
         for channel in skid.channels:
             if channel.tap and channel.bus:
-                settings = skid.buses[channel.bus]
-                taps.setdefault(
-                    first.setdefault((settings.protocol, settings.target), channel.bus), []
-                ).append(channel.tap)
+                name = first_name.setdefault(_connection(skid.buses[channel.bus]), channel.bus)
+                taps.setdefault(name, []).append(channel.tap)
         self.buses = {
-            name: Bus(_most_patient(skid, name), own, partial(trace, name) if trace else None)
+            name: Bus(_merged_settings(skid, name), own, partial(trace, name) if trace else None)
             for name, own in taps.items()
         }
         if not self.buses:
@@ -95,14 +93,13 @@ class Pollers:
     def _poll_until_heard(self, bus: Bus) -> dict[str, Reading]:
         """What is only overheard comes in its own time. A streamed line has been waited for already."""
         readings = self._poll(bus)
-        while bus.settings.protocol != "ascii" and any(
-            r.quality is Quality.SKIPPED for r in readings.values()
-        ):
+        while bus.settings.protocol != "ascii":
+            waiting = [tag for tag, reading in readings.items() if reading.quality is Quality.SKIPPED]
+            if not waiting:
+                break
             self._rest(bus, _IDLE_S)
             fresh = self._poll(bus)
-            readings = {
-                tag: fresh[tag] if old.quality is Quality.SKIPPED else old for tag, old in readings.items()
-            }
+            readings |= {tag: fresh[tag] for tag in waiting}
         return readings
 
     def _rest(self, bus: Bus, seconds: float) -> None:
@@ -141,16 +138,16 @@ class Pollers:
             bus.close()
 
 
-def _most_patient(skid: Skid, name: str) -> BusSettings:
+def _connection(settings: BusSettings) -> tuple[str, str]:
+    return settings.protocol, settings.target
+
+
+def _merged_settings(skid: Skid, name: str) -> BusSettings:
+    """Sections that share a connection get the longest of their waits, and listen if any of them does."""
     own = skid.buses[name]
-    alike = [
-        each for each in skid.buses.values() if (each.protocol, each.target) == (own.protocol, own.target)
-    ]
-    waits = {
-        key: max(getattr(each, key) for each in alike)
-        for key in ("timeout", "pause", "connect_delay", "listen")
-    }
-    return replace(own, **waits)
+    sharing = [each for each in skid.buses.values() if _connection(each) == _connection(own)]
+    keys = ("timeout", "pause", "connect_delay", "listen")
+    return replace(own, **{key: max(getattr(each, key) for each in sharing) for key in keys})
 
 
 def _try_open(bus: Bus) -> str:

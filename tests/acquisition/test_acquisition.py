@@ -92,7 +92,7 @@ def test_a_silent_instrument_is_a_gap_and_exit_code_3():
         path = skid_file("modbus-rtu", device.host, {"X": {"register": 0, "unit": "psig"}}, timeout=0.1)
         channel = run_json("read", path, code=3)["channels"]["X"]
         assert (channel["value"], channel["quality"]) == (None, "timeout")
-        assert "exchanging A and B" in channel["advice"]
+        assert "swapping A and B" in channel["advice"]
         assert "b > 01 03 00 00 00 02 C4 0B" in run("read", path, "--raw", code=3).stderr
         assert "No instrument answered" in run("record", path, "--duration", "0.3s", code=3).stderr
 

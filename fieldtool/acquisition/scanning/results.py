@@ -1,18 +1,34 @@
 """What `scan` found or overheard, as plain data."""
 
-from typing import Any
+import bisect
+import contextlib
+from typing import NamedTuple
 
 from drivers.discovery import Found
 from drivers.hart import framing
-from drivers.modbus.decoding import ORDERS, decode
-from drivers.modbus.sniffer import Read
+from drivers.modbus.decoding import decode
+from drivers.profile import ORDERS, Table
 from drivers.quality import ReadError
 from drivers.settings import HOST_PROTOCOLS, BusSettings
 from drivers.survey import Traffic
 
-_MOST_LINES = 5
+MOST_LINES = 5
 _HART_VARIABLES = {1: ("pv",), 3: ("pv", "sv", "tv", "qv")}
 _DEFAULT_TIMEOUT_S = BusSettings.timeout
+
+
+class HeardRegister(NamedTuple):
+    table: Table
+    register: int
+    value: int
+    float32: dict[str, str]  # the float that would begin here, in each byte order
+    wide: bool
+
+
+class HeardHartInstrument(NamedTuple):
+    address: int
+    values: dict[str, str]  # by variable, such as "pv"
+    commands: list[int]
 
 
 def float_orders(data: bytes) -> dict[str, str]:
@@ -41,46 +57,42 @@ def found_json(found: Found) -> dict[str, object]:
     }
 
 
-def _registers(read: Read) -> list[dict[str, Any]]:
-    """Each register, with the float that would begin there."""
-    width = read.span.width
-    return [
-        {
-            "table": read.span.table,
-            "register": read.span.start + at // width,
-            "value": int.from_bytes(read.data[at : at + width], "big", signed=True),
-            "float32": float_orders(read.data[at : at + 4]) if at + 4 <= len(read.data) else {},
-            "wide": width == 4,
-        }
-        for at in range(0, len(read.data), width)
-    ]
+def heard_registers(traffic: Traffic, address: int) -> list[HeardRegister]:
+    registers = {}  # by table and number, because reads may overlap
+    for (sender, span), read in sorted(traffic.reads.items()):
+        if sender != address:
+            continue
+        for number, at in enumerate(range(0, len(read.data), span.width), span.start):
+            value = int.from_bytes(read.data[at : at + span.width], "big", signed=True)
+            floats = float_orders(read.data[at : at + 4]) if at + 4 <= len(read.data) else {}
+            registers[span.table, number] = HeardRegister(span.table, number, value, floats, span.width == 4)
+    return list(registers.values())
 
 
-def _hart_values(traffic: Traffic, sender: bytes) -> dict[str, str]:
-    values = {}
-    for (heard_from, command), frame in traffic.hart.frames.items():
-        for name in _HART_VARIABLES.get(command, ()) if heard_from == sender else ():
-            try:
-                reading = framing.variable(frame.reply, command, name)
-                values[name] = f"{reading.value:.6g} {reading.unit}"
-            except ReadError:
-                continue
-    return values
-
-
-def heard_json(traffic: Traffic) -> list[dict[str, Any]]:
-    line = _line_json(traffic.settings) | {"listen": traffic.settings.listen, "profiles": [], "float32": {}}
-    instruments: list[dict[str, Any]] = []
-    for address in sorted(traffic.asked):
-        reads = [read for (sender, _), read in sorted(traffic.reads.items()) if sender == address]
-        registers = {(each["table"], each["register"]): each for read in reads for each in _registers(read)}
-        instruments.append({**line, "address": address, "registers": list(registers.values())})
-    for sender in dict.fromkeys(sender for sender, _ in traffic.hart.frames) if not traffic.asked else ():
-        polling = next((a for a, long in traffic.hart.identities.items() if long == sender), 0)
+def heard_hart_instruments(traffic: Traffic) -> list[HeardHartInstrument]:
+    """Empty on a Modbus line, where a HART frame can only be a chance match."""
+    if traffic.asked:
+        return []
+    instruments: dict[bytes, HeardHartInstrument] = {}
+    for (sender, command), frame in traffic.hart.frames.items():
+        polling = next((short for short, long in traffic.hart.identities.items() if long == sender), 0)
         address = sender[0] if len(sender) == 1 else polling
-        commands = sorted(command for heard_from, command in traffic.hart.frames if heard_from == sender)
-        values = _hart_values(traffic, sender)
-        instruments.append({**line, "address": address, "values": values, "commands": commands})
+        instrument = instruments.setdefault(sender, HeardHartInstrument(address, {}, []))
+        bisect.insort(instrument.commands, command)
+        for name in _HART_VARIABLES.get(command, ()):
+            with contextlib.suppress(ReadError):
+                reading = framing.variable(frame.reply, command, name)
+                instrument.values[name] = f"{reading.value:.6g} {reading.unit}"
+    return list(instruments.values())
+
+
+def heard_json(traffic: Traffic) -> list[dict[str, object]]:
+    line = _line_json(traffic.settings) | {"listen": traffic.settings.listen, "profiles": [], "float32": {}}
+    instruments = []
+    for address in sorted(traffic.asked):
+        registers = [each._asdict() for each in heard_registers(traffic, address)]
+        instruments.append(line | {"address": address, "registers": registers})
+    instruments += [line | each._asdict() for each in heard_hart_instruments(traffic)]
     if traffic.lines:
-        instruments.append({**line, "address": None, "lines": traffic.lines[-_MOST_LINES:]})
+        instruments.append(line | {"address": None, "lines": traffic.lines[-MOST_LINES:]})
     return instruments

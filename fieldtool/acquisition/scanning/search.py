@@ -16,26 +16,25 @@ _LEAST_LISTEN_S = 2.0  # once another master has given itself away
 
 def scan(
     search: Search,
-    register: int,
-    seconds: float,
     progress: Callable[[float], None],
     on_busy: Callable[[], None],
-    *,
-    only_listen: bool = False,
     on_rejected: Callable[[str], None] = lambda _: None,
 ) -> Traffic | list[Found]:
     """`progress` takes the share that is done. It may raise to end the scan, which frees the port."""
     attempts = search.attempts()
+    seconds = search.listen_seconds
     first, link = _open(attempts, listen=not search.host)
     with closing(link):
         traffic = listen(link, first, 0.0 if search.protocol == "modbus-tcp" else seconds)
-        if traffic.is_understood or (only_listen and not traffic.is_busy):
+        if traffic.is_understood or (search.only_listen and not traffic.is_busy):
             return traffic
         if not traffic.is_busy:
             if not search.host:
                 link.close()
             try:
-                return _search(attempts, link if search.host else None, register, progress, on_rejected)
+                return _search(
+                    attempts, link if search.host else None, search.register, progress, on_rejected
+                )
             except BusyLineError as busy:
                 first, seconds = busy.settings, max(seconds, _LEAST_LISTEN_S)
     lines = {(s.baud, s.parity, s.data_bits): s for s in (first, *(each.settings for each in attempts))}
@@ -71,7 +70,8 @@ def _search(
     on_rejected: Callable[[str], None],
 ) -> list[Found]:
     """A gateway's one `connection` serves throughout, since it may have no other socket."""
-    total, done = sum(len(attempt.addresses) for attempt in attempts), itertools.count(1)
+    total = sum(len(attempt.addresses) for attempt in attempts)
+    done = itertools.count(1)
     refusals = []
 
     def tried(rejected: str) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from drivers.bus import SHARED_LINE
-from drivers.modbus.misreading import BELOW_ZERO
+from drivers.quality import Reason
 from fieldtool.acquisition.advice import describe_reading
 from fieldtool.axes import elapsed_text
 from fieldtool.cli.options.skid_file import skid_argument
@@ -20,7 +20,7 @@ from fieldtool.skid import load_skid
 
 _PATIENCE_S = 4.0
 _TICK_S = 0.25
-_JUDGE_S = 5.0
+_ASSESS_EVERY_S = 5.0
 
 
 @click.command("record")
@@ -34,17 +34,18 @@ def command(skid_file: Path, db: Path | None, name: str | None, duration: str | 
     seconds = parse_elapsed(duration) if duration else math.inf
     if seconds <= 0:
         raise InputError("The duration must be more than zero, such as 10s.")
-    stop, loaded = threading.Event(), load_skid(skid_file)
+    skid = load_skid(skid_file)
+    stop = threading.Event()
     patience = None if wait else min(seconds, _PATIENCE_S)
     on_terminal = sys.stdout.isatty()
-    with on_signals(lambda _: stop.set()), Recording(loaded, db, "record", patience, name) as recording:
+    with on_signals(lambda _: stop.set()), Recording(skid, db, "record", patience, name) as recording:
         print_message(f"Recording to {recording.path}. Ctrl-C stops.")
-        told: dict[object, str] = {}
-        judge_at = _JUDGE_S
+        printed: dict[object, str] = {}
+        assess_at = _ASSESS_EVERY_S
         while (left := seconds - recording.merger.now()) > 0 and not stop.wait(min(left, _TICK_S)):
-            due = recording.merger.now() >= judge_at
-            judge_at += _JUDGE_S * due
-            _tell_changes(recording, told, judge=due)
+            if due := recording.merger.now() >= assess_at:
+                assess_at += _ASSESS_EVERY_S
+            _print_changes(recording, printed, assess=due)
     recording.conclude()
     try:
         print_findings(recording.study)
@@ -53,26 +54,26 @@ def command(skid_file: Path, db: Path | None, name: str | None, duration: str | 
             raise
 
 
-def _tell_changes(recording: Recording, told: dict[object, str], *, judge: bool) -> None:
+def _print_changes(recording: Recording, printed: dict[object, str], *, assess: bool) -> None:
+    """Prints a message for each subject whose state differs from the one in `printed`."""
     diagnosis, writer = recording.study.diagnosis, recording.writer
     news: list[tuple[object, str, str]] = [
         (writer, writer.problem, writer.warning if writer.problem else "Logging again.")
     ]
     pollers = recording.pollers
     for tag, raw in dict(pollers.raw).items():
-        channel = pollers.skid.channel(tag)
-        if BELOW_ZERO in raw.detail or "reads zero" in raw.detail:
-            news.append(((tag, "doubt"), "doubted", f"{tag}: {describe_reading(pollers.skid, channel, raw)}"))
+        if raw.reason in (Reason.NEGATIVE_AS_UNSIGNED, Reason.REGISTER_NUMBERING):
+            problem = describe_reading(pollers.skid, pollers.skid.channel(tag), raw)
+            news.append((("channel", tag), "misread", f"{tag}: {problem}"))
     for name, bus in pollers.buses.items():
-        if bus.line.ear.intrusions and not bus.settings.listen:
+        if bus.conflicts_with_another_master:
             news.append((bus, "shared", f"bus.{name}: {SHARED_LINE}"))
     recording.study.feed(recording.take())
-    if judge:
-        for regulator, status in zip(
-            diagnosis.skid.regulators, diagnosis.statuses(diagnosis.assessments()), strict=True
-        ):
+    if assess:
+        statuses = diagnosis.statuses(diagnosis.assessments())
+        for regulator, status in zip(diagnosis.skid.regulators, statuses, strict=True):
             news.append((regulator.tag, status.title, f"{regulator.tag}: {status.title}. {status.sentence}"))
     for subject, state, text in news:
-        if told.get(subject, "") != state:
-            told[subject] = state
+        if printed.get(subject, "") != state:
+            printed[subject] = state
             print_message(f"{elapsed_text(recording.merger.now())} {text}")

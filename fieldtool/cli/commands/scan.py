@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any, get_args
 
 import click
@@ -17,81 +18,68 @@ from fieldtool.physics.units import parse_elapsed
 
 _IN_USE = "The line is in use. Listening for its settings."
 
+_PARITY = click.Choice(get_args(Parity), case_sensitive=False)
 
-@click.command("scan")
+
+@click.command("scan", context_settings={"show_default": True})
 @click.option("--port", help="The serial port to search, such as COM3.")
 @click.option("--host", help="The gateway to search, such as 192.168.1.20:502.")
 @click.option("--protocol", type=click.Choice(get_args(Protocol)), help="Try only this one.")
 @click.option("--baud", "bauds", type=click.IntRange(50, 4_000_000), multiple=True, help="Try only these.")
+@click.option("--parity", "parities", type=_PARITY, multiple=True, help="Parity to try; repeatable.")
+@click.option("--data-bits", type=click.IntRange(7, 8), help="Try only this number of data bits.")
+@click.option("--stop-bits", type=click.IntRange(1, 2), help="Stop bits, if not the protocol's usual number.")
+@click.option("--rts", is_flag=True, help="Turn RTS on while sending, as some HART modems need.")
+@click.option("--listen", default="2s", metavar="TIME", help="How long to listen for another master first.")
+@click.option("--addresses", default="1-10", help="Addresses to try, such as 1-247 or 1,2,17.")
 @click.option(
-    "--parity",
-    "parities",
-    type=click.Choice(get_args(Parity), case_sensitive=False),
-    multiple=True,
-    help="Try only these.",
+    "--register", type=click.IntRange(0, 65534), default=2, help="Register to show in each byte order."
 )
-@click.option("--data-bits", type=click.IntRange(7, 8), help="Try only this.")
-@click.option("--stop-bits", type=click.IntRange(1, 2), help="In place of the usual.")
-@click.option("--rts", is_flag=True, help="Key RTS while sending, as some HART modems need.")
-@click.option(
-    "--listen", "wait", default="2s", show_default=True, metavar="TIME", help="For another master, first."
-)
-@click.option("--addresses", default="1-10", show_default=True, help="Such as 1-247 or 1,2,17.")
-@click.option(
-    "--register",
-    type=click.IntRange(0, 65534),
-    default=2,
-    show_default=True,
-    help="The one to show in each byte order.",
-)
-@click.option("--timeout", default="0.15s", show_default=True, metavar="TIME", help="For each reply.")
+@click.option("--timeout", default="0.15s", metavar="TIME", help="How long to wait for each reply.")
 @click.option("--profiles", is_flag=True, help="List the instrument profiles.")
 @json_option
-def command(profiles: bool, as_json: bool, register: int, wait: str, **options: Any) -> None:
-    """List the serial ports, or search the one port or host that you name. It only reads.
+def command(profiles: bool, as_json: bool, listen: str, **options: Any) -> None:
+    """List the serial ports, or search one port or gateway for instruments. It only reads.
 
-    It listens first. On a line that is in use it sends nothing, and lists what it hears. Otherwise it
-    stops at the first line setting that gets an answer.
+    It listens first. If the line is in use, it sends nothing and lists the traffic. Otherwise it tries
+    each baud rate and protocol, and stops at the first that gets an answer.
     """
-    search = Search(**options)
-    if profiles or not (search.port or search.host):
-        _list_profiles(as_json) if profiles else _list_ports(as_json)
-        return
-    if not 0 <= (seconds := parse_elapsed(wait)) <= 600:
-        raise InputError("The time to listen must be from 0 to 10 min, such as 5s.")
+    if profiles:
+        _list_profiles(as_json)
+    elif not (options["port"] or options["host"]):
+        _list_ports(as_json)
+    elif 0 <= (seconds := parse_elapsed(listen)) <= 600:
+        _scan(Search(**options, listen_seconds=seconds), as_json)
+    else:
+        raise InputError("--listen must be from 0 to 10 min, such as 5s.")
+
+
+def _scan(search: Search, as_json: bool) -> None:
     rejected: list[str] = []
     try:
         with progress_bar("Searching") as progress:
-            result = scan(
-                search,
-                register,
-                seconds,
-                progress,
-                lambda: print_message(_IN_USE),
-                on_rejected=rejected.append,
-            )
+            result = scan(search, progress, lambda: print_message(_IN_USE), rejected.append)
     except LinkError as error:
         raise NoAnswerError(str(error)) from None
     if as_json:
-        busy = isinstance(result, Traffic)
         instruments = heard_json(result) if isinstance(result, Traffic) else list(map(found_json, result))
-        print_json({"busy": busy, "instruments": instruments})
+        print_json({"busy": isinstance(result, Traffic), "instruments": instruments})
     elif isinstance(result, list):
         for instrument in result:
-            print_found(instrument, register)
+            print_found(instrument, search.register)
     elif result.is_understood:
         print_heard(result)
     if isinstance(result, Traffic) and not result.is_understood:
         raise NoAnswerError(
             "Something is sending on this line, but no setting makes sense of it, so nothing was asked. Try "
-            "exchanging A and B, or give --baud and a longer --listen. If it is only noise, "
+            "swapping A and B, or give --baud and a longer --listen. If it is only noise, "
             "--listen 0s searches anyway."
         )
     if not result and rejected:
         raise NoAnswerError(f"No reply could be used. The search {rejected[0]}.")
     if not result:
         raise NoAnswerError(
-            "No instrument answered. Check power and wiring (try exchanging A and B), "
+            "No instrument answered. Check power and wiring (try swapping A and B), "
             "or widen the search with --addresses 1-247 or --timeout 0.5s."
         )
 
@@ -102,30 +90,25 @@ def _list_ports(as_json: bool) -> None:
         for p in present_ports()
     ]
     if as_json:
-        print_json(
-            {"ports": [dict(zip(("port", "description", "usb_id"), row, strict=True)) for row in rows]}
-        )
+        _print_json_list("ports", ("port", "description", "usb_id"), rows)
     elif rows:
-        print_table([("Port", "Description", "USB id"), *rows])
-    print_message(
-        "Search one with --port, or a gateway with --host."
-        if rows
-        else "No serial port found. Plug in the adapter and check its driver, "
-        "or search a gateway with --host."
-    )
+        print_table([("Port", "Description", "USB ID"), *rows])
+    if rows:
+        print_message("Search one of these with --port, or search a gateway with --host.")
+    else:
+        print_message(
+            "No serial port found. Plug in the adapter and check its driver, or use --host for a gateway."
+        )
 
 
 def _list_profiles(as_json: bool) -> None:
     profiles = {name: shipped_profile(name) for name in shipped_names()}
     rows = [(name, p.protocol, p.description, ", ".join(p.measure)) for name, p in profiles.items()]
     if as_json:
-        print_json(
-            {
-                "profiles": [
-                    dict(zip(("name", "protocol", "description", "measures"), row, strict=True))
-                    for row in rows
-                ]
-            }
-        )
+        _print_json_list("profiles", ("name", "protocol", "description", "measures"), rows)
     else:
         print_table([("Profile", "Protocol", "Instrument", "Measures"), *rows])
+
+
+def _print_json_list(name: str, keys: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    print_json({name: [dict(zip(keys, row, strict=True)) for row in rows]})

@@ -1,11 +1,14 @@
 """What `scan` found or overheard, as text."""
 
 from drivers.discovery import Found
-from drivers.modbus.decoding import ORDERS, decode
+from drivers.modbus.decoding import decode
+from drivers.profile import ORDERS
 from drivers.quality import Quality
 from drivers.survey import Traffic
-from fieldtool.acquisition.scanning.results import float_orders, heard_json, timeout_for
+from fieldtool.acquisition.scanning import results
 from fieldtool.cli.terminal.output import print_table, print_text
+
+_WIDE = "Its registers hold 32 bits. Set wide_registers = true."
 
 
 def print_found(found: Found, register: int) -> None:
@@ -15,12 +18,12 @@ def print_found(found: Found, register: int) -> None:
         value = f"{reading.value:.6g} {reading.unit or ''}".strip() if good else reading.detail
         print_text(f'May be profile = "{name}", which reads {value}. Check that against its display.', 2)
     for table, data in found.registers.items():
-        floats = "  ".join(f"{order} {value}" for order, value in float_orders(data).items())
+        floats = "  ".join(f"{order} {value}" for order, value in results.float_orders(data).items())
         whole = f"{decode(data[:2], 'int16', 'ABCD'):.0f}"
         print_text(f"{table} {register}: {data.hex(' ').upper()}, int16 {whole}, float32 {floats}", 2)
     if found.wide:
-        print_text("Its registers hold 32 bits: set wide_registers = true.", 2)
-    if timeout := timeout_for(found):
+        print_text(_WIDE, 2)
+    if timeout := results.timeout_for(found):
         print_text(f'It took {found.latency:.1f} s to answer: set timeout = "{timeout}".', 2)
     if not found.profiles:
         print_text("No profile fits. Take the register from its manual, and look at it with --register.", 2)
@@ -28,32 +31,32 @@ def print_found(found: Found, register: int) -> None:
 
 def print_heard(traffic: Traffic) -> None:
     print_text(f"The line is in use: {traffic.settings}", bold=True)
-    for instrument in heard_json(traffic):
-        if instrument["address"] is not None:
-            print_text(f"Address {instrument['address']}:", bold=True)
-        if registers := instrument.get("registers"):
-            rows = [
-                (
-                    f"  {each['table']} {each['register']}",
-                    str(each["value"]),
-                    *(each["float32"].get(o, "") for o in ORDERS),
-                )
-                for each in registers
-            ]
-            print_table([("  register", "integer", *(f"float32 {order}" for order in ORDERS)), *rows])
-            if any(each["wide"] for each in registers):
-                print_text("Its registers hold 32 bits: set wide_registers = true.", 2)
-        elif registers is not None:
-            print_text("It is asked, and no values were heard from it.", 2)
-        elif instrument.get("values") == {}:
-            commands = ", ".join(map(str, instrument["commands"]))
-            print_text(f"It sends command {commands}. Only values of commands 1 and 3 can be overheard.", 2)
-        for line in (
-            *(f"{name}: {value}" for name, value in instrument.get("values", {}).items()),
-            *instrument.get("lines", ()),
-        ):
-            print_text(line, 2)
+    for address in sorted(traffic.asked):
+        print_text(f"Address {address}:", bold=True)
+        _print_registers(results.heard_registers(traffic, address))
+    for instrument in results.heard_hart_instruments(traffic):
+        print_text(f"Address {instrument.address}:", bold=True)
+        if not instrument.values:
+            commands = ", ".join(map(str, instrument.commands))
+            print_text(f"It sends command {commands}. Listening can read only commands 1 and 3.", 2)
+        for name, value in instrument.values.items():
+            print_text(f"{name}: {value}", 2)
+    for line in traffic.lines[-results.MOST_LINES :]:
+        print_text(line, 2)
     if traffic.lines:
-        print_text("It sends unasked. Give its channel a terminator and a pattern, and no request.")
+        print_text("It sends continuously. Give its channel a terminator and a pattern, and no request.")
     else:
-        print_text("To log these without disturbing anything, set listen = true on the bus.")
+        print_text("To log these values without sending anything, set listen = true on the bus.")
+
+
+def _print_registers(registers: list[results.HeardRegister]) -> None:
+    if not registers:
+        print_text("The other master polls this address, but no values came back.", 2)
+        return
+    rows = [
+        (f"  {r.table} {r.register}", str(r.value), *(r.float32.get(o, "") for o in ORDERS))
+        for r in registers
+    ]
+    print_table([("  register", "integer", *(f"float32 {order}" for order in ORDERS)), *rows])
+    if any(register.wide for register in registers):
+        print_text(_WIDE, 2)

@@ -6,13 +6,13 @@ from typing import Any, cast
 
 from drivers.discovery import Found
 from drivers.links import LinkError
-from drivers.modbus.decoding import ORDERS, decode
-from drivers.profile import Parity, shipped_profile
+from drivers.modbus.decoding import decode
+from drivers.profile import ORDERS, Parity, shipped_profile
 from drivers.quality import Quality, Reading
 from drivers.settings import HOST_PROTOCOLS, BusSettings, Protocol, split_host
 from drivers.survey import Traffic
 from fieldtool.acquisition.scanning.plan import Search, parse_addresses
-from fieldtool.acquisition.scanning.results import heard_json, timeout_for
+from fieldtool.acquisition.scanning.results import heard_hart_instruments, timeout_for
 from fieldtool.acquisition.scanning.search import scan
 from fieldtool.errors import InputError
 from fieldtool.physics.units import parse_elapsed
@@ -28,9 +28,8 @@ _NUMBER = r"[-+]?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?"
 
 def discover(answers: Mapping[str, str], report: Report) -> Discovery:
     """Raises a FieldError where there is nothing to offer."""
-    search, register = _search_of(answers), _whole(answers, "look-at", 0, 65534) or 0
-    stage, silent = "Searching", answers["listen"] == "yes"
-    seconds = _LISTEN_S * (3 if silent else 1)
+    search = _search_of(answers)
+    stage = "Searching"
 
     def on_busy() -> None:
         nonlocal stage
@@ -39,9 +38,7 @@ def discover(answers: Mapping[str, str], report: Report) -> Discovery:
     report("Listening for another master", 0.0)
     try:
         with blaming("addresses"):
-            result = scan(
-                search, register, seconds, lambda share: report(stage, share), on_busy, only_listen=silent
-            )
+            result = scan(search, lambda share: report(stage, share), on_busy)
     except LinkError as error:
         raise FieldError("target", str(error)) from None
     if isinstance(result, Traffic) and not (result.is_busy or result.is_understood):
@@ -61,7 +58,7 @@ def discover(answers: Mapping[str, str], report: Report) -> Discovery:
         f"Found {'address' if len(result) == 1 else 'addresses'} "
         f"{', '.join(str(found.address) for found in result)}: {slowest.settings}.",
         _line(slowest.settings) | {"timeout": timeout_for(slowest) or answers["timeout"]},
-        [offer for found in result for offer in _answered(found, register)],
+        [offer for found in result for offer in _answered(found, search.register)],
     )
 
 
@@ -99,6 +96,9 @@ def _search_of(answers: Mapping[str, str]) -> Search:
         rts=answers["rts"] == "yes",
         addresses=answers["addresses"],
         timeout=timeout,
+        register=_whole(answers, "look-at", 0, 65534) or 0,
+        listen_seconds=_LISTEN_S * (3 if answers["listen"] == "yes" else 1),
+        only_listen=answers["listen"] == "yes",
     )
 
 
@@ -179,12 +179,12 @@ def _overheard(traffic: Traffic) -> Discovery:
     ]
     offers = list({(offer.address, offer.what): offer for offer in offers}.values())  # reads may overlap
     offers.sort(key=lambda offer: (int(offer.address), _rank(offer)))
-    for each in heard_json(traffic):
+    for each in heard_hart_instruments(traffic):
         offers += [
             ScanChoice(
-                str(each["address"]), f"profile hart, {name}", value, {"profile": "hart", "measure": name}
+                str(each.address), f"profile hart, {name}", value, {"profile": "hart", "measure": name}
             )
-            for name, value in each.get("values", {}).items()
+            for name, value in each.values.items()
         ]
     # A first word that never comes again is a counter. Otherwise it may tell one gauge from another.
     counted = len(traffic.lines) > 3 and len({line.split()[0] for line in traffic.lines}) == len(

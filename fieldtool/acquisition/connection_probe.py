@@ -1,18 +1,21 @@
-"""The likely mends for a channel that fails, tried one by one. They only read, and change no file."""
+"""Reads each channel once, and tries the likely fixes for those that fail. No file is changed."""
 
+import contextlib
 import math
 import time
-from collections.abc import Callable, Container
+from collections.abc import Container
 from dataclasses import replace
 
-from drivers.bus import Bus
 from drivers.devices import Device
-from drivers.line import ANOTHER_MASTER
+from drivers.links import LinkError
 from drivers.modbus.decoding import spans_of
 from drivers.modbus.device import ModbusDevice
-from drivers.modbus.misreading import BELOW_ZERO, on_the_wire
-from drivers.quality import Quality, ReadError, Reading
+from drivers.modbus.misreading import on_the_wire
+from drivers.quality import Quality, ReadError, Reading, Reason, failed
 from drivers.settings import BusSettings, ChannelAddress
+from fieldtool.acquisition.advice import advice_for
+from fieldtool.acquisition.pollers import Pollers
+from fieldtool.skid import Channel
 
 _PATIENT_S = (1.5, 3.0)  # the least and most of the longer timeout
 _PAUSES_S = (0.05, 0.15, 0.5)  # the least that works costs the fewest samples
@@ -21,29 +24,44 @@ _LONGEST_INTERVAL_S = 0.5
 _MOST_TRIED = 6  # instruments, since each silent one costs the longer timeout
 
 
-class Mender:
-    """`show` puts a raw reading in its channel's unit, or gives "" if it is no good there."""
+def check_channels(pollers: Pollers) -> list[tuple[Channel, Reading, str]]:
+    """Each channel of the skid with its reading and any advice."""
+    readings = pollers.read_once()
+    fixes: dict[str, str] = {}
+    for name in pollers.buses:
+        with contextlib.suppress(LinkError):
+            ConnectionProbe(pollers, name, readings, fixes).try_all()
+    checked = []
+    for channel in pollers.skid.channels:
+        reading = readings.get(channel.tag, failed(Quality.MISSING))
+        advice = fixes.get(channel.tag) or advice_for(pollers.skid, channel, reading)
+        checked.append((channel, reading, advice or pollers.caveat(channel.tag, reading)))
+    return checked
 
-    def __init__(self, name: str, bus: Bus, rate: float | None, show: Callable[[str, Reading], str]) -> None:
-        self._name, self._bus, self._show = name, bus, show
-        self._interval = min(1 / rate, _LONGEST_INTERVAL_S) if rate else 0.0
-        self.advice: dict[str, str] = {}  # by tag
-        self.readings: dict[str, Reading] = {}  # those that the skid file gives as it is, at a second try
 
-    def try_all(self, raw: dict[str, Reading]) -> None:
+class ConnectionProbe:
+    """Tries other settings on one bus. It adds to `fixes`, or to `readings` if a retry alone is enough."""
+
+    def __init__(
+        self, pollers: Pollers, name: str, readings: dict[str, Reading], fixes: dict[str, str]
+    ) -> None:
+        self._pollers, self._name = pollers, name
+        self._readings, self._fixes = readings, fixes
+        self._bus = pollers.buses[name]
+        self._interval = min(1 / pollers.skid.rate, _LONGEST_INTERVAL_S) if pollers.skid.rate else 0.0
+
+    def try_all(self) -> None:
         bus = self._bus
-        if (
-            bus.settings.listen
-            or not bus.is_open
-            or any(ANOTHER_MASTER in each.detail for each in raw.values())
-        ):
+        raw = {tap.tag: self._pollers.raw.get(tap.tag, self._readings[tap.tag]) for tap in bus.taps}
+        shared = any(reading.reason is Reason.ANOTHER_MASTER for reading in raw.values())
+        if bus.settings.listen or not bus.is_open or shared:
             return
         try:
             for tap in bus.taps:
                 if tap.profile.protocol == "modbus":
                     self._try_registers(tap, raw[tap.tag])
             failing = {tag for tag, reading in raw.items() if _may_be_timing(reading)}
-            self._try_timing((failing or self._failing_at_pace()) - self.advice.keys())
+            self._try_timing((failing or self._failing_at_pace()) - self._fixes.keys())
         finally:
             bus.line.tune(bus.settings)
 
@@ -61,18 +79,19 @@ class Mender:
         if not failing or streams:
             return
         timeout = max(min(max(5 * stated.timeout, _PATIENT_S[0]), _PATIENT_S[1]), stated.timeout)
-        pause, delay = max(stated.pause, _PAUSES_S[-1]), max(stated.connect_delay, _CONNECT_DELAY_S)
+        pause = max(stated.pause, _PAUSES_S[-1])
+        delay = max(stated.connect_delay, _CONNECT_DELAY_S)
         patient = replace(stated, timeout=timeout, pause=pause, connect_delay=delay)
         # All at once first, so that a dead instrument costs one try.
         good, slowest = self._read(patient, self._devices(failing)[:_MOST_TRIED])
         if not (mended := failing & good.keys()):
             return
-        trials = {"": stated}
+        base, first = stated, ""
         if slowest > 0.8 * stated.timeout:
-            longer = replace(stated, timeout=math.ceil(4 * slowest) / 2)
-            trials = {f'timeout = "{longer.timeout:g} s"': longer}
-        base, first = next(iter(trials.values())), next(iter(trials))
-        also = f"{first} and " * bool(first)
+            base = replace(stated, timeout=math.ceil(4 * slowest) / 2)
+            first = f'timeout = "{base.timeout:g} s"'
+        trials = {first: base}  # by the keys to add to the skid file, in the order to try them
+        also = f"{first} and " if first else ""
         pauses = {
             f'{also}pause = "{each:g} s"': replace(base, pause=each)
             for each in _PAUSES_S
@@ -97,20 +116,21 @@ class Mender:
     def _tell(self, tag: str, keys: str, reading: Reading) -> None:
         device = self._devices({tag})[0]
         if keys:
-            self.advice[tag] = f"It answers with {keys}: add that to [bus.{self._name}]."
+            self._fixes[tag] = f"It answers with {keys}: add that to [bus.{self._name}]."
         elif isinstance(device, ModbusDevice) and device.is_split:
-            self.readings[tag] = reading  # a recording finds that out by itself
+            # A recording splits the request by itself, so there is nothing to fix.
+            self._readings[tag] = self._pollers.convert(tag, reading)
+            self._pollers.answered = True
         else:
-            self.advice[tag] = (
-                "It answered when asked again. If this recurs, check the wiring and termination."
+            self._fixes[tag] = (
+                "It answered on a retry. If this happens again, check the wiring and termination."
             )
 
     def _read(self, settings: BusSettings, devices: list[Device]) -> tuple[dict[str, Reading], float]:
         """What is good in two rounds on a fresh connection beside a neighbour, and the slowest reply."""
         bus, line = self._bus, self._bus.line
         before = [each for each in bus.devices if each not in devices and line.may_ask(each.sender)][:1]
-        stale_until = max(line.debts.free_at(each.sender) for each in devices)
-        time.sleep(max(min(stale_until - time.perf_counter(), 2 * _PATIENT_S[1]) - settings.connect_delay, 0))
+        time.sleep(max(self._wait_for_late_replies(devices) - settings.connect_delay, 0))
         line.tune(settings)
         bus.open()
         asked = sorted([*before, *devices], key=bus.devices.index)
@@ -121,47 +141,51 @@ class Mender:
             good = {tag: reading for tag, reading in again.items() if tag in good}
         return good, slowest
 
+    def _wait_for_late_replies(self, devices: list[Device]) -> float:
+        """The seconds until these devices may be asked again."""
+        free_at = max(self._bus.line.debts.free_at(each.sender) for each in devices)
+        return max(min(free_at - time.perf_counter(), 2 * _PATIENT_S[1]), 0)
+
     def _round(self, asked: list[Device], timed: list[Device]) -> tuple[dict[str, Reading], float]:
-        line, readings, slowest = self._bus.line, dict[str, Reading](), 0.0
+        line = self._bus.line
+        readings: dict[str, Reading] = {}
+        slowest = 0.0
         for device in asked:
-            try:
+            with contextlib.suppress(ReadError):
                 device.read(line, readings)
-                slowest = max(slowest, line.latency * (device in timed))
-            except ReadError:
-                continue
+                if device in timed:
+                    slowest = max(slowest, line.latency)
         return {tag: each for tag, each in readings.items() if each.quality is Quality.GOOD}, slowest
 
     def _try_registers(self, tap: ChannelAddress, reading: Reading) -> None:
-        measure, meant = tap.measure, on_the_wire(spans_of(tap.measure, 0)[0])
-        if reading.quality is Quality.BAD_FRAME and not (
-            measure.wide_registers or measure.type.endswith("16")
-        ):
+        measure = tap.measure
+        meant = on_the_wire(spans_of(measure, 0)[0])
+        may_be_wide = not measure.wide_registers and not measure.type.endswith("16")
+        if reading.quality is Quality.BAD_FRAME and may_be_wide:
             self._try_tap(tap, {"wide_registers": True}, "wide_registers = true")
-        elif BELOW_ZERO in reading.detail:
+        elif reading.reason is Reason.NEGATIVE_AS_UNSIGNED:
             signed = measure.type.removeprefix("u")
             self._try_tap(tap, {"type": signed}, f'type = "{signed}"')
         elif meant and (reading.quality is not Quality.GOOD or reading.value == 0):
-            table = f' and table = "{meant.table}"' * (meant.table != measure.table)
+            table = f' and table = "{meant.table}"' if meant.table != measure.table else ""
             self._try_tap(tap, {"at": meant.start, "table": meant.table}, f"register = {meant.start}{table}")
 
     def _try_tap(self, tap: ChannelAddress, changes: dict[str, object], keys: str) -> None:
-        bus, changed = self._bus, replace(tap, measure=tap.measure.model_copy(update=changes))
-        device, readings = (
-            ModbusDevice(bus.settings.protocol, [changed], iter(range(0xF000, 0xFFFF))),
-            dict[str, Reading](),
-        )
-        time.sleep(
-            max(min(bus.line.debts.free_at(device.sender) - time.perf_counter(), 2 * _PATIENT_S[1]), 0)
-        )
+        changed = replace(tap, measure=tap.measure.model_copy(update=changes))
+        device = ModbusDevice(self._bus.settings.protocol, [changed], iter(range(0xF000, 0xFFFF)))
+        time.sleep(self._wait_for_late_replies([device]))
+        readings: dict[str, Reading] = {}
         try:
-            device.read(bus.line, readings)
+            device.read(self._bus.line, readings)
         except ReadError:
             return
-        if readings[tap.tag].value and (value := self._show(tap.tag, readings[tap.tag])):
-            self.advice[tap.tag] = (
-                f"With {keys} it reads {value}. If its display agrees, set that in [channel.{tap.tag}]."
+        raw = readings[tap.tag]
+        if raw.value and (reading := self._pollers.convert(tap.tag, raw)).quality is Quality.GOOD:
+            self._fixes[tap.tag] = (
+                f"With {keys} it reads {reading.value:.6g} {self._pollers.skid.channel(tap.tag).unit.label}. "
+                f"If the instrument's display agrees, set that in [channel.{tap.tag}]."
             )
 
 
 def _may_be_timing(reading: Reading) -> bool:
-    return reading.quality in (Quality.TIMEOUT, Quality.BAD_FRAME) or "busy" in reading.detail
+    return reading.quality in (Quality.TIMEOUT, Quality.BAD_FRAME) or reading.reason is Reason.BUSY
