@@ -1,1 +1,1 @@
-"""Bytes on a wire to readings. Knows nothing of regulators, and only ever reads."""
+"""Turns the bytes from instruments into readings. It only reads, and knows nothing about regulators."""

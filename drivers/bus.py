@@ -19,7 +19,7 @@ _LONGEST_BACKOFF = 3.0
 _SHORT_PROBE = 0.08
 _FULL_PROBE_EVERY = 4
 _SILENCES_TO_REDIAL = 3
-# Of a gateway's time, what silent addresses may cost. One that has never answered is likely a wrong one.
+# The share of a gateway's time that silent addresses may use. One that never answered is probably wrong.
 _DROPPED_SHARE, _UNKNOWN_SHARE = 0.15, 0.06
 _LONGEST_REST = 120.0
 
@@ -40,7 +40,7 @@ class _Health:
     failed_at: float = 0.0
     retry_at: float = 0.0
     latency: float = 0.0
-    failure: Reading = field(default_factory=lambda: failed(Quality.TIMEOUT, "waiting out a late reply"))
+    failure: Reading = field(default_factory=lambda: failed(Quality.TIMEOUT, "waiting for a late reply"))
     last: dict[str, Reading] = field(default_factory=dict)
 
 
@@ -72,7 +72,7 @@ class Bus:
         self.is_open = False
 
     def poll(self) -> dict[str, Reading]:
-        """One reading of every tap. Never raises for a fault on the line."""
+        """One reading of every channel. Never raises for a fault on the line."""
         readings: dict[str, Reading] = {}
         self.stats.polls += 1
         intrusions = self.line.ear.intrusions
@@ -93,7 +93,7 @@ class Bus:
         return {tap.tag: failed(Quality.DISCONNECTED, self.stats.problem) for tap in self.taps} | readings
 
     def overhear(self, wait: float) -> bool:
-        """Keeps up with the line between polls, if it is one to listen to."""
+        """Reads the traffic between polls on a bus that only listens. Returns False on any other bus."""
         listeners = [device for device in self.devices if isinstance(device, Overheard) and self.is_open]
         try:
             for listener in listeners:
@@ -118,10 +118,10 @@ class Bus:
                 readings.setdefault(tap.tag, health.failure)
         silent = all(health.silences >= _SILENCES_TO_REDIAL for _, health in self._healths)
         if silent and self.settings.networked and self.line.requests > asked:
-            self.close()  # a connection can die without a word
+            self.close()  # a TCP connection can be dead without giving any error
 
     def _due(self, device: Device, health: _Health) -> float:
-        """A gateway serves nobody while it waits for a dead address, so those get a share of its time."""
+        """When to ask next. A dead address blocks a gateway, so it gets only a share of the time."""
         held_up = self.line.debts.held_up
         dead = health.silences >= 2 or (health.silences and not health.latency)
         if not (dead and held_up.get(device.sender) and any(not each.silences for _, each in self._healths)):
@@ -139,7 +139,7 @@ class Bus:
         doubtful = line.may_mix_up
 
         def again() -> dict[str, Reading]:
-            # A late reply displaces the real one, which would displace the next in turn.
+            # If that was a late reply, let the real one pass, or the next request would receive it.
             time.sleep(line.second_reply_within(max(health.latency, line.latency)))
             fresh: dict[str, Reading] = {}
             device.read(line, fresh)

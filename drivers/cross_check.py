@@ -1,6 +1,7 @@
-"""While a gateway owes a reply, it may pass that off as any instrument's, but only once.
+"""Confirming readings while a gateway has a late reply pending.
 
-So a value then counts if it repeats another, or is the middle one of three.
+The gateway may deliver that reply as any instrument's, but only once. So a value is accepted if it
+repeats another, or if it is the median of three.
 """
 
 import math
@@ -9,7 +10,7 @@ from collections.abc import Callable
 from drivers.quality import Quality, Reading, failed
 
 _ALIKE = 0.001  # of the value: less than a transmitter's own error
-_DOUBT = failed(Quality.BAD_FRAME, "its readings differ while the gateway owes another a reply")
+_DOUBT = failed(Quality.BAD_FRAME, "readings disagree while the gateway has a late reply pending")
 
 
 def cross_checked(

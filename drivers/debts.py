@@ -1,4 +1,4 @@
-"""Replies that are still owed on a line, and what has become of them."""
+"""Tracks the requests that got no reply in time, because their replies may still arrive."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
@@ -24,16 +24,14 @@ class _Unanswered:
 class Debts:
     def __init__(self, timeout: float) -> None:
         self.timeout = timeout
-        self.late: dict[Hashable, float] = {}  # how long a reply took that had been given up
-        self.late_values = 0  # those that were no refusal
+        self.late: dict[Hashable, float] = {}  # how long each sender's late reply took
+        self.late_values = 0  # late replies, not counting a gateway's own timeout errors
         self.held_up: dict[Hashable, float] = {}  # how long a gateway was held up by this sender
         self._owing_until: dict[Hashable, float] = {}
         self._unanswered: list[_Unanswered] = []
 
     def free_at(self, sender: Hashable) -> float:
-        """Until then, a stale reply could be taken for this sender's."""
-        if not self._owing_until:
-            return 0.0
+        """The time until which a late reply could be mistaken for this sender's."""
         return max((until for owing, until in self._owing_until.items() if alike(owing, sender)), default=0.0)
 
     def has_missed(self, sender: Hashable) -> bool:
@@ -48,11 +46,8 @@ class Debts:
         self._unanswered.append(_Unanswered(sender, find, sent, heard))
 
     def settle(self, sender: Hashable) -> None:
-        for owing in list(self._owing_until):
-            if alike(owing, sender):
-                del self._owing_until[owing]
-        if self._unanswered:
-            self._unanswered = [each for each in self._unanswered if each.sender != sender]
+        self._owing_until = {key: end for key, end in self._owing_until.items() if not alike(key, sender)}
+        self._unanswered = [each for each in self._unanswered if each.sender != sender]
         self.held_up.pop(sender, None)
 
     def hear(self, data: bytes, now: float) -> None:
@@ -93,7 +88,7 @@ class Debts:
 
 
 def gateway_gave_up(reply: object) -> bool:
-    """That is no answer from the instrument, whose own may yet come."""
+    """Whether this is the gateway's own timeout error. The instrument's reply may still arrive."""
     return isinstance(reply, ReadError) and reply.quality is Quality.TIMEOUT
 
 

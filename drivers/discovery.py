@@ -1,4 +1,4 @@
-"""Finding instruments on one quiet port or host, with read requests alone."""
+"""Finding instruments on one quiet port or host, using only read requests."""
 
 import itertools
 import re
@@ -46,7 +46,7 @@ class Attempt:
     settings: BusSettings
     addresses: Sequence[int | str]
     profile: str = ""
-    thorough: bool = False  # also for instruments that are slow, or that ignore what they lack
+    thorough: bool = False  # also find instruments that are slow, or that ignore a register they lack
 
 
 def _profiles(family: str) -> dict[str, Profile]:
@@ -85,7 +85,7 @@ def _fits(profile: Profile, address: str) -> bool:
 
 
 def try_attempt(link: Link, attempt: Attempt, register: int, tried: Callable[[str], None]) -> list[Found]:
-    """The link is open. Raises BusyLineError, having sent no more, once another master is heard.
+    """Tries each address on an open link. Stops and raises BusyLineError if another master is heard.
 
     `tried` is called for each address, with any reply that had to be rejected.
     """
@@ -103,14 +103,14 @@ def try_attempt(link: Link, attempt: Attempt, register: int, tried: Callable[[st
                 break
         _linger(line, _LINGER_S if attempt.thorough and not found else 0.0)
         if line.debts.late and not attempt.profile:
-            # Something is slow, or is queueing: let it finish, and go through again at its pace.
+            # An instrument is slow or a gateway is queuing. Let it finish, then retry with a longer timeout.
             _linger(line, _LINGER_S)
             line.tune(replace(settings, timeout=round(1.3 * max(_LINGER_S, *line.debts.late.values()), 1)))
             for address in [a for a in attempt.addresses if a not in [each.address for each in found]]:
                 line.debts.pass_queue()  # this timeout outlasts the gateway's own
                 found += _probe(line, replace(attempt, thorough=False), address, register)
     except LinkError:
-        link.close()  # some servers hang up on a frame that they do not speak
+        link.close()  # some servers disconnect when they get a frame of another protocol
         link.open()
     return found
 

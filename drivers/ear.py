@@ -1,4 +1,4 @@
-"""What follows all the traffic on a line, whoever sent it."""
+"""The base class for watching all the traffic on a line, whoever sent it."""
 
 from drivers.quality import Quality, ReadError, Reason
 
@@ -9,28 +9,28 @@ def received(what: str) -> ReadError:
 
 
 class Ear:
-    """This one notices nothing. Each protocol has its own."""
+    """Each protocol overrides the methods that it needs. The defaults detect nothing."""
 
-    intrusions = 0  # requests heard from another master that leaves us no place
-    longest_turn = 0.0  # how long others may rightly keep the line, beyond the timeout
+    intrusions = 0  # requests from another master with which we cannot share the line
+    longest_turn = 0.0  # seconds that the protocol lets others keep the line, beyond the timeout
 
     def hear(self, data: bytes, now: float) -> None:
-        """With no data, only time has passed."""
+        """Called after every read of the port, also one that returned no data."""
 
     def sent(self, request: bytes, now: float) -> None:
-        """Our own request began to leave at this time."""
+        """Called with each of our own requests, and the time when sending began."""
 
     def is_busy(self, now: float) -> bool:
         """Whether someone else is in the middle of an exchange."""
         return False
 
     def is_shared(self, now: float) -> bool:
-        """Whether someone is taking turns with us, and must never be talked over."""
+        """Whether another sender is taking turns with us, and must not be interrupted."""
         return False
 
     def explain(self, request: bytes, heard: bytes) -> ReadError | None:
-        """What came in place of the reply, if it can be made out."""
+        """An error that describes what arrived instead of the reply, if that can be identified."""
         return None
 
     def forget(self) -> None:
-        """Bytes may have been missed, so nothing that follows belongs to what came before."""
+        """Drops any partial frame. Called when bytes may have been missed."""

@@ -1,8 +1,8 @@
-"""Request and reply on a shared line, such that no reply is taken for another request's.
+"""Sends a request and collects its reply, without mistaking another request's reply for it.
 
-Serial protocols have no transaction id, and behind a gateway one proves nothing. So once a sender has
-missed a reply, it gets no request until that reply can no longer arrive, and its next answer counts
-only if no second one follows.
+Serial protocols have no transaction ID, and a gateway may put the wrong one on a late reply. So an
+instrument that has missed a reply gets no request until that reply can no longer arrive, and its next
+reply is accepted only if no second one follows.
 """
 
 import math
@@ -21,14 +21,14 @@ Trace: TypeAlias = Callable[[str, bytes], None]
 Finder: TypeAlias = Callable[[bytes], Sequence[T | ReadError]]
 
 MAX_FRAME = 4096
-STRAY = b"\x00\xff"
+STRAY = b"\x00\xff"  # bytes that an RS-485 line produces as a transmitter switches on or off
 _GARBLED_WAIT = 0.05
 _TICK_S = 0.02
 _REDIAL_AFTER = (0.0, 0.05, 0.2)  # a gateway with one socket needs a moment to free it
 _HANG_UP_S = 0.005
 _WARY_S = 10.0  # after hearing another master
 _HELD_UP_S = 0.1
-_OVERSLEEP_S = 0.00015  # a sleep ends about this late, so the last of a pause is counted out
+_OVERSLEEP_S = 0.00015  # a sleep ends about this late, so the end of a pause is a busy wait
 _MOST_SHOWN = 12
 
 
@@ -78,7 +78,7 @@ class Line:
         return self._numbered and not self.may_ask(ANYONE)
 
     def second_reply_within(self, latency: float) -> float:
-        """If a reply was another request's, the real one follows this soon."""
+        """If a reply belonged to another request, the real one follows within this many seconds."""
         return min(self.timeout / 2, 0.03 + 2 * latency)
 
     def exchange(self, request: bytes, find: Finder[T], sender: Hashable) -> T:
@@ -93,7 +93,7 @@ class Line:
         return self._exchange(request, find, sender, missed)
 
     def listen(self, wait: float) -> bytes:
-        """Whatever has come unasked."""
+        """Any bytes that have arrived without a request."""
         heard = self._receive(wait)
         self._note("<", heard)
         return heard
@@ -108,7 +108,7 @@ class Line:
         debts.owe(sender, sent)
         self.requests += 1
         self._link.send(request)
-        # What can wait is done while the reply is on its way.
+        # This bookkeeping comes after the send, so that it overlaps the wait for the reply.
         self.ear.sent(request, sent)
         ahead = debts.ahead_of(sender, sent)
         queued = sender if self._numbered and ahead else ANYONE
@@ -141,7 +141,7 @@ class Line:
         return error
 
     def _is_doubtful(self, sender: Hashable, now: float) -> bool:
-        """Whether a request that we did not hear, or sent before a redial, may have a reply on its way."""
+        """Whether a request that we did not hear, or sent before reconnecting, may have a reply on its way."""
         if self._numbered:
             return False
         unheard = not self._hangs_up and (sender not in self._answered or now < self.intruded_at + _WARY_S)
@@ -241,7 +241,7 @@ def _frame_gap(settings: BusSettings) -> float:
 
 def _no_reply(request: bytes, heard: bytes, replies: int) -> ReadError:
     if replies:
-        return ReadError(Quality.BAD_FRAME, "two replies came for one request")
+        return ReadError(Quality.BAD_FRAME, "two replies arrived for one request")
     if rest := heard.replace(request, b"").strip(STRAY):
         shown = rest[:_MOST_SHOWN].hex(" ").upper() + (" ..." if len(rest) > _MOST_SHOWN else "")
         return ReadError(Quality.BAD_FRAME, f"{len(rest)} bytes arrived, but no valid reply ({shown})")

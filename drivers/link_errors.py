@@ -1,4 +1,4 @@
-"""Why a port would not open, in words that say what to try."""
+"""Errors of ports and connections, with messages that give the cause and the fix."""
 
 import errno
 import re
@@ -35,7 +35,7 @@ def _windows_number(error: Exception) -> int | None:
 
 
 def is_timeout(error: Exception) -> bool:
-    """Wine ends a read that got nothing with an error. The port is sound."""
+    """Wine ends a read that got nothing with an error. Nothing is wrong with the port."""
     return _windows_number(error) == _WINDOWS_TIMEOUT
 
 
@@ -56,25 +56,25 @@ def why_closed(name: str, settings: BusSettings, error: Exception, present: Sequ
     if windows == _WINDOWS_DRIVER_SILENT:
         return LinkError(
             f"The adapter on {name} does not answer (Windows error 121). "
-            "Plug it in again; if it is Bluetooth, switch it on and bring it closer."
+            "Plug it in again. If it is a Bluetooth adapter, turn it on and move it closer."
         )
     if (
         (configuring and windows in _WINDOWS_UNSUPPORTED)
         or (number == errno.EINVAL and not isinstance(error, OSError))
         or _REFUSED.search(text)
     ):
-        return SettingError(f"The port {name} refuses {setting}. Use another baud, parity or adapter.")
+        return SettingError(
+            f"The port {name} does not support {setting}. Use another baud rate, parity or adapter."
+        )
     if number in (errno.EBUSY, errno.EAGAIN) or windows in _WINDOWS_BUSY:
         return LinkError(f"The port {name} is busy. Close the other program that is using it.")
     if number == errno.EACCES:
-        return LinkError(
-            f"No permission to open {name}. Add yourself to the dialout group, and log in again."
-        )
+        return LinkError(f"No permission to open {name}. Join the dialout group, then log in again.")
     if number == errno.ENOENT or windows in _WINDOWS_MISSING:
-        others = f"Ports here: {', '.join(present)}." if present else "This computer shows no serial port."
+        others = f"Available ports: {', '.join(present)}." if present else "No serial ports were found."
         return LinkError(f"The port {name} does not exist. Plug in the adapter or correct the name. {others}")
     if "support RFC2217" in text:
-        return LinkError(f"{name} does not speak RFC 2217. Switch that on in the server, or use socket://.")
+        return LinkError(f"{name} does not support RFC 2217. Turn it on in the server, or use socket://.")
     if "option 'control'" in text:
         return LinkError(f"{name} does not confirm its control lines. Add ?ign_set_control to the port.")
     return LinkError(f"Cannot open {name} ({text}). Check the port's name and settings.")

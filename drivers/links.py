@@ -22,7 +22,7 @@ _SERIAL_TICK = 0.01
 
 class Link(Protocol):
     def open(self) -> None:
-        """Raises SettingError if only the line setting is at fault, and else LinkError."""
+        """Raises SettingError if only the line setting is at fault, and otherwise LinkError."""
 
     def close(self) -> None: ...
 
@@ -30,7 +30,7 @@ class Link(Protocol):
         """A link that is set to listen sends nothing, and raises LinkError."""
 
     def receive(self, wait: float) -> bytes:
-        """What has arrived, as soon as anything has; nothing after `wait` seconds."""
+        """Returns as soon as any bytes arrive, or with none after `wait` seconds."""
 
 
 def make_link(settings: BusSettings) -> Link:
@@ -50,8 +50,7 @@ class TcpLink:
         except (OSError, UnicodeError) as error:
             raise LinkError(
                 f"Cannot connect to {target} ({getattr(error, 'strerror', None) or error}). "
-                "Check the address, "
-                "the port number and the cable, and that this computer is on the same subnet."
+                "Check the address, port number and cable, and that this computer is on the same subnet."
             ) from None
 
     def close(self) -> None:
@@ -65,7 +64,7 @@ class TcpLink:
         try:
             self._socket.sendall(data)
         except OSError:
-            raise self._lost() from None
+            raise _lost(self._settings) from None
 
     def receive(self, wait: float) -> bytes:
         assert self._socket
@@ -76,14 +75,11 @@ class TcpLink:
                 return data
         except OSError:
             pass
-        raise self._lost()
-
-    def _lost(self) -> LinkError:
-        return LinkError(f"The connection to {self._settings.target} was lost. Check the cable and gateway.")
+        raise _lost(self._settings)
 
 
 class SerialLink:
-    """Catches every exception of pyserial's: an unplugged port can raise termios.error, no OSError."""
+    """Catches every exception, because an unplugged port can raise termios.error, which is not an OSError."""
 
     def __init__(self, settings: BusSettings) -> None:
         self._settings = settings
@@ -132,7 +128,7 @@ class SerialLink:
             else:
                 self._port.write(data)
         except Exception:
-            raise self._lost() from None
+            raise _lost(self._settings) from None
 
     def receive(self, wait: float) -> bytes:
         assert self._port
@@ -145,14 +141,15 @@ class SerialLink:
             while len(data) < CHUNK and (waiting := self._port.in_waiting):
                 data += self._port.read(waiting)
         except Exception:
-            if not data:  # else a reply came just before the loss, which the next call meets again
-                raise self._lost() from None
+            if not data:  # return a reply that arrived just before the loss; the next call will fail
+                raise _lost(self._settings) from None
         return data
 
-    def _lost(self) -> LinkError:
-        if "://" in (target := self._settings.target):
-            return LinkError(f"The connection to {target} was lost. Check the cable and gateway.")
-        return LinkError(f"The port {target} was lost. Check that the adapter is plugged in.")
+
+def _lost(settings: BusSettings) -> LinkError:
+    if settings.networked:
+        return LinkError(f"The connection to {settings.target} was lost. Check the cable and gateway.")
+    return LinkError(f"The port {settings.target} was lost. Check that the adapter is plugged in.")
 
 
 def _unopened(name: str, settings: BusSettings) -> serial.Serial:
@@ -182,4 +179,4 @@ def _first_byte(port: serial.Serial) -> bytes:
 
 def _check_may_send(settings: BusSettings) -> None:
     if settings.listen:
-        raise LinkError(f"Nothing is sent on {settings.target}, since its bus has listen = true.")
+        raise LinkError(f"Nothing is sent on {settings.target}, because its bus has listen = true.")

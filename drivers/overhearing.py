@@ -1,4 +1,4 @@
-"""Values that come unasked: each is given once, and a channel that goes unheard times out."""
+"""Reading by listening only. Each value is returned once, and a channel that is not heard times out."""
 
 import time
 from collections.abc import Callable, Hashable, Sequence
@@ -12,7 +12,7 @@ _DEAF_S = 1.0  # after this long, the port's buffer may have overflowed
 
 
 class Overheard:
-    """A device that is sent nothing. `take` gives a tap's new reading, or `why_not` the reason."""
+    """A device that is never polled. `take` returns a new reading, and `why_silent` says why there is none."""
 
     def __init__(
         self,
@@ -33,7 +33,7 @@ class Overheard:
                     break
             line.ear.forget()
             for tap in self.taps:
-                self._take(tap)  # of no known age
+                self._take(tap)  # discarded, because its age is unknown
         line.listen(wait)
         self._listened_at = time.perf_counter()
 
@@ -44,6 +44,6 @@ class Overheard:
             if reading := self._take(tap):
                 readings[tap.tag], self._heard_at[tap.tag] = reading, now
             elif now - self._heard_at.setdefault(tap.tag, now) <= line.timeout:
-                readings[tap.tag] = failed(Quality.SKIPPED, "nothing new has been heard")
+                readings[tap.tag] = failed(Quality.SKIPPED, "no new value has been received")
             else:
                 readings[tap.tag] = failed(Quality.TIMEOUT, self._why_not(tap))

@@ -23,12 +23,11 @@ def present_ports() -> list[Port]:
         listed = sorted(list_ports.comports())
     except Exception:
         return []
-    return [
-        Port(
-            p.device, p.description, (p.vid, p.pid) if p.vid and p.pid else None, p.serial_number, p.location
-        )
-        for p in listed
-    ]
+    ports = []
+    for each in listed:
+        usb_id = (each.vid, each.pid) if each.vid and each.pid else None
+        ports.append(Port(each.device, each.description, usb_id, each.serial_number, each.location))
+    return ports
 
 
 def real_name(name: str) -> str:
@@ -56,12 +55,12 @@ class AdapterFinder:
         self._others = {(p.name, p.location) for p in ports if p != self._adapter}
 
     def find(self, ports: Sequence[Port]) -> str | None:
-        """The adapter's present name, or None while it is unplugged or cannot be told from a twin."""
+        """The adapter's current name, or None if it is unplugged or several identical ones could be it."""
         known = self._adapter
         if known is None:
             return self._name
         alike = [p for p in ports if (p.usb_id, p.serial_number) == (known.usb_id, known.serial_number)]
-        # Cheap adapters have no serial number or share one, so a twin on another bus must not be taken.
+        # Cheap adapters have no serial number or share one, so avoid an identical one on another bus.
         in_place = [p for p in alike if p.location and p.location == known.location]
         taken = {location or name for name, location in self._others}
         candidates = in_place or [p for p in alike if (p.location or p.name) not in taken]

@@ -1,4 +1,4 @@
-"""Instruments as data: the model of a profile file."""
+"""The model of a profile file. To add an instrument, add a TOML file to `profiles/`."""
 
 import re
 import tomllib
@@ -28,9 +28,9 @@ def _compiles(pattern: str) -> str:
 
 def _not_a_tare(request: str) -> str:
     if re.search(r"(^|\r|\n)([a-z]|\{address\}) ?(p|pc|v) ?(\r|\n|$)", request, re.I):
-        raise ValueError("This request would tare an Alicat instrument, and only reads are sent.")
+        raise ValueError("This request would tare an Alicat instrument, and fieldtool only reads.")
     if not request.isascii():
-        raise ValueError("A request takes ASCII characters only.")
+        raise ValueError("A request can contain only ASCII characters.")
     return request
 
 
@@ -61,11 +61,11 @@ class Bits(Strict):
 class StatusBits(Bits):
     quality: Fault = "device_error"
     meaning: str
-    unless: tuple[Bits, ...] = ()  # bits that lay a common alarm on another measure
+    unless: tuple[Bits, ...] = ()  # bits that show that a common alarm is about another measure
 
 
 class Models(Strict):
-    """How to tell the models that a measure's `reference` holds for."""
+    """How to recognize the instrument models to which a measure's `reference` applies."""
 
     gas: bool = False
     filled: Register | None = None  # a float32 that the other models refuse, or leave as FFFFFFFF
@@ -79,7 +79,7 @@ class StatusText(Strict):
 
 
 class Measure(Strict):
-    """One value that an instrument offers."""
+    """One value that an instrument provides."""
 
     kind: Literal["pressure", "flow", "temperature", "signal"] = "pressure"
     unit: str | None = None
@@ -138,7 +138,9 @@ class Profile(Strict):
             if self.protocol == "modbus" and measure.at is None:
                 raise ValueError(f'The measure "{name}" needs a register.')
             if measure.wide_registers and measure.type.endswith("16"):
-                raise ValueError("A wide register holds 32 bits. Give a 32-bit type, or drop wide_registers.")
+                raise ValueError(
+                    "A wide register holds 32 bits. Give a 32-bit type, or remove wide_registers."
+                )
             if measure.order_from and set(measure.order_from.codes.values()) - set(ORDERS):
                 raise ValueError("The codes of order_from must be ABCD, CDAB, BADC or DCBA.")
             lone_group = measure.group == "value" and groups.groups == 1

@@ -23,7 +23,7 @@ class Quality(IntEnum):
     DISCONNECTED = 5
     BAD_UNIT = 6
     SKIPPED = 7  # the channel's bus is slower than the others, and had nothing new
-    MISSING = 8  # an empty cell or a word in an imported table
+    MISSING = 8  # an empty cell or a word in an imported file
     GAP = 9  # the computer slept or its clock changed
 
     @property
@@ -74,9 +74,9 @@ class GarbledError(ReadError):
 
 def checked_float(value: float) -> float:
     if math.isnan(value):
-        raise ReadError(Quality.DEVICE_ERROR, "the instrument sent NaN in place of a number")
+        raise ReadError(Quality.DEVICE_ERROR, "the instrument sent NaN instead of a number")
     if abs(value) > _LARGEST or 0 < abs(value) < _SMALLEST:
-        raise ReadError(Quality.OUT_OF_RANGE, f"the instrument sent {value:.3g}, which is no measurement")
+        raise ReadError(Quality.OUT_OF_RANGE, f"the instrument sent {value:.3g}, which is not a real value")
     if abs(value) >= 999 and _MARKER.fullmatch(text := f"{value:.7g}" if value % 1 else f"{value:.0f}"):
         raise no_value(text)
     return value

@@ -1,4 +1,4 @@
-"""What a bus and its instruments are, in the drivers' own terms."""
+"""The settings of a bus, and the address of a channel on it."""
 
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -38,7 +38,7 @@ class BusSettings:
 
     @property
     def leaves_port_as_found(self) -> bool:
-        """A device server's port may be the plant's own, so a listener takes it at whatever it is set to."""
+        """The plant may be using a device server's port, so listening must not change its settings."""
         return self.listen and self.target.lower().startswith("rfc2217://")
 
     @property

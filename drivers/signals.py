@@ -1,4 +1,4 @@
-"""A loop current or a voltage as the value that it stands for."""
+"""Scaling and fault limits for analog signals, such as 4-20 mA or 1-5 V."""
 
 import re
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ SIGNAL_UNITS = {
     "mV": ("V", 1e-3),
     "V": ("V", 1.0),
 }
-# NAMUR NE43 as shares of the span: 3.8 to 20.5 mA is a measurement, 3.6 or 21 a failure.
+# NAMUR NE43 as fractions of the span: 3.8 to 20.5 mA is a measurement, 3.6 or 21 a failure.
 _MEASURING = (-0.2 / 16, 1 + 0.5 / 16)
 _FAILED = (-0.4 / 16, 1 + 1 / 16)
 _ROUNDING = 1e-7
@@ -50,7 +50,7 @@ class AnalogSignal:
         level = value * factor
         outside, failed = self.faults(share := float(self.shares(level)))
         if failed:
-            detail = f"{level:.2f} {base} is a failure level: an open loop, or a failed transmitter"
+            detail = f"{level:.2f} {base} is a failure level: the loop is open or the transmitter has failed"
             raise ReadError(Quality.DEVICE_ERROR, detail)
         if outside:
             raise ReadError(Quality.OUT_OF_RANGE, f"{level:.2f} {base} is outside the measuring range")

@@ -1,4 +1,4 @@
-"""What is already being said on a line. It is only listened to."""
+"""Identifying the traffic that is already on a line, without sending anything."""
 
 import time
 from dataclasses import dataclass, field, replace
@@ -34,7 +34,7 @@ class Traffic:
 
 
 def listen(link: Link, settings: BusSettings, seconds: float) -> Traffic:
-    """Once something is heard, it goes on for three times as long, to take in a whole round of polls."""
+    """Listens for `seconds`, or three times as long on a busy line, to catch a whole round of polls."""
     binary: Protocol = "modbus-rtu-over-tcp" if settings.protocol.endswith("tcp") else "modbus-rtu"
     sniffers: dict[Protocol, Sniffer] = {binary: Sniffer(binary), "modbus-ascii": Sniffer("modbus-ascii")}
     traffic = Traffic(settings)
@@ -56,7 +56,7 @@ def listen(link: Link, settings: BusSettings, seconds: float) -> Traffic:
         sniffer.hear(b"", now + 10)
         # One frame can pass its checksum by chance.
         if sniffer.reads or sniffer.intrusions > 1:
-            protocol, traffic.asked = name, sniffer.addresses - {0}  # a broadcast is to no instrument
+            protocol, traffic.asked = name, sniffer.addresses - {0}  # address 0 is a broadcast
             traffic.reads = {(read.address, read.span): read for read in sniffer.reads}
     whole = [line.strip() for line in heard.replace(b"\0", b"\n").splitlines()[1:-1] if line.strip()]
     if not traffic.is_understood and len(whole) >= _LEAST_LINES and all(_is_text(line) for line in whole):
@@ -66,7 +66,7 @@ def listen(link: Link, settings: BusSettings, seconds: float) -> Traffic:
 
 
 def decipher(settings: BusSettings, seconds: float) -> Traffic | None:
-    """What a busy line says at this setting, if that makes sense of it."""
+    """The traffic on a busy line, or None if it cannot be decoded at these settings."""
     link = make_link(replace(settings, listen=True))
     try:
         link.open()

@@ -1,4 +1,4 @@
-"""pyserial's ports on the network, with what polling needs of them."""
+"""pyserial's socket:// and rfc2217:// ports, adapted for polling."""
 
 import contextlib
 import queue
@@ -9,7 +9,7 @@ from serial.urlhandler import protocol_socket
 
 
 class SocketPort(protocol_socket.Serial):
-    """Counts what is waiting. pyserial says 1, which costs three system calls for each byte."""
+    """Counts the waiting bytes. pyserial always says 1, which costs three system calls for each byte."""
 
     _socket: socket.socket
 
@@ -39,7 +39,7 @@ class Rfc2217Port(rfc2217.Serial):
         return bytes(data)
 
     def _telnet_read_loop(self) -> None:
-        # An error in this thread would be printed over the screen, and told to nobody.
+        # An error in this thread would only be printed over the screen. `read` reports the loss instead.
         with contextlib.suppress(Exception):
             super()._telnet_read_loop()  # type: ignore[misc]
         self._ended = True
@@ -52,7 +52,7 @@ class Rfc2217Tap(Rfc2217Port):
         """The baud, framing and flow control stay as they are."""
 
     def rfc2217_set_control(self, value: bytes) -> None:
-        """So do the control lines."""
+        """The control lines stay as they are."""
 
     def rfc2217_send_purge(self, value: bytes) -> None:
-        """What the server holds may be the plant's."""
+        """The server's buffers are not purged, because they may hold the plant's data."""

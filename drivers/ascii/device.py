@@ -26,7 +26,7 @@ def _mismatch(text: str) -> ReadError:
 
 
 class TextEar(Ear):
-    """Knows whether a request left in the middle of a line, whose tail would pass for a reply."""
+    """Tracks whether a request was sent in the middle of a line, whose end could be mistaken for a reply."""
 
     def __init__(self, taps: Sequence[ChannelAddress]) -> None:
         self._endings = {ending.encode() for tap in taps for ending in tap.profile.terminator}
@@ -63,7 +63,7 @@ class TextEar(Ear):
 
 
 class PolledDevice:
-    """All the taps that one request serves. Each may read the reply by its own pattern."""
+    """The channels that share one request. Each may read the reply with its own pattern."""
 
     def __init__(self, request: bytes, taps: Sequence[ChannelAddress], ear: TextEar) -> None:
         self.taps = taps
@@ -91,12 +91,12 @@ class PolledDevice:
             return []
         lines, _ = split_lines(heard.removeprefix(self._request), self._profile)
         replies = find_replies(lines[1:] if torn else lines, self._profile, self._address)
-        # If it is asked nothing else, any whole line of its own will do, even from a gauge left streaming.
+        # An instrument that gets only this request may have been left streaming, so take its newest line.
         return replies[-1:] if self.alone else replies
 
 
 class StreamingDevice:
-    """An instrument that sends unasked. A poll takes its newest whole line, once."""
+    """An instrument that sends continuously. A poll takes its newest complete line, once."""
 
     def __init__(self, taps: Sequence[ChannelAddress]) -> None:
         self.taps = taps
@@ -111,7 +111,7 @@ class StreamingDevice:
     def read(self, line: Line, readings: dict[str, Reading]) -> None:
         starting = not self._heard_at or time.perf_counter() - self._polled_at > line.timeout
         if starting:
-            # After a long wait the port's buffer may have overflowed, so what it holds is old or torn.
+            # After a long wait the port's buffer may have overflowed, so what it holds is old or incomplete.
             self._take(line, wait=0.0)
             self._in_step, self._rest, self._lines = False, b"", []
         deadline = time.perf_counter() + line.timeout
@@ -133,7 +133,7 @@ class StreamingDevice:
     def _why_not(self) -> str:
         if self._latest and self._latest.isascii() and self._latest.isprintable():
             return str(_mismatch(self._latest[:_MOST_SHOWN]))
-        return "no line that fits the pattern has come"
+        return "no line that fits the pattern has arrived"
 
     def _take(self, line: Line, wait: float) -> list[str]:
         # Cleared while listening, so that a lost link leaves no half line to join to the next.

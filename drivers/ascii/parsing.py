@@ -22,7 +22,7 @@ def split_lines(heard: bytes, profile: Profile) -> tuple[list[str], bytes]:
 def find_replies(
     lines: Sequence[str], profile: Profile, address: str | None
 ) -> list[re.Match[str] | ReadError]:
-    """The replies among `lines`. With an `address`, those that name another are passed over."""
+    """The replies among `lines`. With an `address`, those that name another are skipped."""
     lines = [line for line in lines if line]
     replies: list[re.Match[str] | ReadError] = []
     for at in range(len(lines) - profile.lines + 1):
@@ -40,11 +40,11 @@ def interpret(match: re.Match[str], measure: Measure) -> Reading:
     groups = match.groupdict()
     text = groups[measure.group] if measure.group in groups else match[1]
     if text is None:
-        raise ReadError(Quality.DEVICE_ERROR, f'the instrument reports no such value, only "{match.string}"')
+        raise ReadError(Quality.DEVICE_ERROR, f'this value is missing from the reply "{match.string}"')
     if not _NUMBER.fullmatch(text.strip()):
-        raise ReadError(Quality.DEVICE_ERROR, f'the instrument sent "{text}" in place of a number')
+        raise ReadError(Quality.DEVICE_ERROR, f'the instrument sent "{text}" instead of a number')
     if re.fullmatch(r"[-+ ]*[1-9]\d{0,2},\d{3} *", text):
-        raise ReadError(Quality.BAD_FRAME, f'"{text}" may have a decimal comma or a thousands mark')
+        raise ReadError(Quality.BAD_FRAME, f'"{text}" may have a decimal comma or a thousands separator')
     value = checked_float(float(text.replace(" ", "").replace(",", "."))) * measure.scale
     sign = measure.reference_if.group if measure.reference_if else None
     usual = None if sign and not groups.get(sign) else measure.reference

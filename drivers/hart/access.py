@@ -8,7 +8,7 @@ from drivers.hart.framing import BURST, REPLY, REQUEST, Frame
 _QUIET_PRIMARY, _QUIET_SECONDARY = 33, 41  # RT1: after this much silence the loop is free
 _GRANT = 8  # RT2: left to the other master after an exchange
 _REPLY_WITHIN = 28  # STO
-_HOLD = 6  # to take a turn, counted from the last look at the port before it came; within RT2
+_HOLD = 6  # how long our turn lasts, from the last read of the port before it began; less than RT2
 _REMEMBERED_S = 60.0
 _NO_TURN = (math.inf, math.inf)  # a turn is the first and last moment at which we may send
 
@@ -27,7 +27,7 @@ class Access:
         self._turn = _NO_TURN
 
     def look(self, now: float, *, active: bool) -> None:
-        """Silence counts only from the first look."""
+        """Called at each read of the port. Silence is counted only from the first read."""
         if active or self._active_at == -math.inf:
             self._active_at = max(now, self._sent_at)
             self._turn = _NO_TURN

@@ -11,7 +11,7 @@ from drivers.line import Line
 from drivers.quality import Quality, ReadError, Reading, failed
 from drivers.settings import ChannelAddress
 
-_BURSTS_S = 3.0  # with none for this long, it is polled again
+_BURSTS_S = 3.0  # an instrument that sends no burst for this long is polled again
 
 
 class HartDevice:
@@ -39,13 +39,7 @@ class HartDevice:
 
     def _is_bursting(self) -> bool:
         since = time.perf_counter() - _BURSTS_S
-        return bool(self._ear.burst_at) and all(
-            any(
-                self._ear.burst_at.get(key[0], since) > since and self._ear.frames[key].kind == framing.BURST
-                for key in self._ear.offers(tap)
-            )
-            for tap in self.taps
-        )
+        return all(self._ear.has_burst_since(tap, since) for tap in self.taps)
 
     def _poll(self, line: Line, readings: dict[str, Reading]) -> None:
         identity = self._identity = self._identity or self._identify(line)
@@ -56,14 +50,14 @@ class HartDevice:
                 self._identity = None  # it may have been replaced
             raise
         for tap in self.taps:
-            self._ear.take(tap)  # the same reply, which must not be given again
+            self._ear.take(tap)  # the same reply, which must not be returned twice
             try:
                 readings[tap.tag] = framing.variable(reply, self._command, tap.measure.variable)
             except ReadError as error:
                 readings[tap.tag] = error.reading
 
     def _identify(self, line: Line) -> framing.Identity:
-        """Some instruments and modems miss the first preambles, so silence is followed by the most."""
+        """Some instruments and modems miss the first preambles, so a timeout is retried with the most."""
         stated = line.settings.preambles
         try:
             found = framing.identity(self._ask(line, self._short, 0, stated or framing.LEAST_PREAMBLES))
@@ -80,8 +74,3 @@ class HartDevice:
         request = framing.build_request(address, command, preambles)
         find = partial(framing.find_replies, address=address, command=command)
         return line.exchange(request, find, self.sender)
-
-
-def hart_devices(taps: Sequence[ChannelAddress], ear: HartEar) -> list[HartDevice]:
-    addresses = dict.fromkeys(int(tap.address) for tap in taps)
-    return [HartDevice([tap for tap in taps if int(tap.address) == address], ear) for address in addresses]

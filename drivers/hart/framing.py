@@ -78,7 +78,7 @@ def frames(heard: bytes) -> Iterator[Frame]:
 
 
 def find_replies(heard: bytes, address: bytes, command: int) -> list[Reply | ReadError]:
-    """Those to the master that `address` names."""
+    """The replies to this command that are addressed to the master that `address` names."""
     wanted = (bare(address), bool(address[0] & PRIMARY_MASTER), REPLY, command)
     return [
         frame.reply if frame.intact else GarbledError()
@@ -118,7 +118,7 @@ def variable(reply: Reply, command: int, name: str) -> Reading:
 
 def _check_code(reply: Reply) -> None:
     if reply.code & 0x80:
-        raise ReadError(Quality.BAD_FRAME, "the instrument heard a damaged request")
+        raise ReadError(Quality.BAD_FRAME, "the instrument received a corrupted request")
     if reply.code:
-        reason = "its value is not updating" if reply.code == _UPDATE_FAILURE else "it refused the command"
-        raise ReadError(Quality.DEVICE_ERROR, f"{reason} (response code {reply.code})")
+        problem = "is not updating its value" if reply.code == _UPDATE_FAILURE else "refused the command"
+        raise ReadError(Quality.DEVICE_ERROR, f"the instrument {problem} (response code {reply.code})")

@@ -1,6 +1,7 @@
-"""All that is said on a HART loop: burst frames, and the exchanges of both masters."""
+"""Watches all the traffic on a HART loop: burst frames, and the exchanges of both masters."""
 
 import contextlib
+import itertools
 from collections.abc import Sequence
 
 from drivers.ear import Ear, received
@@ -24,7 +25,7 @@ class HartEar(Ear):
         self.access = Access(baud, primary=master == "primary")
         self.identities: dict[int, bytes] = {}  # the long address of each polling address
         self.frames: dict[tuple[bytes, int], framing.Frame] = {}  # the latest, by sender and command
-        self.burst_at: dict[bytes, float] = {}
+        self._burst_at: dict[bytes, float] = {}
         self.bytes = 0
         self._point_to_point = {int(tap.address) for tap in taps} == {0}
         self._given: dict[str, int] = {}
@@ -76,13 +77,13 @@ class HartEar(Ear):
             return None
         if replies := [f for f in whole if f.kind == framing.REPLY and f.primary == self.access.primary]:
             sender, command = replies[0].sender.hex().upper(), replies[0].command
-            return received(f"a reply to command {command} from address {sender} (hex), which was not asked")
+            return received(f"a reply to command {command} from address {sender} (hex), which was not polled")
         if bursts := [frame for frame in whole if frame.kind == framing.BURST]:
             return received(f"{_commands(bursts)}, and no reply")
-        return ReadError(Quality.TIMEOUT, "no reply, though the loop's other master is heard")
+        return ReadError(Quality.TIMEOUT, "no reply, though the loop's other master is active")
 
     def senders(self, tap: ChannelAddress) -> list[bytes]:
-        """The addresses under which this tap's instrument has been heard."""
+        """The addresses under which this channel's instrument has been heard."""
         short = bytes((int(tap.address),))
         heard = list(dict.fromkeys(sender for sender, _ in self.frames))
         if long := self.identities.get(int(tap.address)):
@@ -93,13 +94,13 @@ class HartEar(Ear):
         return [short] if short in heard else []
 
     def offers(self, tap: ChannelAddress) -> list[tuple[bytes, int]]:
+        """The keys of the stored frames that hold this channel's variable."""
         commands = framing.VALUE_COMMANDS if tap.measure.variable == "pv" else (3,)
-        return [
-            (sender, command)
-            for sender in self.senders(tap)
-            for command in commands
-            if (sender, command) in self.frames
-        ]
+        return [key for key in itertools.product(self.senders(tap), commands) if key in self.frames]
+
+    def has_burst_since(self, tap: ChannelAddress, since: float) -> bool:
+        bursts = [key for key in self.offers(tap) if self.frames[key].kind == framing.BURST]
+        return any(self._burst_at[sender] > since for sender, _ in bursts)
 
     def take(self, tap: ChannelAddress) -> Reading | None:
         key = max(self.offers(tap), key=self._order.__getitem__, default=None)
@@ -113,12 +114,12 @@ class HartEar(Ear):
 
     def why_not(self, tap: ChannelAddress) -> str:
         if not self.frames:
-            return "bytes are heard, but no HART value" if self.bytes else "the loop is silent"
+            return "bytes are arriving, but no HART value" if self.bytes else "the loop is silent"
         if not self.senders(tap):
             return "the frames carry no polling address, so listening finds only address 0, alone on its loop"
         own = [frame for (sender, _), frame in self.frames.items() if sender in self.senders(tap)]
         if self.offers(tap):
-            return f"no new frame with its {tap.measure.variable.upper()} has been heard"
+            return f"no new frame with its {tap.measure.variable.upper()} has arrived"
         needed = "1 or 3" if tap.measure.variable == "pv" else "3"
         return str(received(f"only {_commands(own)}, and this value is read from command {needed}"))
 
@@ -135,7 +136,7 @@ class HartEar(Ear):
             self.frames[frame.sender, frame.command] = frame
             self._order[frame.sender, frame.command] = self._count
             if frame.kind == framing.BURST:
-                self.burst_at[frame.sender] = now
+                self._burst_at[frame.sender] = now
 
 
 def _commands(frames: Sequence[framing.Frame]) -> str:

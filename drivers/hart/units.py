@@ -1,4 +1,4 @@
-"""HART unit codes, as the names of units. Only 175 tells gauge from absolute."""
+"""HART unit codes, as the names of units. Only code 175 says that a pressure is absolute."""
 
 UNITS = {
     # Pressure

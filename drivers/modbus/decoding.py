@@ -61,7 +61,7 @@ def interpret(measure: Measure, input_number: int, fetch: Fetch, guard: CountGua
     def choice(setting: Setting, what: str, quality: Quality) -> str:
         code = int.from_bytes(fetch(_setting_span(measure, setting, input_number)), "big") & setting.mask
         if code not in setting.codes:
-            raise ReadError(quality, f"the instrument's {what} code is {code}, which its profile lacks")
+            raise ReadError(quality, f"the instrument's {what} code is {code}, which is not in its profile")
         return setting.codes[code]
 
     data = fetch(_value_span(measure, input_number))
@@ -80,7 +80,7 @@ def interpret(measure: Measure, input_number: int, fetch: Fetch, guard: CountGua
         guard.check(int(value), measure.type)
     if measure.decimals_from is not None:
         if (decimals := word(measure.decimals_from)) > _MOST_DECIMALS:
-            raise ReadError(Quality.DEVICE_ERROR, f"{decimals} decimals: the profile does not fit")
+            raise ReadError(Quality.DEVICE_ERROR, f"{decimals} decimal places is too many: wrong profile")
         step /= 10**decimals
     if measure.float_copy is not None:
         _check_copy(value * step, step, fetch(Span(measure.table, measure.float_copy, 2)))
@@ -94,7 +94,7 @@ def _reference(measure: Measure, fetch: Fetch) -> str | None:
         filled = fetch(Span(measure.table, measure.reference_if.filled, 2)) != _UNUSED
     except RefusedError as error:
         if error.code != _NO_SUCH_REGISTER:
-            raise  # a busy or silent moment must not move the value by an atmosphere
+            raise  # a temporary failure must not switch the value between gauge and absolute
         filled = False
     return measure.reference if filled else None
 

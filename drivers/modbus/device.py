@@ -1,6 +1,5 @@
 """One Modbus address, read in as few requests as it allows."""
 
-import itertools
 from collections.abc import Hashable, Iterator, Sequence
 
 from drivers.line import Line
@@ -27,7 +26,7 @@ class ModbusDevice:
         self._plan = dict(self._merged)
         self._answered: set[Span] = set()
         self._guards = {tap.tag: CountGuard() for tap in taps}
-        # Registers such as 40003 that have read nothing but zero, and whether their other sense reads more.
+        # Registers such as 40003 that have only read zero, and whether the zero-based one has a value.
         self._misnumbered: dict[Span, bool | None] = {span: None for span in spans if on_the_wire(span)}
 
     @property
@@ -99,17 +98,17 @@ class ModbusDevice:
         return parts
 
     def _replan(self, request: Span, error: ReadError) -> None:
-        """Some instruments ignore a read that is too long for them, in place of refusing it."""
+        """Some instruments ignore a read that is too long for them, instead of refusing it."""
         untried = error.quality is Quality.TIMEOUT and request not in self._answered
         if untried and len(self._plan.get(request, ())) > 1:
             self._split(request)
         elif untried and self.is_split and not self._answered:
-            self._plan = dict(self._merged)  # it answers nothing, so length was not the trouble
+            self._plan = dict(self._merged)  # it answers nothing, so length was not the problem
         elif request in self._plan:
             self._plan[request] = self._plan.pop(request)  # asked last, so that it cannot starve the others
 
     def _check_numbering(self, line: Line, results: dict[Span, bytes | ReadError]) -> None:
-        """A gateway answers zero for a register that it lacks."""
+        """Catches a manual's register number on a gateway that returns zero for any unknown register."""
         for span, shown in list(self._misnumbered.items()):
             meant, data = on_the_wire(span), results[span]
             if isinstance(data, ReadError) or meant is None:
@@ -128,9 +127,3 @@ class ModbusDevice:
                     f"register {span.start} reads zero, but {meant.table} register {meant.start} does not"
                 )
                 results[span] = ReadError(Quality.DEVICE_ERROR, detail, Reason.REGISTER_NUMBERING)
-
-
-def modbus_devices(protocol: str, taps: Sequence[ChannelAddress]) -> list[ModbusDevice]:
-    transactions = (count % 0xFFFF + 1 for count in itertools.count())
-    addresses = dict.fromkeys(int(tap.address) for tap in taps)
-    return [ModbusDevice(protocol, [t for t in taps if int(t.address) == a], transactions) for a in addresses]

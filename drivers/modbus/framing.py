@@ -21,7 +21,7 @@ _DECODER = DecodePDU(is_server=False)
 _RTU, _ASCII, _TCP = FramerRTU(_DECODER), FramerAscii(_DECODER), FramerSocket(_DECODER)
 ASCII_FRAME = re.compile(rb":((?:[0-9A-Fa-f]{2}){4,})\r\n")
 _REFUSALS = {
-    1: "it does not have this table",
+    1: "it does not have this register table",
     2: "it has no such register",
     3: "it cannot send that many registers",
     4: "it has failed",
@@ -58,7 +58,7 @@ class RefusedError(ReadError):
 
 
 def prepare(protocol: str, address: int, span: Span, transaction: int) -> tuple[bytes, Finder[bytes]]:
-    """The only frames that this package builds: function 3 or 4. With each, the finder of its reply."""
+    """A read request (function 3 or 4, the only ones ever sent), and a function that finds its reply."""
     pdu = struct.pack(">BHH", _FUNCTIONS[span.table], span.start, span.length)
     if protocol == "modbus-tcp":
         request = _TCP.encode(pdu, address, transaction)
@@ -112,7 +112,7 @@ def _ascii_replies(heard: bytes, address: int, span: Span) -> Replies:
 
 
 def _tcp_replies(heard: bytes, request: bytes, span: Span) -> Replies:
-    """Some devices put 0 in every reply for the transaction id, which no request has."""
+    """Some devices put 0 in every reply for the transaction ID, so no request uses 0."""
     replies: Replies = []
     at = 0
     while at + 8 <= len(heard):

@@ -1,4 +1,4 @@
-"""Channels read out of what another master asks for."""
+"""Reads channels from the replies to another master's requests."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ class _UnheardError(Exception):
 
 class ModbusListener:
     def __init__(self, sniffer: Sniffer, taps: Sequence[ChannelAddress], lifetime: float) -> None:
-        """A status or unit register stands for `lifetime` seconds after it was heard."""
+        """A status or unit register stays valid for `lifetime` seconds after it was heard."""
         self._sniffer, self._lifetime = sniffer, lifetime
         self._wanted = [(tap, span) for tap in taps for span in spans_of(tap.measure, tap.input)]
         self._latest: dict[tuple[str, Span], Read] = {}
@@ -47,13 +47,15 @@ class ModbusListener:
 
     def why_not(self, tap: ChannelAddress) -> str:
         if not self._sniffer.addresses:
-            return "bytes are heard, but no Modbus request" if self._sniffer.bytes else "the line is silent"
+            return (
+                "bytes are arriving, but no Modbus request" if self._sniffer.bytes else "the line is silent"
+            )
         if int(tap.address) not in self._sniffer.addresses:
             polled = ", ".join(map(str, sorted(self._sniffer.addresses)))
             return f"the other master polls only addresses {polled}"
         spans = spans_of(tap.measure, tap.input)
         span = next((span for span in spans if (tap.tag, span) not in self._latest), spans[0])
-        needed = "" if span is spans[0] else ", which its profile needs beside the value"
+        needed = "" if span is spans[0] else ", which its profile needs as well as the value"
         return f"no reply has been heard for {span.table} register {span.start}{needed}"
 
     def _catch_up(self) -> None:
@@ -66,7 +68,7 @@ class ModbusListener:
 
 
 def _holds(read: Read, tap: ChannelAddress, span: Span) -> bool:
-    """All of it in the one reply: the halves of a number from two may be of different moments."""
+    """Whether one reply holds the whole span. Halves from two replies could be from different moments."""
     whole = read.span
     inside = whole.start <= span.start and span.start + span.length <= whole.start + whole.length
     same_table = whole.table == span.table or tap.profile.either_table

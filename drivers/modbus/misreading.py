@@ -1,4 +1,4 @@
-"""Registers that give a wrong number and no error, and what shows each up."""
+"""Checks for registers that give a wrong number without any error."""
 
 from drivers.modbus.framing import Span
 from drivers.profile import Table, ValueType
@@ -17,13 +17,13 @@ _MARKERS = {
 
 
 def on_the_wire(span: Span) -> Span | None:
-    """What a manual means by a register such as 40003."""
+    """The register that a manual means by a number such as 40003, or None for an ordinary number."""
     meant = (span._replace(table=table, start=span.start - first) for table, first in _FIRST.items())
     return next((each for each in meant if 0 <= each.start < 9999), None)
 
 
 class CountGuard:
-    """Refuses the whole numbers of one channel that are no measurement."""
+    """Rejects one channel's integers that are "no value" markers, or negative numbers read as unsigned."""
 
     def __init__(self) -> None:
         self._last: float | None = None  # as a share of an unsigned range; 0 while it is below zero
@@ -35,7 +35,7 @@ class CountGuard:
             return
         share = count / 2 ** int(kind[4:])
         last = self._last
-        # A signed limit is also mid-scale, so it counts unless the value leaped to it.
+        # A signed limit is also mid-scale, so it is accepted unless the value jumped to it.
         if kind == "uint16" and count in (0x7FFF, 0x8000) and last is not None and abs(share - last) > _EDGE:
             raise no_value(str(count))
         if share > _highest(kind, last):
@@ -46,7 +46,7 @@ class CountGuard:
 
 
 def _highest(kind: ValueType, last: float | None) -> float:
-    """A small negative number is nearly all ones. A measurement gets there only by climbing."""
+    """The highest believable fraction of the range. A real value reaches the top only by rising to it."""
     if kind == "uint32":
         return 0.5  # no instrument resolves two billion steps
     if last is not None and last > 0.5:

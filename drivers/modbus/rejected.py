@@ -1,4 +1,4 @@
-"""What came in place of a Modbus reply, where it can be made out."""
+"""Describes what arrived instead of the expected Modbus reply."""
 
 import re
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from drivers.quality import ReadError
 
 _TCP_FRAME = re.compile(rb"(..)\0\0\0(.)(..+)", re.S)
 _MOST_STRAY = 3
-_DIRECT = (0, 255)  # a device on Ethernet itself. Any other unit may be a neighbor
+_DIRECT = (0, 255)  # a device on Ethernet itself. Any other unit may be a different instrument
 
 
 class _Frame(NamedTuple):
@@ -60,5 +60,5 @@ def _difference(frame: _Frame, asked: _Frame) -> str:
         return f"a reply of function {function & 0x7F} in answer to function {asked.body[1]}"
     if frame.transaction not in (asked.transaction, b"\0\0"):
         theirs, ours = (int.from_bytes(each.transaction, "big") for each in (frame, asked))
-        return f"a reply with transaction id {theirs} in answer to {ours}"
+        return f"a reply with transaction ID {theirs} in answer to {ours}"
     return f"a reply of the wrong length: {len(frame.body) - 3} data bytes, counted as {frame.body[2]}"

@@ -1,4 +1,4 @@
-"""Another master's reads, paired with their replies. Where a pairing is in doubt there is none."""
+"""Pairs another master's read requests with their replies. An uncertain pair is dropped."""
 
 from collections import deque
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from drivers.profile import Table
 
 _FRAME_S = 0.3  # the longest pause within a frame
 _ARRIVING_S = 0.05
-_TURN_S = 0.5  # how long another master is left to its reply
+_TURN_S = 0.5  # how long the line is left free for another master's reply
 _REPLY_S = 2.0  # a later reply may be to a request that was missed
 _OWED_S = 4.0
 _QUIET_S, _HELD_S = 0.3, 1.0
@@ -93,7 +93,7 @@ class Sniffer(ModbusEar):
             self.intrusions += 1
             self.addresses.add(frame.address)
         else:
-            # One reply too many, or what may have been one: those before it were each a request behind.
+            # This may be an extra reply, which means that the held ones were paired with the wrong requests.
             self._held = [read for read in self._held if frame and read.address != frame.address]
 
     def _pair(self, request: Request, reply: Reply, now: float) -> None:
@@ -105,7 +105,7 @@ class Sniffer(ModbusEar):
         (self._held if doubtful else self.reads).append(read)
 
     def _release(self, now: float) -> None:
-        """A reply that could be a late one counts once no second has followed it."""
+        """Accepts the replies that could have been late ones, once no second reply has followed them."""
         latest = {read.address: read.time for read in self._held}
         due = [now > min(latest[read.address] + _QUIET_S, read.time + _HELD_S) for read in self._held]
         self.reads += (read for read, is_due in zip(self._held, due, strict=True) if is_due)

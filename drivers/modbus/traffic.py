@@ -35,7 +35,7 @@ class Reply(NamedTuple):
     refusal: int = 0
 
 
-Frame = Request | Reply | None  # None stands for bytes that are no frame
+Frame = Request | Reply | None  # None stands for bytes that are not a frame
 
 
 def answers(reply: Reply, request: Request) -> bool:
@@ -75,7 +75,7 @@ class Splitter:
             sizes = sorted(_sizes(data[at : at + 7]))
             whole = [n for n in sizes if at + n <= len(data) and _is_checked(data[at : at + n])]
             frames = [(n, frame) for n in whole for frame in _meanings(data[at : at + n - 2])]
-            # A frame with a zero byte after it passes its check again, so some read both ways.
+            # A frame with a zero byte after it passes its check again, so some fit both a request and a reply.
             wanted = [(n, f) for n, f in frames if isinstance(f, Reply) and awaited and answers(f, awaited)]
             asked = [(n, f) for n, f in frames if isinstance(f, Request)]
             if not final and _may_grow(data[at:], awaited, wanted, sizes):
@@ -97,7 +97,7 @@ def _is_checked(frame: bytes) -> bool:
 
 
 def _sizes(head: bytes) -> set[int]:
-    """The lengths that a frame which begins so can have."""
+    """The lengths that a frame with this beginning can have."""
     if head[1] & 0x80:
         return {5}
     if head[1] in _WRITES_MANY:
@@ -119,7 +119,7 @@ def _may_grow(
 
 
 def _meanings(body: bytes) -> Iterator[Request | Reply]:
-    """What an address and PDU can be."""
+    """Each request or reply that this address and PDU could be."""
     address, function = body[:2]
     if function & 0x80:
         if len(body) == 3 and body[2]:

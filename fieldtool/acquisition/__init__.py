@@ -1,1 +1,1 @@
-"""One poller a bus, merged into blocks of samples."""
+"""Live instruments: polling them into blocks of samples, scanning for them, and zeroing them."""

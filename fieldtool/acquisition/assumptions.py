@@ -8,7 +8,7 @@ from fieldtool.skid import Channel, Skid
 
 
 def assumption(skid: Skid, channel: Channel, reading: Reading) -> str:
-    """One sentence that names the key which settles it, or "" if the value rests on no assumption."""
+    """One sentence that gives the assumption and the key that confirms it, or "" if there is none."""
     if reading.quality is not Quality.GOOD or not channel.tap:
         return ""
     if channel.signal:

@@ -11,7 +11,7 @@ _JUMP_S = 2.0
 
 
 def _steady() -> float:
-    """Seconds that nobody can set, and that go on while the computer sleeps."""
+    """Seconds on a clock that cannot be set, and that keeps running while the computer sleeps."""
     if sys.platform == "linux":
         return time.clock_gettime(time.CLOCK_BOOTTIME)
     if sys.platform == "darwin":
@@ -20,7 +20,7 @@ def _steady() -> float:
 
 
 class SessionClock:
-    """Must be read at least once a second, so that a longer silence can be taken for a sleep."""
+    """Must be read at least once a second, because a longer gap is taken to mean that the computer slept."""
 
     def __init__(self, wall: Callable[[], float] = time.time, steady: Callable[[], float] = _steady) -> None:
         self._wall, self._steady = wall, steady
@@ -39,7 +39,6 @@ class SessionClock:
             reasons.append(f"No samples for {elapsed_text(passed)}: the computer slept or stalled")
         if abs(step) > _JUMP_S:
             way = "forward" if step > 0 else "back"
-            reasons.append(
-                f"The clock was set {way} by {elapsed_text(round(abs(step)))}; the log keeps the old one"
-            )
+            amount = elapsed_text(round(abs(step)))
+            reasons.append(f"The clock was set {way} by {amount}; the log continues on the old time")
         return now, ". ".join(reasons)

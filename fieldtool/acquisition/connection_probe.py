@@ -17,8 +17,8 @@ from fieldtool.acquisition.advice import advice_for
 from fieldtool.acquisition.pollers import Pollers
 from fieldtool.skid import Channel
 
-_PATIENT_S = (1.5, 3.0)  # the least and most of the longer timeout
-_PAUSES_S = (0.05, 0.15, 0.5)  # the least that works costs the fewest samples
+_PATIENT_S = (1.5, 3.0)  # the lower and upper limits of the longer timeout to try
+_PAUSES_S = (0.05, 0.15, 0.5)  # shortest first, because a pause costs samples
 _CONNECT_DELAY_S = 2.0
 _LONGEST_INTERVAL_S = 0.5
 _MOST_TRIED = 6  # instruments, since each silent one costs the longer timeout
@@ -104,7 +104,7 @@ class ConnectionProbe:
         trials[f'{also}pause = "{pause:g} s" and connect_delay = "{delay:g} s"'] = patient
         for keys, settings in trials.items():
             readings = good if settings is patient else self._read(settings, self._devices(good))[0]
-            # The keys are the whole bus's, and a failure may only have moved to the next request.
+            # The keys apply to the whole bus, so check that the failure has not moved to another channel.
             if good.keys() <= readings.keys():
                 for tag in mended:
                     self._tell(tag, keys, readings[tag])
@@ -127,7 +127,7 @@ class ConnectionProbe:
             )
 
     def _read(self, settings: BusSettings, devices: list[Device]) -> tuple[dict[str, Reading], float]:
-        """What is good in two rounds on a fresh connection beside a neighbour, and the slowest reply."""
+        """Reconnects, and polls the devices and one other twice. Gives what stayed good, and the latency."""
         bus, line = self._bus, self._bus.line
         before = [each for each in bus.devices if each not in devices and line.may_ask(each.sender)][:1]
         time.sleep(max(self._wait_for_late_replies(devices) - settings.connect_delay, 0))
@@ -174,13 +174,8 @@ class ConnectionProbe:
         changed = replace(tap, measure=tap.measure.model_copy(update=changes))
         device = ModbusDevice(self._bus.settings.protocol, [changed], iter(range(0xF000, 0xFFFF)))
         time.sleep(self._wait_for_late_replies([device]))
-        readings: dict[str, Reading] = {}
-        try:
-            device.read(self._bus.line, readings)
-        except ReadError:
-            return
-        raw = readings[tap.tag]
-        if raw.value and (reading := self._pollers.convert(tap.tag, raw)).quality is Quality.GOOD:
+        raw = self._round([device], [])[0].get(tap.tag)
+        if raw and raw.value and (reading := self._pollers.convert(tap.tag, raw)).quality is Quality.GOOD:
             self._fixes[tap.tag] = (
                 f"With {keys} it reads {reading.value:.6g} {self._pollers.skid.channel(tap.tag).unit.label}. "
                 f"If the instrument's display agrees, set that in [channel.{tap.tag}]."

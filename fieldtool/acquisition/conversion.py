@@ -18,12 +18,12 @@ class Converter:
         self._line = cache(self._conversion)
 
     def __call__(self, reading: Reading) -> Reading:
-        """Its `unit` and `reference` stay the instrument's, to tell later what was assumed."""
+        """The result keeps the instrument's `unit` and `reference`, so that assumptions can be shown."""
         channel = self._channel
         if reading.quality is not Quality.GOOD:
             return reading
         if any(math.isclose(reading.value, marker, rel_tol=1e-6) for marker in channel.invalid):
-            return failed(Quality.DEVICE_ERROR, f"it sent {reading.value:g}, which marks a failure")
+            return failed(Quality.DEVICE_ERROR, f"it sent {reading.value:g}, which is listed as invalid")
         value = reading.value * channel.scale
         try:
             if channel.signal and channel.range:
@@ -54,7 +54,7 @@ class Converter:
         if unit.basis in _BY_VOLUME and wanted.basis in _BY_VOLUME:
             return unit.factor / wanted.factor
         if {unit.basis, wanted.basis} - {"mass", "heat", "standard" if fluid.is_gas else "liquid"}:
-            raise ReadError(Quality.BAD_UNIT, f"it reports in {unit.name}, which cannot become {wanted.name}")
+            raise ReadError(Quality.BAD_UNIT, f"its unit, {unit.name}, cannot be converted to {wanted.name}")
         if unit.basis == "heat" and not fluid.heating_value:
-            raise ReadError(Quality.BAD_UNIT, f"it reports in {unit.name}, and {fluid.name} is no fuel")
+            raise ReadError(Quality.BAD_UNIT, f"it reports in {unit.name}, but {fluid.name} is not a fuel")
         return float(fluid.flow_factor(unit, 0.0, 0.0) / fluid.flow_factor(wanted, 0.0, 0.0))

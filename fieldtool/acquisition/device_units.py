@@ -39,7 +39,7 @@ def device_unit(skid: Skid, channel: Channel, reported: str | None, reference: s
         raise _bad(f"device_unit says {channel.device_unit}, which needs signal and range")
     else:
         unit, guess = (stated, None) if stated else (channel.unit, "unit")
-    own = bool(reported) and unit is not stated  # the unit is the instrument's word
+    own = bool(reported) and unit is not stated  # the unit was reported by the instrument
     further: Guess | None = None
     if unit.kind == "pressure":
         if measure.reference_if and measure.reference_if.gas and not skid.fluid.is_gas:
@@ -68,7 +68,7 @@ def _reported(
         return unit, None
     other = code in hart.ASSIGNED or find_unit(reported) or _OTHER_KINDS.fullmatch(reported.strip())
     if other and not unsure:
-        raise _bad(f'it reports in "{reported}", which is no {kind} unit')
+        raise _bad(f'it reports in "{reported}", which is not a {kind} unit')
     if stated and (channel.unit_code or "").lower() == code_of(reported).lower():
         return stated, None
 
@@ -107,13 +107,13 @@ def _with_temperature(
         return channel.unit, None
     if measure.standard_celsius is not None and not unit.names_reference:
         return unit.referred_to(ZERO_C + measure.standard_celsius), "temperature"
-    # "Nm3/h" in a skid file may only be the nearest name for the meter's own cubic metre.
+    # "Nm3/h" in a skid file may only be the nearest name for the meter's own cubic meter.
     sure = unit == stated if "@" in unit.name else own and unit.names_reference
     return unit, None if sure else "temperature"
 
 
 def _same_size(one: Unit, other: Unit) -> bool:
-    """Alike but for gauge or absolute, or for the temperature of a standard volume."""
+    """Whether two units are equal, ignoring gauge or absolute and a standard volume's temperature."""
     sizes = [unit.factor * (unit.reference or 1) for unit in (one, other)]
     return (one.kind == "pressure" or one.basis == other.basis) and math.isclose(*sizes, rel_tol=2e-3)
 

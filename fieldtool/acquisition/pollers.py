@@ -40,7 +40,7 @@ class Pollers:
         }
         if not self.buses:
             raise InputError(
-                "No channel of the skid file has a bus, so there is nothing to read. "
+                "No channel in the skid file has a bus, so there is nothing to read. "
                 "Add a [bus.NAME] section and name it in each channel."
             )
         self.latest: dict[str, Reading] = {}
@@ -87,11 +87,11 @@ class Pollers:
         return self._converters[tag](raw)
 
     def caveat(self, tag: str, reading: Reading) -> str:
-        """What a good reading rests on."""
+        """What was assumed to convert a good reading."""
         return assumption(self.skid, self.skid.channel(tag), reading)
 
     def _poll_until_heard(self, bus: Bus) -> dict[str, Reading]:
-        """What is only overheard comes in its own time. A streamed line has been waited for already."""
+        """Waits for the values that come from listening. A streaming text device does its own waiting."""
         readings = self._poll(bus)
         while bus.settings.protocol != "ascii":
             waiting = [tag for tag, reading in readings.items() if reading.quality is Quality.SKIPPED]

@@ -56,10 +56,8 @@ def zero_offset(skid: Skid, channel: Channel, vented: float, *, force: bool) -> 
 
 
 def _working_pressure(skid: Skid, channel: Channel) -> float:
-    upstream = [
-        r.design_inlet
-        for r in skid.regulators
-        if channel.tag in (r.upstream, r.before_filter) and r.design_inlet
-    ]
+    """A gauge pressure: the design inlet or the setpoint, depending on where the channel is."""
+    fed = [r for r in skid.regulators if channel.tag in (r.upstream, r.before_filter)]
+    upstream = [r.design_inlet for r in fed if r.design_inlet]
     downstream = [r.setpoint for r in skid.regulators if channel.tag == r.downstream]
     return max(upstream or downstream or [r.setpoint for r in skid.regulators]) - skid.atmosphere

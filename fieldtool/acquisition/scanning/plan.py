@@ -56,7 +56,7 @@ class Search:
         attempts = [each for protocol in protocols for each in self._of(replace(base, protocol=protocol))]
         attempts = [attempt for attempt in attempts if attempt.addresses]
         if not attempts:
-            raise InputError("Address 0 is a broadcast on a Modbus line, which nothing answers. Give others.")
+            raise InputError("Address 0 is the Modbus broadcast, which gets no reply. Give other addresses.")
         few = sum(len(attempt.addresses) for attempt in attempts if not attempt.profile) <= _FEW_PROBES
         return [replace(attempt, thorough=few and not attempt.profile) for attempt in attempts]
 

@@ -1,4 +1,4 @@
-"""What `scan` found or overheard, as plain data."""
+"""What `scan` found or heard, as records and as JSON."""
 
 import bisect
 import contextlib
@@ -14,7 +14,6 @@ from drivers.survey import Traffic
 
 MOST_LINES = 5
 _HART_VARIABLES = {1: ("pv",), 3: ("pv", "sv", "tv", "qv")}
-_DEFAULT_TIMEOUT_S = BusSettings.timeout
 
 
 class HeardRegister(NamedTuple):
@@ -42,8 +41,8 @@ def _line_json(settings: BusSettings) -> dict[str, object]:
 
 
 def timeout_for(found: Found) -> str:
-    """Empty where the default will do."""
-    return f"{2 * found.latency:.1f} s" if found.latency > 0.8 * _DEFAULT_TIMEOUT_S else ""
+    """The timeout to set for this instrument, or "" if the default is long enough."""
+    return f"{2 * found.latency:.1f} s" if found.latency > 0.8 * BusSettings.timeout else ""
 
 
 def found_json(found: Found) -> dict[str, object]:

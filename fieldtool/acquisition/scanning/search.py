@@ -1,4 +1,4 @@
-"""One port or host, listened to and then searched: for `scan` and for the wizard."""
+"""Listens to one port or host, and searches it if it is quiet. Used for `scan` and for the wizard."""
 
 import itertools
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from drivers.settings import BusSettings
 from drivers.survey import Traffic, decipher, listen
 from fieldtool.acquisition.scanning.plan import Search
 
-_LEAST_LISTEN_S = 2.0  # once another master has given itself away
+_LEAST_LISTEN_S = 2.0  # once another master has been detected
 
 
 def scan(
@@ -20,7 +20,7 @@ def scan(
     on_busy: Callable[[], None],
     on_rejected: Callable[[str], None] = lambda _: None,
 ) -> Traffic | list[Found]:
-    """`progress` takes the share that is done. It may raise to end the scan, which frees the port."""
+    """`progress` takes the fraction that is done. It may raise to end the scan, which frees the port."""
     attempts = search.attempts()
     seconds = search.listen_seconds
     first, link = _open(attempts, listen=not search.host)
@@ -50,7 +50,7 @@ def scan(
 
 
 def _open(attempts: list[Attempt], *, listen: bool) -> tuple[BusSettings, Link]:
-    """At the first line setting that the adapter takes."""
+    """Opens the link at the first line setting that the adapter accepts."""
     refusals = []
     for settings in dict.fromkeys(attempt.settings for attempt in attempts):
         link = make_link(replace(settings, listen=listen))
@@ -69,7 +69,7 @@ def _search(
     progress: Callable[[float], None],
     on_rejected: Callable[[str], None],
 ) -> list[Found]:
-    """A gateway's one `connection` serves throughout, since it may have no other socket."""
+    """A gateway's `connection` is reused for every attempt, because it may have only one socket."""
     total = sum(len(attempt.addresses) for attempt in attempts)
     done = itertools.count(1)
     refusals = []

@@ -35,9 +35,9 @@ def _as_row(channel: Channel, reading: Reading) -> tuple[str, str, str, str]:
 @json_option
 @click.option("--raw", is_flag=True, help="Show each frame sent (>) and received (<).")
 def command(skid_file: Path, as_json: bool, raw: bool) -> None:
-    """Take one reading of each channel in SKID, by default skid.toml, and say why any fails.
+    """Take one reading of each channel in SKID (default: skid.toml), and explain any that fails.
 
-    It tries the likely mends itself, and names the key that worked.
+    For a failing channel, it tries the likely fixes and tells you which setting worked.
     """
     skid = load_skid(skid_file)
     with closing(Pollers(skid, _show_frame if raw else None)) as pollers:

@@ -27,10 +27,12 @@ _ASSESS_EVERY_S = 5.0
 @skid_argument
 @db_option
 @name_option
-@click.option("--duration", metavar="TIME", help="Stop after this long, such as 10s or 2h; else at Ctrl-C.")
+@click.option(
+    "--duration", metavar="TIME", help="Stop after this long, such as 10s or 2h, not only at Ctrl-C."
+)
 @wait_option
 def command(skid_file: Path, db: Path | None, name: str | None, duration: str | None, wait: bool) -> None:
-    """Log the instruments in SKID, by default skid.toml, without a screen; then print the findings."""
+    """Log the instruments in SKID (default: skid.toml) without the live screen, then print the findings."""
     seconds = parse_elapsed(duration) if duration else math.inf
     if seconds <= 0:
         raise InputError("The duration must be more than zero, such as 10s.")
@@ -58,7 +60,7 @@ def _print_changes(recording: Recording, printed: dict[object, str], *, assess: 
     """Prints a message for each subject whose state differs from the one in `printed`."""
     diagnosis, writer = recording.study.diagnosis, recording.writer
     news: list[tuple[object, str, str]] = [
-        (writer, writer.problem, writer.warning if writer.problem else "Logging again.")
+        (writer, writer.problem, writer.warning if writer.problem else "Logging has resumed.")
     ]
     pollers = recording.pollers
     for tag, raw in dict(pollers.raw).items():

@@ -16,25 +16,25 @@ from fieldtool.cli.terminal.scan_results import print_found, print_heard
 from fieldtool.errors import InputError, NoAnswerError
 from fieldtool.physics.units import parse_elapsed
 
-_IN_USE = "The line is in use. Listening for its settings."
+_IN_USE = "The line is in use. Listening to find its baud rate and parity."
 
+_BAUD = click.IntRange(50, 4_000_000)
+_REGISTER = click.IntRange(0, 65534)
 _PARITY = click.Choice(get_args(Parity), case_sensitive=False)
 
 
 @click.command("scan", context_settings={"show_default": True})
 @click.option("--port", help="The serial port to search, such as COM3.")
 @click.option("--host", help="The gateway to search, such as 192.168.1.20:502.")
-@click.option("--protocol", type=click.Choice(get_args(Protocol)), help="Try only this one.")
-@click.option("--baud", "bauds", type=click.IntRange(50, 4_000_000), multiple=True, help="Try only these.")
+@click.option("--protocol", type=click.Choice(get_args(Protocol)), help="Try only this protocol.")
+@click.option("--baud", "bauds", type=_BAUD, multiple=True, help="Baud rate to try; repeatable.")
 @click.option("--parity", "parities", type=_PARITY, multiple=True, help="Parity to try; repeatable.")
 @click.option("--data-bits", type=click.IntRange(7, 8), help="Try only this number of data bits.")
 @click.option("--stop-bits", type=click.IntRange(1, 2), help="Stop bits, if not the protocol's usual number.")
 @click.option("--rts", is_flag=True, help="Turn RTS on while sending, as some HART modems need.")
 @click.option("--listen", default="2s", metavar="TIME", help="How long to listen for another master first.")
 @click.option("--addresses", default="1-10", help="Addresses to try, such as 1-247 or 1,2,17.")
-@click.option(
-    "--register", type=click.IntRange(0, 65534), default=2, help="Register to show in each byte order."
-)
+@click.option("--register", type=_REGISTER, default=2, help="Register to show in each byte order.")
 @click.option("--timeout", default="0.15s", metavar="TIME", help="How long to wait for each reply.")
 @click.option("--profiles", is_flag=True, help="List the instrument profiles.")
 @json_option
@@ -71,9 +71,9 @@ def _scan(search: Search, as_json: bool) -> None:
         print_heard(result)
     if isinstance(result, Traffic) and not result.is_understood:
         raise NoAnswerError(
-            "Something is sending on this line, but no setting makes sense of it, so nothing was asked. Try "
-            "swapping A and B, or give --baud and a longer --listen. If it is only noise, "
-            "--listen 0s searches anyway."
+            "There is traffic on this line that could not be decoded, so no requests were sent. Try "
+            "swapping A and B, or give --baud and a longer --listen. If the traffic is only noise, "
+            "add --listen 0s to search anyway."
         )
     if not result and rejected:
         raise NoAnswerError(f"No reply could be used. The search {rejected[0]}.")

@@ -16,7 +16,7 @@ from fieldtool.textfile import printable
 @click.argument("skid_file", metavar="SKID", type=Path)
 @click.argument("tags", metavar="[CHANNEL]...", nargs=-1)
 @click.option("--yes", is_flag=True, help="Do not ask whether the transmitters are vented.")
-@click.option("--force", is_flag=True, help="Store an offset even if it is over 5 % of the working pressure.")
+@click.option("--force", is_flag=True, help="Store an offset even if it is over 5% of the working pressure.")
 def command(skid_file: Path, tags: tuple[str, ...], yes: bool, force: bool) -> None:
     """Read vented pressure transmitters, and store each one's offset in the skid file SKID.
 

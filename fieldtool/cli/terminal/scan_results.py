@@ -1,4 +1,4 @@
-"""What `scan` found or overheard, as text."""
+"""What `scan` found or heard, as text."""
 
 from drivers.discovery import Found
 from drivers.modbus.decoding import decode
@@ -16,7 +16,7 @@ def print_found(found: Found, register: int) -> None:
     for name, reading in found.profiles.items():
         good = reading.quality is Quality.GOOD
         value = f"{reading.value:.6g} {reading.unit or ''}".strip() if good else reading.detail
-        print_text(f'May be profile = "{name}", which reads {value}. Check that against its display.', 2)
+        print_text(f'It may be profile = "{name}", which reads {value}. Compare that with its display.', 2)
     for table, data in found.registers.items():
         floats = "  ".join(f"{order} {value}" for order, value in results.float_orders(data).items())
         whole = f"{decode(data[:2], 'int16', 'ABCD'):.0f}"
@@ -26,7 +26,7 @@ def print_found(found: Found, register: int) -> None:
     if timeout := results.timeout_for(found):
         print_text(f'It took {found.latency:.1f} s to answer: set timeout = "{timeout}".', 2)
     if not found.profiles:
-        print_text("No profile fits. Take the register from its manual, and look at it with --register.", 2)
+        print_text("No profile fits. Look up the register in its manual, and check it with --register.", 2)
 
 
 def print_heard(traffic: Traffic) -> None:
