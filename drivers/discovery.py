@@ -10,16 +10,16 @@ from typing import get_args
 
 from drivers.devices import make_devices
 from drivers.hart.framing import MOST_PREAMBLES
-from drivers.line import Line
-from drivers.links import Link, LinkError
+from drivers.line.exchange import Line
 from drivers.modbus.framing import RefusedError, Span, prepare
 from drivers.profile import Profile, Table, shipped_names, shipped_profile
 from drivers.quality import Quality, ReadError, Reading
 from drivers.settings import BusSettings, ChannelAddress, family_of
+from drivers.transport.links import Link, LinkError
 
 _TRANSACTIONS = itertools.cycle(range(0x8000, 0xFFFF))
 _HART_ADDRESSES = 64
-_LINGER_S = 1.3  # for a slow reply to the last request
+_QUIET_S = 1.3  # for a slow reply to the last request
 
 
 class BusyLineError(Exception):
@@ -91,23 +91,27 @@ def try_attempt(link: Link, attempt: Attempt, register: int, tried: Callable[[st
     """
     settings = attempt.settings
     found = []
-    taps = [_tap(a, shipped_profile(attempt.profile)) for a in attempt.addresses] if attempt.profile else []
-    line = Line(link, settings, make_devices(settings, taps[:1])[0])
+    channels = (
+        [_first_channel(a, shipped_profile(attempt.profile)) for a in attempt.addresses]
+        if attempt.profile
+        else []
+    )
+    line = Line(link, settings, make_devices(settings, channels[:1])[0])
     try:
         if settings.protocol == "ascii":
             link.send(b"\r")  # ends any half line, so that earlier probes cannot join into a command
         for address in attempt.addresses:
             found += _probe(line, attempt, address, register)
             tried(line.rejected)
-            if line.debts.late and not attempt.profile:
+            if line.pending.late and not attempt.profile:
                 break
-        _linger(line, _LINGER_S if attempt.thorough and not found else 0.0)
-        if line.debts.late and not attempt.profile:
+        _wait_for_quiet(line, _QUIET_S if attempt.thorough and not found else 0.0)
+        if line.pending.late and not attempt.profile:
             # An instrument is slow or a gateway is queuing. Let it finish, then retry with a longer timeout.
-            _linger(line, _LINGER_S)
-            line.tune(replace(settings, timeout=round(1.3 * max(_LINGER_S, *line.debts.late.values()), 1)))
+            _wait_for_quiet(line, _QUIET_S)
+            line.tune(replace(settings, timeout=round(1.3 * max(_QUIET_S, *line.pending.late.values()), 1)))
             for address in [a for a in attempt.addresses if a not in [each.address for each in found]]:
-                line.debts.pass_queue()  # this timeout outlasts the gateway's own
+                line.pending.pass_queue()  # this timeout outlasts the gateway's own
                 found += _probe(line, replace(attempt, thorough=False), address, register)
     except LinkError:
         link.close()  # some servers disconnect when they get a frame of another protocol
@@ -115,7 +119,7 @@ def try_attempt(link: Link, attempt: Attempt, register: int, tried: Callable[[st
     return found
 
 
-def _linger(line: Line, seconds: float) -> None:
+def _wait_for_quiet(line: Line, seconds: float) -> None:
     until = time.perf_counter() + seconds
     last = until + 8 * seconds
     while (now := time.perf_counter()) < min(until, last):
@@ -132,7 +136,7 @@ def _probe(line: Line, attempt: Attempt, address: int | str, register: int) -> l
     else:
         answered = _answers_modbus(line, instrument, register, attempt.thorough)
     instrument.latency = line.latency
-    if line.ear.intrusions:
+    if line.monitor.foreign_requests:
         raise BusyLineError(line.settings)
     if answered and not attempt.profile:
         instrument.profiles = _fitting_profiles(line, instrument)
@@ -157,38 +161,42 @@ def _answers_modbus(line: Line, instrument: Found, register: int, thorough: bool
 
     for table in get_args(Table):
         result = read(Span(table, register, 2))
-        if isinstance(result, ReadError) and result.quality is Quality.BAD_FRAME and not line.ear.intrusions:
+        if (
+            isinstance(result, ReadError)
+            and result.quality is Quality.BAD_FRAME
+            and not line.monitor.foreign_requests
+        ):
             result = read(Span(table, register, 1, 4))
             instrument.wide |= isinstance(result, bytes)
         if isinstance(result, bytes):
             instrument.registers[table] = result
         answered |= is_answer(result)
         worth_continuing = answered or (thorough and not isinstance(result, RefusedError))
-        if line.ear.intrusions or line.debts.late or not worth_continuing:
+        if line.monitor.foreign_requests or line.pending.late or not worth_continuing:
             return answered
     return answered or is_answer(read(Span("holding", 0, 1)))
 
 
-def _tap(address: int | str, profile: Profile) -> ChannelAddress:
+def _first_channel(address: int | str, profile: Profile) -> ChannelAddress:
     return ChannelAddress("first", address, profile, profile.first_measure)
 
 
 def _try_profile(line: Line, instrument: Found, profile: Profile) -> Reading | None:
     """The profile's first measure, if the instrument answers as the profile says."""
-    tap = _tap(instrument.address, profile)
+    channel = _first_channel(instrument.address, profile)
     readings: dict[str, Reading] = {}
     try:
-        make_devices(line.settings, [tap], line.ear)[1][0].read(line, readings)
+        make_devices(line.settings, [channel], line.monitor)[1][0].read(line, readings)
     except ReadError:
         return None
-    return readings[tap.tag]
+    return readings[channel.tag]
 
 
 def _fitting_profiles(line: Line, instrument: Found) -> dict[str, Reading]:
     """Profiles that give a believable value, those with the most self-checks first."""
     fits = []
     for name, profile in _profiles("modbus").items():
-        if not line.may_ask(instrument.address) or line.ear.intrusions:
+        if not line.may_ask(instrument.address) or line.monitor.foreign_requests:
             break
         reading = _try_profile(line, instrument, profile)
         measure = profile.first_measure

@@ -64,7 +64,7 @@ class StatusBits(Bits):
     unless: tuple[Bits, ...] = ()  # bits that show that a common alarm is about another measure
 
 
-class Models(Strict):
+class ModelTest(Strict):
     """How to recognize the instrument models to which a measure's `reference` applies."""
 
     gas: bool = False
@@ -85,7 +85,7 @@ class Measure(Strict):
     unit: str | None = None
     aliases: tuple[str, ...] = ()
     reference: Literal["gauge", "absolute", "differential", "actual", "standard"] | None = None
-    reference_if: Models | None = None
+    reference_if: ModelTest | None = None
     standard_celsius: float | None = Field(None, ge=-50, le=100)  # as the maker ships it
     # Modbus
     table: Table = "holding"

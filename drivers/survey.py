@@ -3,12 +3,12 @@
 import time
 from dataclasses import dataclass, field, replace
 
-from drivers.hart.listener import HartEar
-from drivers.line import STRAY
-from drivers.links import Link, LinkError, make_link
+from drivers.hart.monitor import HartMonitor
+from drivers.line.exchange import STRAY
 from drivers.modbus.framing import Span
 from drivers.modbus.sniffer import Read, Sniffer
 from drivers.settings import BusSettings, Protocol
+from drivers.transport.links import Link, LinkError, make_link
 
 _LEAST_BYTES = 5  # fewer are a glitch from opening the port
 _MOST_BYTES = 200_000
@@ -21,7 +21,7 @@ class Traffic:
     heard: int = 0  # bytes
     reads: dict[tuple[int, Span], Read] = field(default_factory=dict)  # the latest of each
     asked: set[int] = field(default_factory=set)  # addresses
-    hart: HartEar = field(default_factory=HartEar)
+    hart: HartMonitor = field(default_factory=HartMonitor)
     lines: list[str] = field(default_factory=list)
 
     @property
@@ -47,15 +47,15 @@ def listen(link: Link, settings: BusSettings, seconds: float) -> Traffic:
             break  # a gateway may close an idle connection
         heard += data
         traffic.heard += len(data.strip(STRAY))
-        for ear in (*sniffers.values(), traffic.hart):
-            ear.hear(data, now)
+        for monitor in (*sniffers.values(), traffic.hart):
+            monitor.hear(data, now)
         if len(heard) >= _MOST_BYTES:
             break
     protocol: Protocol = "hart" if traffic.hart.frames else settings.protocol
     for name, sniffer in sniffers.items():
         sniffer.hear(b"", now + 10)
         # One frame can pass its checksum by chance.
-        if sniffer.reads or sniffer.intrusions > 1:
+        if sniffer.reads or sniffer.foreign_requests > 1:
             protocol, traffic.asked = name, sniffer.addresses - {0}  # address 0 is a broadcast
             traffic.reads = {(read.address, read.span): read for read in sniffer.reads}
     whole = [line.strip() for line in heard.replace(b"\0", b"\n").splitlines()[1:-1] if line.strip()]
@@ -65,7 +65,7 @@ def listen(link: Link, settings: BusSettings, seconds: float) -> Traffic:
     return traffic
 
 
-def decipher(settings: BusSettings, seconds: float) -> Traffic | None:
+def decode_traffic(settings: BusSettings, seconds: float) -> Traffic | None:
     """The traffic on a busy line, or None if it cannot be decoded at these settings."""
     link = make_link(replace(settings, listen=True))
     try:

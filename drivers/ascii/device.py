@@ -5,18 +5,18 @@ import time
 from collections.abc import Hashable, Sequence
 
 from drivers.ascii.parsing import find_replies, interpret, split_lines
-from drivers.debts import ANYONE, alike
-from drivers.ear import Ear, received
-from drivers.line import MAX_FRAME, STRAY, Line
+from drivers.line.exchange import MAX_FRAME, STRAY, Line
+from drivers.line.monitor import BusMonitor, received
+from drivers.line.pending_replies import ANYONE, indistinguishable
 from drivers.quality import Quality, ReadError, Reading, failed
 from drivers.settings import ChannelAddress
 
 _MOST_SHOWN = 60
 
 
-def _reading(reply: re.Match[str] | ReadError, tap: ChannelAddress) -> Reading:
+def _reading(reply: re.Match[str] | ReadError, channel: ChannelAddress) -> Reading:
     try:
-        return reply.reading if isinstance(reply, ReadError) else interpret(reply, tap.measure)
+        return reply.reading if isinstance(reply, ReadError) else interpret(reply, channel.measure)
     except ReadError as error:
         return error.reading
 
@@ -25,16 +25,16 @@ def _mismatch(text: str) -> ReadError:
     return received(f'"{text}", which does not fit the pattern')
 
 
-class TextEar(Ear):
+class TextMonitor(BusMonitor):
     """Tracks whether a request was sent in the middle of a line, whose end could be mistaken for a reply."""
 
-    def __init__(self, taps: Sequence[ChannelAddress]) -> None:
-        self._endings = {ending.encode() for tap in taps for ending in tap.profile.terminator}
+    def __init__(self, channels: Sequence[ChannelAddress]) -> None:
+        self._endings = {ending.encode() for channel in channels for ending in channel.profile.terminator}
         self._prompt = b""
         self.forget()
 
     def forget(self) -> None:
-        self.torn = self.in_step = self._saw_ending = False
+        self.mid_line = self.in_sync = self._saw_ending = False
         self._rest = b""
 
     def hear(self, data: bytes, now: float) -> None:
@@ -47,8 +47,8 @@ class TextEar(Ear):
     def sent(self, request: bytes, now: float) -> None:
         rest = self._rest.strip(STRAY + b" \t\r\n")
         prompt = not re.search(rb"\d|[-+.]$", rest) and (rest.endswith(b">") or rest == self._prompt)
-        self.torn = bool(rest) and not prompt
-        self.in_step = self._saw_ending
+        self.mid_line = bool(rest) and not prompt
+        self.in_sync = self._saw_ending
         self._prompt = rest
 
     def explain(self, request: bytes, heard: bytes) -> ReadError | None:
@@ -65,12 +65,12 @@ class TextEar(Ear):
 class PolledDevice:
     """The channels that share one request. Each may read the reply with its own pattern."""
 
-    def __init__(self, request: bytes, taps: Sequence[ChannelAddress], ear: TextEar) -> None:
-        self.taps = taps
+    def __init__(self, request: bytes, channels: Sequence[ChannelAddress], monitor: TextMonitor) -> None:
+        self.channels = channels
         self.alone = False
-        self._request, self._ear = request, ear
-        self._profile = profile = taps[0].profile
-        address = profile.address_text(taps[0].address)
+        self._request, self._monitor = request, monitor
+        self._profile = profile = channels[0].profile
+        address = profile.address_text(channels[0].address)
         named = "address" in re.compile(profile.pattern).groupindex and address != profile.broadcast
         self._address = address if named else None
         self.sender: Hashable = address if named else ANYONE
@@ -78,19 +78,19 @@ class PolledDevice:
     def read(self, line: Line, readings: dict[str, Reading]) -> None:
         reply = line.exchange(self._request, self._find, self.sender)
         # A port may open in the middle of a line. A reply with no fixed beginning is then asked for again.
-        if not self._ear.in_step and re.search(self._profile.pattern, "1" + reply.string):
+        if not self._monitor.in_sync and re.search(self._profile.pattern, "1" + reply.string):
             reply = line.exchange(self._request, self._find, self.sender)
-        for tap in self.taps:
-            own = re.search(tap.profile.pattern, reply.string)
-            readings[tap.tag] = _reading(own or _mismatch(reply.string), tap)
+        for channel in self.channels:
+            own = re.search(channel.profile.pattern, reply.string)
+            readings[channel.tag] = _reading(own or _mismatch(reply.string), channel)
 
     def _find(self, heard: bytes) -> list[re.Match[str] | ReadError]:
-        torn = self._ear.torn
-        heard = heard if torn else heard.lstrip(STRAY + b"\r\n")
+        mid_line = self._monitor.mid_line
+        heard = heard if mid_line else heard.lstrip(STRAY + b"\r\n")
         if self._request.startswith(heard):
             return []
         lines, _ = split_lines(heard.removeprefix(self._request), self._profile)
-        replies = find_replies(lines[1:] if torn else lines, self._profile, self._address)
+        replies = find_replies(lines[1:] if mid_line else lines, self._profile, self._address)
         # An instrument that gets only this request may have been left streaming, so take its newest line.
         return replies[-1:] if self.alone else replies
 
@@ -98,13 +98,13 @@ class PolledDevice:
 class StreamingDevice:
     """An instrument that sends continuously. A poll takes its newest complete line, once."""
 
-    def __init__(self, taps: Sequence[ChannelAddress]) -> None:
-        self.taps = taps
+    def __init__(self, channels: Sequence[ChannelAddress]) -> None:
+        self.channels = channels
         self.sender: Hashable = ANYONE
         self._rest = b""
         self._lines: list[str] = []
         self._latest = ""  # since the last line that fitted
-        self._in_step = False
+        self._in_sync = False
         self._polled_at = 0.0
         self._heard_at: dict[str, float] = {}
 
@@ -113,44 +113,44 @@ class StreamingDevice:
         if starting:
             # After a long wait the port's buffer may have overflowed, so what it holds is old or incomplete.
             self._take(line, wait=0.0)
-            self._in_step, self._rest, self._lines = False, b"", []
+            self._in_sync, self._rest, self._lines = False, b"", []
         deadline = time.perf_counter() + line.timeout
         while True:
             heard = self._take(line, wait=max(0.0, deadline - time.perf_counter()) if starting else 0.0)
             self._interpret(heard, readings)
-            done = all(tap.tag in readings for tap in self.taps)
+            done = all(channel.tag in readings for channel in self.channels)
             if done or not starting or time.perf_counter() >= deadline:
                 break
         now = self._polled_at = time.perf_counter()
-        for tap in self.taps:
-            if tap.tag in readings:
-                self._heard_at[tap.tag] = now
-            elif now - self._heard_at.get(tap.tag, now - 2 * line.timeout) <= line.timeout:
-                readings[tap.tag] = failed(Quality.SKIPPED, "no new line yet")
+        for channel in self.channels:
+            if channel.tag in readings:
+                self._heard_at[channel.tag] = now
+            elif now - self._heard_at.get(channel.tag, now - 2 * line.timeout) <= line.timeout:
+                readings[channel.tag] = failed(Quality.SKIPPED, "no new line yet")
             else:
-                readings[tap.tag] = failed(Quality.TIMEOUT, self._why_not())
+                readings[channel.tag] = failed(Quality.TIMEOUT, self._why_silent())
 
-    def _why_not(self) -> str:
+    def _why_silent(self) -> str:
         if self._latest and self._latest.isascii() and self._latest.isprintable():
             return str(_mismatch(self._latest[:_MOST_SHOWN]))
         return "no line that fits the pattern has arrived"
 
     def _take(self, line: Line, wait: float) -> list[str]:
         # Cleared while listening, so that a lost link leaves no half line to join to the next.
-        in_step, rest = self._in_step, self._rest
-        self._in_step, self._rest = False, b""
+        in_sync, rest = self._in_sync, self._rest
+        self._in_sync, self._rest = False, b""
         lines: list[str] = []
         for _ in range(256):
             if not (data := line.listen(wait)):
                 break
             wait = 0.0
-            finished, rest = split_lines(rest + data, self.taps[0].profile)
+            finished, rest = split_lines(rest + data, self.channels[0].profile)
             # The first line may be the tail of one: 3.45 of 123.45.
-            lines = (lines + finished[0 if in_step else 1 :])[-64:]
-            in_step = in_step or bool(finished)
+            lines = (lines + finished[0 if in_sync else 1 :])[-64:]
+            in_sync = in_sync or bool(finished)
             if len(rest) > MAX_FRAME:
-                in_step, rest = False, b""
-        self._in_step, self._rest = in_step, rest
+                in_sync, rest = False, b""
+        self._in_sync, self._rest = in_sync, rest
         return [text for text in lines if text]
 
     def _interpret(self, lines: list[str], readings: dict[str, Reading]) -> None:
@@ -158,28 +158,30 @@ class StreamingDevice:
             return
         self._latest = lines[-1]
         lines = self._lines + lines
-        carried = self.taps[0].profile.lines - 1
+        carried = self.channels[0].profile.lines - 1
         self._lines = lines[-carried:] if carried else []
-        for tap in self.taps:
-            for reply in find_replies(lines, tap.profile, None)[-1:]:
+        for channel in self.channels:
+            for reply in find_replies(lines, channel.profile, None)[-1:]:
                 self._latest = ""
-                readings[tap.tag] = _reading(reply, tap)
+                readings[channel.tag] = _reading(reply, channel)
 
 
-def request_of(tap: ChannelAddress) -> bytes:
-    request = tap.profile.request.replace("{address}", tap.profile.address_text(tap.address))
-    return request.replace("{input}", str(tap.input)).encode("ascii")
+def request_of(channel: ChannelAddress) -> bytes:
+    request = channel.profile.request.replace("{address}", channel.profile.address_text(channel.address))
+    return request.replace("{input}", str(channel.input)).encode("ascii")
 
 
-def text_devices(taps: Sequence[ChannelAddress], ear: TextEar) -> list[PolledDevice | StreamingDevice]:
+def text_devices(
+    channels: Sequence[ChannelAddress], monitor: TextMonitor
+) -> list[PolledDevice | StreamingDevice]:
     by_request: dict[bytes, list[ChannelAddress]] = {}
-    for tap in taps:
-        by_request.setdefault(request_of(tap), []).append(tap)
+    for channel in channels:
+        by_request.setdefault(request_of(channel), []).append(channel)
     devices = [
-        PolledDevice(asked, group, ear) if asked else StreamingDevice(group)
+        PolledDevice(asked, group, monitor) if asked else StreamingDevice(group)
         for asked, group in by_request.items()
     ]
     for device in devices:
         if isinstance(device, PolledDevice):
-            device.alone = sum(alike(device.sender, other.sender) for other in devices) == 1
+            device.alone = sum(indistinguishable(device.sender, other.sender) for other in devices) == 1
     return devices

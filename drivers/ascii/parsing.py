@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from drivers.line import STRAY
+from drivers.line.exchange import STRAY
 from drivers.profile import Measure, Profile, StatusText
 from drivers.quality import Quality, ReadError, Reading, checked_float, reported_fault
 

@@ -6,8 +6,8 @@ from functools import partial
 from typing import Literal
 
 from drivers.hart import framing
-from drivers.hart.listener import HartEar
-from drivers.line import Line
+from drivers.hart.monitor import HartMonitor
+from drivers.line.exchange import Line
 from drivers.quality import Quality, ReadError, Reading, failed
 from drivers.settings import ChannelAddress
 
@@ -15,12 +15,14 @@ _BURSTS_S = 3.0  # an instrument that sends no burst for this long is polled aga
 
 
 class HartDevice:
-    def __init__(self, taps: Sequence[ChannelAddress], ear: HartEar) -> None:
-        self.taps = taps
-        self.sender: Hashable = int(taps[0].address)
-        self._ear = ear
-        self._short = bytes((int(taps[0].address),))
-        self._command: Literal[1, 3] = 1 if all(tap.measure.variable == "pv" for tap in taps) else 3
+    def __init__(self, channels: Sequence[ChannelAddress], monitor: HartMonitor) -> None:
+        self.channels = channels
+        self.sender: Hashable = int(channels[0].address)
+        self._monitor = monitor
+        self._short = bytes((int(channels[0].address),))
+        self._command: Literal[1, 3] = (
+            1 if all(channel.measure.variable == "pv" for channel in channels) else 3
+        )
         self._identity: framing.Identity | None = None
 
     def read(self, line: Line, readings: dict[str, Reading]) -> None:
@@ -33,13 +35,13 @@ class HartDevice:
                 if not self._is_bursting():
                     raise
         # Requests would only collide with its bursts.
-        line.debts.settle(self.sender)
-        for tap in self.taps:
-            readings[tap.tag] = self._ear.take(tap) or failed(Quality.SKIPPED, "no new burst yet")
+        line.pending.clear(self.sender)
+        for channel in self.channels:
+            readings[channel.tag] = self._monitor.take(channel) or failed(Quality.SKIPPED, "no new burst yet")
 
     def _is_bursting(self) -> bool:
         since = time.perf_counter() - _BURSTS_S
-        return all(self._ear.has_burst_since(tap, since) for tap in self.taps)
+        return all(self._monitor.has_burst_since(channel, since) for channel in self.channels)
 
     def _poll(self, line: Line, readings: dict[str, Reading]) -> None:
         identity = self._identity = self._identity or self._identify(line)
@@ -49,12 +51,12 @@ class HartDevice:
             if error.quality is Quality.TIMEOUT:
                 self._identity = None  # it may have been replaced
             raise
-        for tap in self.taps:
-            self._ear.take(tap)  # the same reply, which must not be returned twice
+        for channel in self.channels:
+            self._monitor.take(channel)  # the same reply, which must not be returned twice
             try:
-                readings[tap.tag] = framing.variable(reply, self._command, tap.measure.variable)
+                readings[channel.tag] = framing.variable(reply, self._command, channel.measure.variable)
             except ReadError as error:
-                readings[tap.tag] = error.reading
+                readings[channel.tag] = error.reading
 
     def _identify(self, line: Line) -> framing.Identity:
         """Some instruments and modems miss the first preambles, so a timeout is retried with the most."""
@@ -68,8 +70,8 @@ class HartDevice:
             found = framing.identity(self._ask(line, self._short, 0, stated))
         return found._replace(preambles=stated or found.preambles)
 
-    def _ask(self, line: Line, address: bytes, command: Literal[0, 1, 3], preambles: int) -> framing.Reply:
-        if self._ear.access.primary:
+    def _ask(self, line: Line, address: bytes, command: Literal[0, 1, 3], preambles: int) -> framing.Payload:
+        if self._monitor.arbiter.primary:
             address = bytes((address[0] | framing.PRIMARY_MASTER,)) + address[1:]
         request = framing.build_request(address, command, preambles)
         find = partial(framing.find_replies, address=address, command=command)

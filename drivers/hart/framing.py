@@ -20,7 +20,7 @@ _VARIABLES = ("pv", "sv", "tv", "qv")
 _UPDATE_FAILURE = 8
 
 
-class Reply(NamedTuple):
+class Payload(NamedTuple):
     code: int
     status: int
     data: bytes
@@ -32,7 +32,7 @@ class Frame(NamedTuple):
     kind: int  # BURST, REQUEST or REPLY
     burst_mode: bool
     command: int
-    reply: Reply
+    payload: Payload
     intact: bool
     end: int
 
@@ -47,7 +47,7 @@ def build_request(address: bytes, command: Literal[0, 1, 3], preambles: int = LE
     return b"\xff" * preambles + frame + bytes((reduce(xor, frame),))
 
 
-def bare(address: bytes) -> bytes:
+def without_flags(address: bytes) -> bytes:
     return bytes((address[0] & 0x3F,)) + address[1:]
 
 
@@ -66,37 +66,37 @@ def frames(heard: bytes) -> Iterator[Frame]:
         if likely and (count >= 2 or kind == REQUEST) and len(frame) == size + 4 + count:
             body = b"\0\0" if kind == REQUEST else frame[size + 3 : -1]
             yield Frame(
-                bare(frame[1 : size + 1]),
+                without_flags(frame[1 : size + 1]),
                 bool(frame[1] & PRIMARY_MASTER),
                 kind,
                 bool(frame[1] & _BURST_MODE),
                 command,
-                Reply(body[0], body[1], body[2:]),
+                Payload(body[0], body[1], body[2:]),
                 not reduce(xor, frame),
                 at + len(frame),
             )
 
 
-def find_replies(heard: bytes, address: bytes, command: int) -> list[Reply | ReadError]:
+def find_replies(heard: bytes, address: bytes, command: int) -> list[Payload | ReadError]:
     """The replies to this command that are addressed to the master that `address` names."""
-    wanted = (bare(address), bool(address[0] & PRIMARY_MASTER), REPLY, command)
+    wanted = (without_flags(address), bool(address[0] & PRIMARY_MASTER), REPLY, command)
     return [
-        frame.reply if frame.intact else GarbledError()
+        frame.payload if frame.intact else GarbledError()
         for frame in frames(heard)
         if (frame.sender, frame.primary, frame.kind, frame.command) == wanted
     ]
 
 
-def identity(reply: Reply) -> Identity:
+def identity(reply: Payload) -> Identity:
     _check_code(reply)
     data = reply.data
     if len(data) < 12 or data[0] != 0xFE:
         raise ReadError(Quality.BAD_FRAME, "the reply to command 0 is not an identity")
-    address = bare(data[1:3] + data[9:12])
+    address = without_flags(data[1:3] + data[9:12])
     return Identity(address, min(max(data[3], LEAST_PREAMBLES), MOST_PREAMBLES))
 
 
-def variable(reply: Reply, command: int, name: str) -> Reading:
+def variable(reply: Payload, command: int, name: str) -> Reading:
     """A variable, or the loop current, from a reply to command 1 or 3."""
     _check_code(reply)
     if reply.status & 0x80:
@@ -116,7 +116,7 @@ def variable(reply: Reply, command: int, name: str) -> Reading:
     return Reading(checked_float(value), Quality.GOOD, unit_name(code))
 
 
-def _check_code(reply: Reply) -> None:
+def _check_code(reply: Payload) -> None:
     if reply.code & 0x80:
         raise ReadError(Quality.BAD_FRAME, "the instrument received a corrupted request")
     if reply.code:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
 from drivers.modbus.framing import RefusedError, Span
-from drivers.modbus.misreading import CountGuard
+from drivers.modbus.misreading import IntegerGuard
 from drivers.profile import Measure, Setting, ValueType
 from drivers.quality import Quality, ReadError, Reading, checked_float, reported_fault
 
@@ -54,7 +54,7 @@ def merge(spans: Iterable[Span], most: int) -> dict[Span, list[Span]]:
     return dict(requests)
 
 
-def interpret(measure: Measure, input_number: int, fetch: Fetch, guard: CountGuard) -> Reading:
+def interpret(measure: Measure, input_number: int, fetch: Fetch, guard: IntegerGuard) -> Reading:
     def word(at: int) -> int:
         return int.from_bytes(fetch(Span(measure.table, at, 1)), "big")
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 
-from drivers.line import Line
+from drivers.line.exchange import Line
 from drivers.modbus.decoding import interpret, merge, spans_of
 from drivers.modbus.framing import RefusedError, Span, prepare
-from drivers.modbus.misreading import CountGuard, on_the_wire
+from drivers.modbus.misreading import IntegerGuard, zero_based
 from drivers.quality import Quality, ReadError, Reading, Reason
 from drivers.settings import ChannelAddress
 
@@ -13,21 +13,23 @@ _NOT_THERE = (1, 2, 3)  # exception codes: no such function, register or count
 
 
 class ModbusDevice:
-    def __init__(self, protocol: str, taps: Sequence[ChannelAddress], transactions: Iterator[int]) -> None:
-        self.taps = taps
+    def __init__(
+        self, protocol: str, channels: Sequence[ChannelAddress], transactions: Iterator[int]
+    ) -> None:
+        self.channels = channels
         self._protocol = protocol
-        self._address = int(taps[0].address)
+        self._address = int(channels[0].address)
         self.sender: Hashable = self._address
         self._transactions = transactions
-        self._either_table = all(tap.profile.either_table for tap in taps)
+        self._either_table = all(channel.profile.either_table for channel in channels)
         self._other_table: set[Span] = set()
-        spans = [span for tap in taps for span in spans_of(tap.measure, tap.input)]
-        self._merged = merge(spans, min(tap.profile.max_registers for tap in taps))
+        spans = [span for channel in channels for span in spans_of(channel.measure, channel.input)]
+        self._merged = merge(spans, min(channel.profile.max_registers for channel in channels))
         self._plan = dict(self._merged)
         self._answered: set[Span] = set()
-        self._guards = {tap.tag: CountGuard() for tap in taps}
+        self._guards = {channel.tag: IntegerGuard() for channel in channels}
         # Registers such as 40003 that have only read zero, and whether the zero-based one has a value.
-        self._misnumbered: dict[Span, bool | None] = {span: None for span in spans if on_the_wire(span)}
+        self._misnumbered: dict[Span, bool | None] = {span: None for span in spans if zero_based(span)}
 
     @property
     def is_split(self) -> bool:
@@ -53,11 +55,13 @@ class ModbusDevice:
                 raise result
             return result
 
-        for tap in self.taps:
+        for channel in self.channels:
             try:
-                readings[tap.tag] = interpret(tap.measure, tap.input, fetch, self._guards[tap.tag])
+                readings[channel.tag] = interpret(
+                    channel.measure, channel.input, fetch, self._guards[channel.tag]
+                )
             except ReadError as error:
-                readings[tap.tag] = error.reading
+                readings[channel.tag] = error.reading
         if failure:
             raise failure
 
@@ -110,7 +114,7 @@ class ModbusDevice:
     def _check_numbering(self, line: Line, results: dict[Span, bytes | ReadError]) -> None:
         """Catches a manual's register number on a gateway that returns zero for any unknown register."""
         for span, shown in list(self._misnumbered.items()):
-            meant, data = on_the_wire(span), results[span]
+            meant, data = zero_based(span), results[span]
             if isinstance(data, ReadError) or meant is None:
                 continue
             if any(data):

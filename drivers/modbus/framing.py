@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 from pymodbus.framer import FramerAscii, FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU
 
-from drivers.line import Finder
+from drivers.line.exchange import Finder
 from drivers.profile import Table
 from drivers.quality import GarbledError, Quality, ReadError, Reason
 

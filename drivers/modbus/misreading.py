@@ -16,13 +16,13 @@ _MARKERS = {
 }
 
 
-def on_the_wire(span: Span) -> Span | None:
+def zero_based(span: Span) -> Span | None:
     """The register that a manual means by a number such as 40003, or None for an ordinary number."""
     meant = (span._replace(table=table, start=span.start - first) for table, first in _FIRST.items())
     return next((each for each in meant if 0 <= each.start < 9999), None)
 
 
-class CountGuard:
+class IntegerGuard:
     """Rejects one channel's integers that are "no value" markers, or negative numbers read as unsigned."""
 
     def __init__(self) -> None:

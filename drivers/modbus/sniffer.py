@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from drivers.modbus.framing import Span
-from drivers.modbus.rejected import ModbusEar
+from drivers.modbus.monitor import ModbusMonitor
 from drivers.modbus.traffic import READS, Frame, Reply, Request, Splitter, answers
 from drivers.profile import Table
 
@@ -13,7 +13,7 @@ _FRAME_S = 0.3  # the longest pause within a frame
 _ARRIVING_S = 0.05
 _TURN_S = 0.5  # how long the line is left free for another master's reply
 _REPLY_S = 2.0  # a later reply may be to a request that was missed
-_OWED_S = 4.0
+_PENDING_S = 4.0
 _QUIET_S, _HELD_S = 0.3, 1.0
 
 
@@ -32,7 +32,7 @@ class _Asked:
     ours: bool
 
 
-class Sniffer(ModbusEar):
+class Sniffer(ModbusMonitor):
     def __init__(self, protocol: str) -> None:
         super().__init__(protocol)
         self.reads: deque[Read] = deque(maxlen=4096)
@@ -86,11 +86,11 @@ class Sniffer(ModbusEar):
             return
         # Junk may have been a request for other registers, so it ends the wait as a request does.
         if asked and not asked.ours:
-            self._unanswered = {r: t for r, t in self._unanswered.items() if now < t + _OWED_S}
+            self._unanswered = {r: t for r, t in self._unanswered.items() if now < t + _PENDING_S}
             self._unanswered[asked.request] = asked.time
         if isinstance(frame, Request):
             self._asked = _Asked(frame, now, ours=False)
-            self.intrusions += 1
+            self.foreign_requests += 1
             self.addresses.add(frame.address)
         else:
             # This may be an extra reply, which means that the held ones were paired with the wrong requests.
@@ -100,9 +100,9 @@ class Sniffer(ModbusEar):
         table: Table = "holding" if request.function == 3 else "input"
         span = Span(table, request.start, request.length, len(reply.data) // request.length or 2)
         read = Read(request.address, span, reply.data, reply.refusal, now)
-        pending = (other for other, time in self._unanswered.items() if now < time + _OWED_S)
-        doubtful = any(other != request and answers(reply, other) for other in pending)
-        (self._held if doubtful else self.reads).append(read)
+        pending = (other for other, time in self._unanswered.items() if now < time + _PENDING_S)
+        ambiguous = any(other != request and answers(reply, other) for other in pending)
+        (self._held if ambiguous else self.reads).append(read)
 
     def _release(self, now: float) -> None:
         """Accepts the replies that could have been late ones, once no second reply has followed them."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from pymodbus.framer import FramerAscii, FramerRTU
 
-from drivers.line import STRAY
+from drivers.line.exchange import STRAY
 from drivers.modbus.framing import ASCII_FRAME
 
 READS = (3, 4)
@@ -66,7 +66,7 @@ class Splitter:
         if not (match := ASCII_FRAME.search(self.rest)):
             return None
         whole = bytes.fromhex(match[1].decode())
-        frames = _meanings(whole[:-1]) if FramerAscii.check_LRC(whole[:-1], whole[-1]) else iter(())
+        frames = _parse(whole[:-1]) if FramerAscii.check_LRC(whole[:-1], whole[-1]) else iter(())
         return match.start(), match.end(), next(frames, None)
 
     def _binary_frame(self, awaited: Request | None, final: bool) -> tuple[int, int, Frame] | None:
@@ -74,7 +74,7 @@ class Splitter:
         for at in (match.start() for match in _START.finditer(data)):
             sizes = sorted(_sizes(data[at : at + 7]))
             whole = [n for n in sizes if at + n <= len(data) and _is_checked(data[at : at + n])]
-            frames = [(n, frame) for n in whole for frame in _meanings(data[at : at + n - 2])]
+            frames = [(n, frame) for n in whole for frame in _parse(data[at : at + n - 2])]
             # A frame with a zero byte after it passes its check again, so some fit both a request and a reply.
             wanted = [(n, f) for n, f in frames if isinstance(f, Reply) and awaited and answers(f, awaited)]
             asked = [(n, f) for n, f in frames if isinstance(f, Request)]
@@ -114,11 +114,11 @@ def _may_grow(
     if len(data) >= sizes[-1] or tuple(data[:2]) != awaited[:2]:
         return False
     if wanted:
-        return len(data) == 7 and any(isinstance(frame, Request) for frame in _meanings(data[:6]))
+        return len(data) == 7 and any(isinstance(frame, Request) for frame in _parse(data[:6]))
     return len(data) < 3 or (data[2] in (2 * awaited.length, 4 * awaited.length) and len(data) < 5 + data[2])
 
 
-def _meanings(body: bytes) -> Iterator[Request | Reply]:
+def _parse(body: bytes) -> Iterator[Request | Reply]:
     """Each request or reply that this address and PDU could be."""
     address, function = body[:2]
     if function & 0x80:

@@ -7,17 +7,17 @@ from collections.abc import Container
 from dataclasses import replace
 
 from drivers.devices import Device
-from drivers.links import LinkError
 from drivers.modbus.decoding import spans_of
 from drivers.modbus.device import ModbusDevice
-from drivers.modbus.misreading import on_the_wire
+from drivers.modbus.misreading import zero_based
 from drivers.quality import Quality, ReadError, Reading, Reason, failed
 from drivers.settings import BusSettings, ChannelAddress
+from drivers.transport.links import LinkError
 from fieldtool.acquisition.advice import advice_for
 from fieldtool.acquisition.pollers import Pollers
 from fieldtool.skid import Channel
 
-_PATIENT_S = (1.5, 3.0)  # the lower and upper limits of the longer timeout to try
+_LONG_TIMEOUT_S = (1.5, 3.0)  # the lower and upper limits of the longer timeout to try
 _PAUSES_S = (0.05, 0.15, 0.5)  # shortest first, because a pause costs samples
 _CONNECT_DELAY_S = 2.0
 _LONGEST_INTERVAL_S = 0.5
@@ -52,20 +52,23 @@ class ConnectionProbe:
 
     def try_all(self) -> None:
         bus = self._bus
-        raw = {tap.tag: self._pollers.raw.get(tap.tag, self._readings[tap.tag]) for tap in bus.taps}
+        raw = {
+            channel.tag: self._pollers.raw.get(channel.tag, self._readings[channel.tag])
+            for channel in bus.channels
+        }
         shared = any(reading.reason is Reason.ANOTHER_MASTER for reading in raw.values())
         if bus.settings.listen or not bus.is_open or shared:
             return
         try:
-            for tap in bus.taps:
-                if tap.profile.protocol == "modbus":
-                    self._try_registers(tap, raw[tap.tag])
+            for channel in bus.channels:
+                if channel.profile.protocol == "modbus":
+                    self._try_registers(channel, raw[channel.tag])
             failing = {tag for tag, reading in raw.items() if _may_be_timing(reading)}
-            self._try_timing((failing or self._failing_at_pace()) - self._fixes.keys())
+            self._try_timing((failing or self._failing_at_poll_rate()) - self._fixes.keys())
         finally:
             bus.line.tune(bus.settings)
 
-    def _failing_at_pace(self) -> set[str]:
+    def _failing_at_poll_rate(self) -> set[str]:
         """A first round on a serial line waits after each reply, which hides the need for a pause."""
         bus = self._bus
         if bus.settings.protocol in ("modbus-tcp", "hart") or bus.line.requests < 2:
@@ -75,16 +78,16 @@ class ConnectionProbe:
 
     def _try_timing(self, failing: set[str]) -> None:
         bus, stated = self._bus, self._bus.settings
-        streams = stated.protocol == "ascii" and not bus.taps[0].profile.request
+        streams = stated.protocol == "ascii" and not bus.channels[0].profile.request
         if not failing or streams:
             return
-        timeout = max(min(max(5 * stated.timeout, _PATIENT_S[0]), _PATIENT_S[1]), stated.timeout)
+        timeout = max(min(max(5 * stated.timeout, _LONG_TIMEOUT_S[0]), _LONG_TIMEOUT_S[1]), stated.timeout)
         pause = max(stated.pause, _PAUSES_S[-1])
         delay = max(stated.connect_delay, _CONNECT_DELAY_S)
-        patient = replace(stated, timeout=timeout, pause=pause, connect_delay=delay)
+        relaxed = replace(stated, timeout=timeout, pause=pause, connect_delay=delay)
         # All at once first, so that a dead instrument costs one try.
-        good, slowest = self._read(patient, self._devices(failing)[:_MOST_TRIED])
-        if not (mended := failing & good.keys()):
+        good, slowest = self._read(relaxed, self._devices(failing)[:_MOST_TRIED])
+        if not (fixed := failing & good.keys()):
             return
         base, first = stated, ""
         if slowest > 0.8 * stated.timeout:
@@ -101,19 +104,19 @@ class ConnectionProbe:
         trials |= dict(list(pauses.items())[:-1])
         trials[f'{also}connect_delay = "{delay:g} s"'] = replace(base, connect_delay=delay)
         trials |= pauses
-        trials[f'{also}pause = "{pause:g} s" and connect_delay = "{delay:g} s"'] = patient
+        trials[f'{also}pause = "{pause:g} s" and connect_delay = "{delay:g} s"'] = relaxed
         for keys, settings in trials.items():
-            readings = good if settings is patient else self._read(settings, self._devices(good))[0]
+            readings = good if settings is relaxed else self._read(settings, self._devices(good))[0]
             # The keys apply to the whole bus, so check that the failure has not moved to another channel.
             if good.keys() <= readings.keys():
-                for tag in mended:
-                    self._tell(tag, keys, readings[tag])
+                for tag in fixed:
+                    self._report(tag, keys, readings[tag])
                 return
 
     def _devices(self, tags: Container[str]) -> list[Device]:
-        return [each for each in self._bus.devices if any(tap.tag in tags for tap in each.taps)]
+        return [each for each in self._bus.devices if any(channel.tag in tags for channel in each.channels)]
 
-    def _tell(self, tag: str, keys: str, reading: Reading) -> None:
+    def _report(self, tag: str, keys: str, reading: Reading) -> None:
         device = self._devices({tag})[0]
         if keys:
             self._fixes[tag] = f"It answers with {keys}: add that to [bus.{self._name}]."
@@ -143,8 +146,8 @@ class ConnectionProbe:
 
     def _wait_for_late_replies(self, devices: list[Device]) -> float:
         """The seconds until these devices may be asked again."""
-        free_at = max(self._bus.line.debts.free_at(each.sender) for each in devices)
-        return max(min(free_at - time.perf_counter(), 2 * _PATIENT_S[1]), 0)
+        free_at = max(self._bus.line.pending.free_at(each.sender) for each in devices)
+        return max(min(free_at - time.perf_counter(), 2 * _LONG_TIMEOUT_S[1]), 0)
 
     def _round(self, asked: list[Device], timed: list[Device]) -> tuple[dict[str, Reading], float]:
         line = self._bus.line
@@ -157,28 +160,30 @@ class ConnectionProbe:
                     slowest = max(slowest, line.latency)
         return {tag: each for tag, each in readings.items() if each.quality is Quality.GOOD}, slowest
 
-    def _try_registers(self, tap: ChannelAddress, reading: Reading) -> None:
-        measure = tap.measure
-        meant = on_the_wire(spans_of(measure, 0)[0])
+    def _try_registers(self, channel: ChannelAddress, reading: Reading) -> None:
+        measure = channel.measure
+        meant = zero_based(spans_of(measure, 0)[0])
         may_be_wide = not measure.wide_registers and not measure.type.endswith("16")
         if reading.quality is Quality.BAD_FRAME and may_be_wide:
-            self._try_tap(tap, {"wide_registers": True}, "wide_registers = true")
+            self._try_change(channel, {"wide_registers": True}, "wide_registers = true")
         elif reading.reason is Reason.NEGATIVE_AS_UNSIGNED:
             signed = measure.type.removeprefix("u")
-            self._try_tap(tap, {"type": signed}, f'type = "{signed}"')
+            self._try_change(channel, {"type": signed}, f'type = "{signed}"')
         elif meant and (reading.quality is not Quality.GOOD or reading.value == 0):
             table = f' and table = "{meant.table}"' if meant.table != measure.table else ""
-            self._try_tap(tap, {"at": meant.start, "table": meant.table}, f"register = {meant.start}{table}")
+            self._try_change(
+                channel, {"at": meant.start, "table": meant.table}, f"register = {meant.start}{table}"
+            )
 
-    def _try_tap(self, tap: ChannelAddress, changes: dict[str, object], keys: str) -> None:
-        changed = replace(tap, measure=tap.measure.model_copy(update=changes))
+    def _try_change(self, channel: ChannelAddress, changes: dict[str, object], keys: str) -> None:
+        changed = replace(channel, measure=channel.measure.model_copy(update=changes))
         device = ModbusDevice(self._bus.settings.protocol, [changed], iter(range(0xF000, 0xFFFF)))
         time.sleep(self._wait_for_late_replies([device]))
-        raw = self._round([device], [])[0].get(tap.tag)
-        if raw and raw.value and (reading := self._pollers.convert(tap.tag, raw)).quality is Quality.GOOD:
-            self._fixes[tap.tag] = (
-                f"With {keys} it reads {reading.value:.6g} {self._pollers.skid.channel(tap.tag).unit.label}. "
-                f"If the instrument's display agrees, set that in [channel.{tap.tag}]."
+        raw = self._round([device], [])[0].get(channel.tag)
+        if raw and raw.value and (reading := self._pollers.convert(channel.tag, raw)).quality is Quality.GOOD:
+            self._fixes[channel.tag] = (
+                f"With {keys} it reads {reading.value:.6g} {self._pollers.skid.channel(channel.tag).unit.label}. "
+                f"If the instrument's display agrees, set that in [channel.{channel.tag}]."
             )
 
 

@@ -15,7 +15,7 @@ class Converter:
     def __init__(self, skid: Skid, channel: Channel) -> None:
         self._skid, self._channel = skid, channel
         self._first_unit: str | None = None
-        self._line = cache(self._conversion)
+        self._cached_conversion = cache(self._conversion)
 
     def __call__(self, reading: Reading) -> Reading:
         """The result keeps the instrument's `unit` and `reference`, so that assumptions can be shown."""
@@ -30,7 +30,7 @@ class Converter:
                 low, high = channel.range
                 value = low + (high - low) * channel.signal.share(value, reading.unit or channel.device_unit)
             else:
-                gain, shift = self._line(reading.unit, reading.reference)
+                gain, shift = self._cached_conversion(reading.unit, reading.reference)
                 value = value * gain + shift
         except ReadError as error:
             return error.reading

@@ -36,7 +36,7 @@ def device_unit(skid: Skid, channel: Channel, reported: str | None, reference: s
     if reported:
         unit, guess = _reported(skid, channel, measure, reported, stated)
     elif channel.device_unit in SIGNAL_UNITS and channel.scale == 1:
-        raise _bad(f"device_unit says {channel.device_unit}, which needs signal and range")
+        raise _bad_unit(f"device_unit says {channel.device_unit}, which needs signal and range")
     else:
         unit, guess = (stated, None) if stated else (channel.unit, "unit")
     own = bool(reported) and unit is not stated  # the unit was reported by the instrument
@@ -47,7 +47,7 @@ def device_unit(skid: Skid, channel: Channel, reported: str | None, reference: s
         unit, further = _with_basis(channel, measure, unit, unit.basis if own else "", stated, reference)
     elif unit.kind == "flow":
         if unit.basis not in _FLOWS.get(reference or "", (unit.basis,)):
-            raise _bad(f"this measure is its {reference} flow, which cannot be in {unit.name}")
+            raise _bad_unit(f"this measure is its {reference} flow, which cannot be in {unit.name}")
         if unit.basis == "standard":
             unit, further = _with_temperature(channel, measure, unit, own, stated)
     return DeviceUnit(unit, frozenset(filter(None, (guess, further))))
@@ -68,7 +68,7 @@ def _reported(
         return unit, None
     other = code in hart.ASSIGNED or find_unit(reported) or _OTHER_KINDS.fullmatch(reported.strip())
     if other and not unsure:
-        raise _bad(f'it reports in "{reported}", which is not a {kind} unit')
+        raise _bad_unit(f'it reports in "{reported}", which is not a {kind} unit')
     if stated and (channel.unit_code or "").lower() == code_of(reported).lower():
         return stated, None
 
@@ -78,18 +78,23 @@ def _reported(
         if stated and _same_size(stated, likely):
             return likely, None
         if stated and not (kind == "pressure" and stated.basis):  # "bara" may only mean absolute
-            raise _bad(f"its unit code seems to mean {likely.name}{advice}")
+            raise _bad_unit(f"its unit code seems to mean {likely.name}{advice}")
         return likely, "unit"
     if stated and not channel.unit_code and not any(code in codes for codes in hart.SHARED.values()):
         return stated, "code"
-    raise _bad(f'it reports in "{reported}", which is not a known {kind} unit{advice}')
+    raise _bad_unit(f'it reports in "{reported}", which is not a known {kind} unit{advice}')
 
 
 def _with_basis(
-    channel: Channel, measure: Measure, unit: Unit, said: Basis, stated: Unit | None, reference: str | None
+    channel: Channel,
+    measure: Measure,
+    unit: Unit,
+    own_basis: Basis,
+    stated: Unit | None,
+    reference: str | None,
 ) -> tuple[Unit, Guess | None]:
     of_reading = _BASES.get(reference, "")
-    reported = said or (of_reading if reference != measure.reference else "")
+    reported = own_basis or (of_reading if reference != measure.reference else "")
     of_skid = stated.basis if stated else _BASES.get(channel.device_unit, "")
     unit = unit.on_basis(reported or of_skid or of_reading or channel.unit.basis or "gauge")
     if reported or of_skid or (of_reading and not measure.reference_if):
@@ -118,5 +123,5 @@ def _same_size(one: Unit, other: Unit) -> bool:
     return (one.kind == "pressure" or one.basis == other.basis) and math.isclose(*sizes, rel_tol=2e-3)
 
 
-def _bad(detail: str) -> ReadError:
+def _bad_unit(detail: str) -> ReadError:
     return ReadError(Quality.BAD_UNIT, detail)

@@ -9,9 +9,9 @@ from dataclasses import replace
 from functools import partial
 
 from drivers.bus import Bus
-from drivers.links import LinkError
 from drivers.quality import Quality, Reading
 from drivers.settings import BusSettings, ChannelAddress
+from drivers.transport.links import LinkError
 from fieldtool.acquisition.assumptions import assumption
 from fieldtool.acquisition.clock import SessionClock
 from fieldtool.acquisition.conversion import Converter
@@ -29,14 +29,14 @@ class Pollers:
         self.skid = skid
         # Sections that name one host share one connection, since a gateway may have only one socket.
         first_name: dict[tuple[str, str], str] = {}
-        taps: dict[str, list[ChannelAddress]] = {}
+        addresses: dict[str, list[ChannelAddress]] = {}
         for channel in skid.channels:
             if channel.tap and channel.bus:
                 name = first_name.setdefault(_connection(skid.buses[channel.bus]), channel.bus)
-                taps.setdefault(name, []).append(channel.tap)
+                addresses.setdefault(name, []).append(channel.tap)
         self.buses = {
             name: Bus(_merged_settings(skid, name), own, partial(trace, name) if trace else None)
-            for name, own in taps.items()
+            for name, own in addresses.items()
         }
         if not self.buses:
             raise InputError(
@@ -97,13 +97,13 @@ class Pollers:
             waiting = [tag for tag, reading in readings.items() if reading.quality is Quality.SKIPPED]
             if not waiting:
                 break
-            self._rest(bus, _IDLE_S)
+            self._idle(bus, _IDLE_S)
             fresh = self._poll(bus)
             readings |= {tag: fresh[tag] for tag in waiting}
         return readings
 
-    def _rest(self, bus: Bus, seconds: float) -> None:
-        if not bus.overhear(min(seconds, _IDLE_S)):
+    def _idle(self, bus: Bus, seconds: float) -> None:
+        if not bus.listen(min(seconds, _IDLE_S)):
             self._stop.wait(seconds)
 
     def _poll(self, bus: Bus) -> dict[str, Reading]:
@@ -125,13 +125,13 @@ class Pollers:
                 if rate is None:
                     merger.add(name, began, 0, readings)
                     if bus.stats.requests == requests:
-                        self._rest(bus, _IDLE_S)
+                        self._idle(bus, _IDLE_S)
                     continue
                 merger.add(name, began, math.floor(merger.now() * rate), readings)
                 # A poll that overran is followed at once; missed deadlines are not made up.
                 due = (math.floor(began * rate) + 1) / rate
                 while (wait := due - merger.now()) > 0 and not self._stop.is_set():
-                    self._rest(bus, min(wait, 0.5) + 1e-5)
+                    self._idle(bus, min(wait, 0.5) + 1e-5)
         except Exception as error:
             self.crash = error
         finally:

@@ -4,7 +4,7 @@ from contextlib import closing
 
 import pytest
 
-from drivers.links import SerialLink, SettingError
+from drivers.transport.links import SerialLink, SettingError
 from simulators.rig import Rig
 from simulators.scenario import load_scenario
 from tests.support import run, run_json

@@ -124,7 +124,7 @@ def test_a_reply_shows_that_the_gateway_is_done_with_earlier_requests():
         polling(skid_file("modbus-tcp", device.host, channels, timeout=0.5)) as pollers,
     ):
         assert pollers.read_once()["A2"].value == 2
-        assert not pollers.buses["b"].line.debts.ahead_of(3, time.perf_counter())
+        assert not pollers.buses["b"].line.pending.ahead_of(3, time.perf_counter())
 
 
 @pytest.mark.parametrize("dead", ["PT-101", "FT-101"])
@@ -145,7 +145,7 @@ def test_an_instrument_that_dropped_out_is_tried_again_within_seconds():
         (device, health), *_ = bus._healths
         wait_for(lambda: all_good(pollers) or health.silences == 2)
         all_good(pollers)
-        held_up = bus.line.debts.held_up[device.sender]
+        held_up = bus.line.pending.held_up[device.sender]
         assert 4 * held_up < bus._due(device, health) - health.failed_at < 7 * held_up
 
 

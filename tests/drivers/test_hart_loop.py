@@ -7,7 +7,7 @@ from operator import xor
 
 import pytest
 
-from drivers.hart.listener import HartEar
+from drivers.hart.monitor import HartMonitor
 from drivers.quality import Quality
 from fieldtool import InputError, load_skid
 from simulators.rig import Rig
@@ -31,10 +31,10 @@ BURST_9 = frame(f"81 E6 06 123401 09 0B 0000 00 00 41 {VALUE} C0")
 
 def free_times(traffic, **settings):
     """The milliseconds at which we may send, watching a loop that carries `traffic` by the millisecond."""
-    ear, free = HartEar(**settings), []
+    monitor, free = HartMonitor(**settings), []
     for at in range(1000):
-        ear.hear(traffic.get(at, b""), at / 1000)
-        free += [at] * (not ear.is_busy(at / 1000))
+        monitor.hear(traffic.get(at, b""), at / 1000)
+        free += [at] * (not monitor.is_busy(at / 1000))
     return free
 
 
@@ -64,10 +64,10 @@ def test_whose_turn_it_is(traffic, first, closes):
 
 
 def test_a_reply_of_unknown_age_gives_no_turn():
-    ear = HartEar()
-    ear.hear(b"", 0.0)
-    ear.hear(THEIR_REPLY, 0.5)
-    assert ear.is_busy(0.5)
+    monitor = HartMonitor()
+    monitor.hear(b"", 0.0)
+    monitor.hear(THEIR_REPLY, 0.5)
+    assert monitor.is_busy(0.5)
 
 
 def test_it_takes_turns_with_a_primary_master():

@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import pytest
 
-from drivers.ports import AdapterFinder, Port
 from drivers.quality import Quality
+from drivers.transport.ports import AdapterFinder, Port
 from fieldtool.acquisition.pollers import Pollers
 from fieldtool.skid import parse_skid
 from simulators.faults import FAULTS
@@ -231,7 +231,7 @@ def test_reading_resumes_when_the_adapter_comes_back_as_another_port(monkeypatch
         closing(Rig(load_scenario("low-reserve"), "modbus-rtu")) as new,
     ):
         present = [Port(old.target, "", (0x0403, 0x6001), "A50285BI")]
-        monkeypatch.setattr("drivers.links.present_ports", lambda: present)
+        monkeypatch.setattr("drivers.transport.links.present_ports", lambda: present)
         with closing(Pollers(parse_skid(old.skid_text(timeout=TIMEOUT)))) as pollers:
             wait_for(lambda: all_good(pollers))
             adapter = present.pop()

@@ -14,8 +14,8 @@ import pytest
 from serial import rfc2217
 from serial.urlhandler import protocol_loop
 
-from drivers.links import LinkError, SettingError, make_link
 from drivers.settings import BusSettings
+from drivers.transport.links import LinkError, SettingError, make_link
 from tests.support import run_json, wait_for
 from tests.wires import Scripted, rtu, skid_file
 
@@ -228,7 +228,7 @@ class Modem:
 
 def send_through(modem, monkeypatch, settings=HART):
     clock = SimpleNamespace(perf_counter=lambda: modem.now, sleep=modem.sleep)
-    monkeypatch.setattr("drivers.keying.time", clock)
+    monkeypatch.setattr("drivers.transport.rts.time", clock)
     monkeypatch.setattr("serial.serial_for_url", lambda *_, **__: modem)
     with closing(make_link(settings)) as link:
         link.open()

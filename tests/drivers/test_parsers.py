@@ -11,7 +11,7 @@ from drivers.ascii import parsing
 from drivers.hart import framing as hart
 from drivers.modbus import decoding
 from drivers.modbus.framing import Span, prepare
-from drivers.modbus.misreading import CountGuard
+from drivers.modbus.misreading import IntegerGuard
 from drivers.profile import shipped_names, shipped_profile
 from drivers.quality import ReadError
 from tests.wires import rtu
@@ -71,7 +71,7 @@ def test_an_echo_and_a_zero_byte_are_not_taken_for_a_reply():
 
 @given(
     scraps(HART_REPLY),
-    st.builds(hart.Reply, st.sampled_from([0, 8, 0x88]), st.integers(0, 255), st.binary(max_size=26)),
+    st.builds(hart.Payload, st.sampled_from([0, 8, 0x88]), st.integers(0, 255), st.binary(max_size=26)),
 )
 def test_hart_on_any_bytes(heard, reply):
     assert (
@@ -101,5 +101,7 @@ def test_text_on_any_bytes(name, heard):
 def test_profiles_on_any_registers(name, registers):
     for measure in PROFILES[name].measure.values():
         with contextlib.suppress(ReadError):
-            reading = decoding.interpret(measure, 0, lambda span: registers[: 2 * span.length], CountGuard())
+            reading = decoding.interpret(
+                measure, 0, lambda span: registers[: 2 * span.length], IntegerGuard()
+            )
             assert abs(reading.value) <= 1e9

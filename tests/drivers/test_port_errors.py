@@ -9,9 +9,9 @@ import pytest
 from serial import SerialException
 from serial.tools.list_ports_common import ListPortInfo
 
-from drivers.links import LinkError, SettingError, make_link
-from drivers.ports import AdapterFinder, Port
 from drivers.settings import BusSettings
+from drivers.transport.links import LinkError, SettingError, make_link
+from drivers.transport.ports import AdapterFinder, Port
 from tests.support import run_json
 
 OPEN = "could not open port 'COM3': "
@@ -118,7 +118,7 @@ def test_a_failed_listing_neither_forgets_the_adapter_nor_guesses_its_name(adapt
 
 @pytest.mark.parametrize("name", ["com12", r"\\.\COM12"])
 def test_each_spelling_of_a_com_port_is_followed_to_its_new_name(name, monkeypatch):
-    monkeypatch.setattr("drivers.ports.sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr("drivers.transport.ports.sys", SimpleNamespace(platform="win32"))
     finder = AdapterFinder(name)
     finder.remember(name, [Port("COM12", usb_id=(1, 2))])
     assert finder.find([Port("COM13", usb_id=(1, 2))]) == "COM13"

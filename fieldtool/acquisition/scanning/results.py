@@ -80,7 +80,7 @@ def heard_hart_instruments(traffic: Traffic) -> list[HeardHartInstrument]:
         bisect.insort(instrument.commands, command)
         for name in _HART_VARIABLES.get(command, ()):
             with contextlib.suppress(ReadError):
-                reading = framing.variable(frame.reply, command, name)
+                reading = framing.variable(frame.payload, command, name)
                 instrument.values[name] = f"{reading.value:.6g} {reading.unit}"
     return list(instruments.values())
 

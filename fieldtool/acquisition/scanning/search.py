@@ -6,9 +6,9 @@ from contextlib import closing, nullcontext
 from dataclasses import replace
 
 from drivers.discovery import Attempt, BusyLineError, Found, try_attempt
-from drivers.links import Link, LinkError, SettingError, make_link
 from drivers.settings import BusSettings
-from drivers.survey import Traffic, decipher, listen
+from drivers.survey import Traffic, decode_traffic, listen
+from drivers.transport.links import Link, LinkError, SettingError, make_link
 from fieldtool.acquisition.scanning.plan import Search
 
 _LEAST_LISTEN_S = 2.0  # once another master has been detected
@@ -44,7 +44,7 @@ def scan(
     on_busy()
     for done, settings in enumerate(candidates):
         progress(done / len(candidates))
-        if understood := decipher(settings, seconds):
+        if understood := decode_traffic(settings, seconds):
             return understood
     return traffic
 

@@ -3,11 +3,11 @@ from typing import Any, get_args
 
 import click
 
-from drivers.links import LinkError
-from drivers.ports import present_ports
 from drivers.profile import Parity, shipped_names, shipped_profile
 from drivers.settings import Protocol
 from drivers.survey import Traffic
+from drivers.transport.links import LinkError
+from drivers.transport.ports import present_ports
 from fieldtool.acquisition.scanning.plan import Search
 from fieldtool.acquisition.scanning.results import found_json, heard_json
 from fieldtool.acquisition.scanning.search import scan

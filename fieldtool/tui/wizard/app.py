@@ -9,7 +9,7 @@ from textual.containers import Horizontal, VerticalScroll
 from textual.events import DescendantFocus
 from textual.widgets import Button, ContentSwitcher, Input, Label, Select, Static
 
-from drivers.ports import present_ports
+from drivers.transport.ports import present_ports
 from fieldtool.skid import parse_skid
 from fieldtool.skid.editing import skid_text
 from fieldtool.textfile import printable

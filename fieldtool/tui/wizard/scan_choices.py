@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any, cast
 
 from drivers.discovery import Found
-from drivers.links import LinkError
 from drivers.modbus.decoding import decode
 from drivers.profile import ORDERS, Parity, shipped_profile
 from drivers.quality import Quality, Reading
 from drivers.settings import HOST_PROTOCOLS, BusSettings, Protocol, split_host
 from drivers.survey import Traffic
+from drivers.transport.links import LinkError
 from fieldtool.acquisition.scanning.plan import Search, parse_addresses
 from fieldtool.acquisition.scanning.results import heard_hart_instruments, timeout_for
 from fieldtool.acquisition.scanning.search import scan

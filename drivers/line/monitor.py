@@ -8,10 +8,10 @@ def received(what: str) -> ReadError:
     return ReadError(Quality.BAD_FRAME, f"received {what}", Reason.UNEXPECTED_REPLY)
 
 
-class Ear:
+class BusMonitor:
     """Each protocol overrides the methods that it needs. The defaults detect nothing."""
 
-    intrusions = 0  # requests from another master with which we cannot share the line
+    foreign_requests = 0  # requests from another master with which we cannot share the line
     longest_turn = 0.0  # seconds that the protocol lets others keep the line, beyond the timeout
 
     def hear(self, data: bytes, now: float) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pymodbus.framer import FramerAscii, FramerRTU
 
-from drivers.ear import Ear, received
+from drivers.line.monitor import BusMonitor, received
 from drivers.modbus.framing import ASCII_FRAME
 from drivers.quality import ReadError
 
@@ -22,7 +22,7 @@ class _Frame(NamedTuple):
     swapped: bool = False
 
 
-class ModbusEar(Ear):
+class ModbusMonitor(BusMonitor):
     def __init__(self, protocol: str) -> None:
         self._framing = {"modbus-tcp": "TCP", "modbus-ascii": "ASCII"}.get(protocol, "RTU")
 

@@ -21,32 +21,34 @@ class _Unanswered:
     queued: bool = True  # no later request has been answered
 
 
-class Debts:
+class PendingReplies:
     def __init__(self, timeout: float) -> None:
         self.timeout = timeout
         self.late: dict[Hashable, float] = {}  # how long each sender's late reply took
         self.late_values = 0  # late replies, not counting a gateway's own timeout errors
         self.held_up: dict[Hashable, float] = {}  # how long a gateway was held up by this sender
-        self._owing_until: dict[Hashable, float] = {}
+        self._until: dict[Hashable, float] = {}
         self._unanswered: list[_Unanswered] = []
 
     def free_at(self, sender: Hashable) -> float:
         """The time until which a late reply could be mistaken for this sender's."""
-        return max((until for owing, until in self._owing_until.items() if alike(owing, sender)), default=0.0)
+        return max(
+            (until for key, until in self._until.items() if indistinguishable(key, sender)), default=0.0
+        )
 
     def has_missed(self, sender: Hashable) -> bool:
         return self.free_at(sender) > 0
 
-    def owe(self, sender: Hashable, since: float) -> None:
-        self._owing_until[sender] = since + _STALE_TIMEOUTS * self.timeout
+    def expect(self, sender: Hashable, since: float) -> None:
+        self._until[sender] = since + _STALE_TIMEOUTS * self.timeout
 
     def give_up(
         self, sender: Hashable, find: Callable[[bytes], Sequence[object]], sent: float, heard: bytes
     ) -> None:
         self._unanswered.append(_Unanswered(sender, find, sent, heard))
 
-    def settle(self, sender: Hashable) -> None:
-        self._owing_until = {key: end for key, end in self._owing_until.items() if not alike(key, sender)}
+    def clear(self, sender: Hashable) -> None:
+        self._until = {key: end for key, end in self._until.items() if not indistinguishable(key, sender)}
         self._unanswered = [each for each in self._unanswered if each.sender != sender]
         self.held_up.pop(sender, None)
 
@@ -57,7 +59,7 @@ class Debts:
             if replies := each.find(each.heard):
                 self.late[each.sender] = now - each.sent
                 if gateway_gave_up(replies[0]):
-                    self.owe(each.sender, now - self.timeout)
+                    self.expect(each.sender, now - self.timeout)
                 else:
                     self.late_values += 1
             elif now - each.sent < max(_WATCHED_S, _QUEUE_TIMEOUTS * self.timeout):
@@ -92,5 +94,5 @@ def gateway_gave_up(reply: object) -> bool:
     return isinstance(reply, ReadError) and reply.quality is Quality.TIMEOUT
 
 
-def alike(one: Hashable, other: Hashable) -> bool:
+def indistinguishable(one: Hashable, other: Hashable) -> bool:
     return one == other or one is ANYONE or other is ANYONE

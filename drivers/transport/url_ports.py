@@ -45,7 +45,7 @@ class Rfc2217Port(rfc2217.Serial):
         self._ended = True
 
 
-class Rfc2217Tap(Rfc2217Port):
+class Rfc2217ListeningPort(Rfc2217Port):
     """Only listens. On opening, pyserial would set the server's port, switch DTR and RTS, and purge it."""
 
     def _reconfigure_port(self) -> None:

@@ -10,11 +10,11 @@ import time
 from collections.abc import Callable, Hashable, Sequence
 from typing import TypeAlias, TypeVar
 
-from drivers.debts import ANYONE, Debts, gateway_gave_up
-from drivers.ear import Ear
-from drivers.links import Link, LinkError
+from drivers.line.monitor import BusMonitor
+from drivers.line.pending_replies import ANYONE, PendingReplies, gateway_gave_up
 from drivers.quality import GarbledError, Quality, ReadError, Reason
 from drivers.settings import BusSettings
+from drivers.transport.links import Link, LinkError
 
 T = TypeVar("T")
 Trace: TypeAlias = Callable[[str, bytes], None]
@@ -24,9 +24,9 @@ MAX_FRAME = 4096
 STRAY = b"\x00\xff"  # bytes that an RS-485 line produces as a transmitter switches on or off
 _GARBLED_WAIT = 0.05
 _TICK_S = 0.02
-_REDIAL_AFTER = (0.0, 0.05, 0.2)  # a gateway with one socket needs a moment to free it
-_HANG_UP_S = 0.005
-_WARY_S = 10.0  # after hearing another master
+_RECONNECT_WAITS_S = (0.0, 0.05, 0.2)  # a gateway with one socket needs a moment to free it
+_CLOSE_CHECK_S = 0.005
+_CAUTION_S = 10.0  # after hearing another master
 _HELD_UP_S = 0.1
 _OVERSLEEP_S = 0.00015  # a sleep ends about this late, so the end of a pause is a busy wait
 _MOST_SHOWN = 12
@@ -38,31 +38,33 @@ class AnotherMasterError(ReadError):
 
 
 class Line:
-    def __init__(self, link: Link, settings: BusSettings, ear: Ear, trace: Trace | None = None) -> None:
-        self.ear = ear
-        self.debts = Debts(settings.timeout)
+    def __init__(
+        self, link: Link, settings: BusSettings, monitor: BusMonitor, trace: Trace | None = None
+    ) -> None:
+        self.monitor = monitor
+        self.pending = PendingReplies(settings.timeout)
         self.latency = 0.0
-        self.requests = self.redials = 0
-        self.intruded_at = -math.inf
+        self.requests = self.reconnects = 0
+        self._foreign_at = -math.inf
         self.rejected = ""  # the latest whole frame that came in place of a reply
         self._link, self._trace = link, trace
-        self._numbered = settings.protocol == "modbus-tcp"
+        self._is_tcp = settings.protocol == "modbus-tcp"
         self._last_heard = 0.0
         self._quickest = math.inf
-        self._hangs_up = 0  # how many more requests wait to see whether the connection was closed
+        self._close_checks = 0  # how many more requests wait to see whether the connection was closed
         self._answered: set[Hashable] = set()  # since the link was opened
         self.tune(settings)
 
     def tune(self, settings: BusSettings) -> None:
         self.settings = settings
-        self.timeout = self.debts.timeout = settings.timeout
-        self.patience = settings.timeout  # shortened while probing an instrument that was silent
+        self.timeout = self.pending.timeout = settings.timeout
+        self.reply_wait = settings.timeout  # shortened while probing an instrument that was silent
         self._pause = max(settings.pause, _frame_gap(settings))
 
     def open(self) -> None:
         self._link.close()
         self._link.open()
-        self.ear.forget()
+        self.monitor.forget()
         self._answered.clear()
         time.sleep(self.settings.connect_delay)
 
@@ -70,12 +72,12 @@ class Line:
         self._link.close()
 
     def may_ask(self, sender: Hashable) -> bool:
-        return time.perf_counter() >= self.debts.free_at(sender)
+        return time.perf_counter() >= self.pending.free_at(sender)
 
     @property
     def may_mix_up(self) -> bool:
         """Some gateways pass a late reply on under the next request's address as well as its id."""
-        return self._numbered and not self.may_ask(ANYONE)
+        return self._is_tcp and not self.may_ask(ANYONE)
 
     def second_reply_within(self, latency: float) -> float:
         """If a reply belonged to another request, the real one follows within this many seconds."""
@@ -83,82 +85,84 @@ class Line:
 
     def exchange(self, request: bytes, find: Finder[T], sender: Hashable) -> T:
         """Send `request` and return the reply. `find` lists the replies to it among any bytes."""
-        missed = self.debts.has_missed(sender)
+        missed = self.pending.has_missed(sender)
         # Gateways close idle connections, and some close after every reply.
-        for wait in _REDIAL_AFTER if self.settings.networked else ():
+        for wait in _RECONNECT_WAITS_S if self.settings.networked else ():
             try:
                 return self._exchange(request, find, sender, missed)
             except LinkError:
-                self._redial(wait)
+                self._reconnect(wait)
         return self._exchange(request, find, sender, missed)
 
     def listen(self, wait: float) -> bytes:
         """Any bytes that have arrived without a request."""
         heard = self._receive(wait)
-        self._note("<", heard)
+        self._trace_bytes("<", heard)
         return heard
 
     def _exchange(self, request: bytes, find: Finder[T], sender: Hashable, missed: bool) -> T:
-        debts = self.debts
+        pending = self.pending
         self._await_silence()
-        self._note(">", request)
+        self._trace_bytes(">", request)
         sent = time.perf_counter()
-        intrusions, late_values = self.ear.intrusions, debts.late_values
-        doubtful = self._is_doubtful(sender, sent)
-        debts.owe(sender, sent)
+        foreign_requests, late_values = self.monitor.foreign_requests, pending.late_values
+        ambiguous = self._is_ambiguous(sender, sent)
+        pending.expect(sender, sent)
         self.requests += 1
         self._link.send(request)
         # This bookkeeping comes after the send, so that it overlaps the wait for the reply.
-        self.ear.sent(request, sent)
-        ahead = debts.ahead_of(sender, sent)
-        queued = sender if self._numbered and ahead else ANYONE
-        heard, replies = self._collect(find, sent + self.patience, queued)
+        self.monitor.sent(request, sent)
+        ahead = pending.ahead_of(sender, sent)
+        queued = sender if self._is_tcp and ahead else ANYONE
+        heard, replies = self._collect(find, sent + self.reply_wait, queued)
         self.latency = time.perf_counter() - sent
-        if replies and (missed or doubtful) and not gateway_gave_up(replies[0]):
+        if replies and (missed or ambiguous) and not gateway_gave_up(replies[0]):
             wait = self.timeout / 2 if missed else self.second_reply_within(self.latency)
             heard += self._collect(lambda _: (), time.perf_counter() + wait)[0]
             replies = find(heard)
-        self._note("<", heard)
-        if self.ear.intrusions > intrusions:
+        self._trace_bytes("<", heard)
+        if self.monitor.foreign_requests > foreign_requests:
             raise AnotherMasterError
-        if not replies and self._numbered and debts.late_values > late_values:
-            self._redial(0.0)
+        if not replies and self._is_tcp and pending.late_values > late_values:
+            self._reconnect(0.0)
             raise ReadError(Quality.BAD_FRAME, "an earlier request's reply arrived, so fieldtool reconnected")
         if not replies:
-            debts.give_up(sender, find, sent, heard)
+            pending.give_up(sender, find, sent, heard)
         if len(replies) != 1:
-            raise self._named(_no_reply(request, heard, len(replies)), request, b"" if replies else heard)
-        self._account(sender, replies[0], ahead)
+            raise self._explained(_no_reply(request, heard, len(replies)), request, b"" if replies else heard)
+        self._record_reply(sender, replies[0], ahead)
         if isinstance(reply := replies[0], ReadError):
-            raise self._named(reply, request, heard)
+            raise self._explained(reply, request, heard)
         return reply
 
-    def _named(self, error: ReadError, request: bytes, heard: bytes) -> ReadError:
+    def _explained(self, error: ReadError, request: bytes, heard: bytes) -> ReadError:
         if heard and error.quality is Quality.BAD_FRAME:
-            error = self.ear.explain(request, heard) or error
+            error = self.monitor.explain(request, heard) or error
             if error.reading.reason is Reason.UNEXPECTED_REPLY:
                 self.rejected = str(error)
         return error
 
-    def _is_doubtful(self, sender: Hashable, now: float) -> bool:
+    def _is_ambiguous(self, sender: Hashable, now: float) -> bool:
         """Whether a request that we did not hear, or sent before reconnecting, may have a reply on its way."""
-        if self._numbered:
+        if self._is_tcp:
             return False
-        unheard = not self._hangs_up and (sender not in self._answered or now < self.intruded_at + _WARY_S)
-        return unheard or self.debts.has_missed(sender)
+        unheard = not self._close_checks and (
+            sender not in self._answered or now < self._foreign_at + _CAUTION_S
+        )
+        return unheard or self.pending.has_missed(sender)
 
-    def _account(self, sender: Hashable, reply: object, ahead: dict[Hashable, float]) -> None:
+    def _record_reply(self, sender: Hashable, reply: object, ahead: dict[Hashable, float]) -> None:
         now = time.perf_counter()
         slow = self.latency > _HELD_UP_S + min(self._quickest, self.timeout / 2)
         self._quickest = min(self._quickest, self.latency)
-        if self._numbered and slow:
-            self.debts.held_up.update({other: now - sent for other, sent in ahead.items()})
-        self.debts.pass_queue()
+        if self._is_tcp and slow:
+            self.pending.held_up.update({other: now - sent for other, sent in ahead.items()})
+        self.pending.pass_queue()
         if gateway_gave_up(reply):
-            self.debts.owe(sender, now - min(self.latency, self.timeout))
-            self.debts.held_up[sender] = self.latency if slow else 0.0
-        elif not (self._numbered and isinstance(reply, ReadError) and reply.quality is Quality.BAD_FRAME):
-            self.debts.settle(sender)
+            self.pending.expect(sender, now - min(self.latency, self.timeout))
+            self.pending.held_up[sender] = self.latency if slow else 0.0
+        elif not (self._is_tcp and isinstance(reply, ReadError) and reply.quality is Quality.BAD_FRAME):
+            self.pending.clear(sender)
             self._answered.add(sender)
 
     def _collect(
@@ -171,8 +175,8 @@ class Line:
             now = time.perf_counter()
             waiting = (
                 queued is not ANYONE
-                and self.patience >= self.timeout
-                and self.debts.queue_ends(queued, now) > now
+                and self.reply_wait >= self.timeout
+                and self.pending.queue_ends(queued, now) > now
             )
             deadline = now + self.timeout if waiting else deadline
             left = deadline - now
@@ -186,9 +190,9 @@ class Line:
         return heard, replies
 
     def _await_silence(self) -> None:
-        deadline = time.perf_counter() + self.timeout + self._pause + self.ear.longest_turn
-        wait = _HANG_UP_S if self._hangs_up else 0.0
-        self._hangs_up = max(self._hangs_up - 1, 0)
+        deadline = time.perf_counter() + self.timeout + self._pause + self.monitor.longest_turn
+        wait = _CLOSE_CHECK_S if self._close_checks else 0.0
+        self._close_checks = max(self._close_checks - 1, 0)
         for _ in range(10_000):
             quiet_at = self._last_heard + self._pause
             if (pause := quiet_at - _OVERSLEEP_S - time.perf_counter()) > 0:
@@ -196,38 +200,42 @@ class Line:
             while time.perf_counter() < quiet_at:
                 pass
             heard, now = self.listen(wait), time.perf_counter()
-            busy = self.ear.is_busy(now)
-            if busy and now > deadline and (now < self.intruded_at + _WARY_S or self.ear.is_shared(now)):
+            busy = self.monitor.is_busy(now)
+            if (
+                busy
+                and now > deadline
+                and (now < self._foreign_at + _CAUTION_S or self.monitor.is_shared(now))
+            ):
                 raise AnotherMasterError
             if now > deadline or not (busy or heard):
                 return
             wait = _TICK_S if busy else 0.0
 
     def _receive(self, wait: float) -> bytes:
-        intrusions = self.ear.intrusions
+        foreign_requests = self.monitor.foreign_requests
         data = self._link.receive(wait)
         now = time.perf_counter()
-        self.ear.hear(data, now)
-        if self.ear.intrusions > intrusions:
-            self.intruded_at = now
+        self.monitor.hear(data, now)
+        if self.monitor.foreign_requests > foreign_requests:
+            self._foreign_at = now
         if data:
             self._last_heard = now
-            self.debts.hear(data, now)
+            self.pending.hear(data, now)
         return data
 
-    def _redial(self, wait: float) -> None:
+    def _reconnect(self, wait: float) -> None:
         self._link.close()
         time.sleep(wait)
         try:
             self.open()
         except LinkError:
-            time.sleep(_REDIAL_AFTER[-1])
+            time.sleep(_RECONNECT_WAITS_S[-1])
             self.open()
-        self.redials += 1
-        self._hangs_up = 4
-        self.debts.forget_queue()
+        self.reconnects += 1
+        self._close_checks = 4
+        self.pending.forget_queue()
 
-    def _note(self, direction: str, data: bytes) -> None:
+    def _trace_bytes(self, direction: str, data: bytes) -> None:
         if self._trace and data:
             self._trace(direction, data)
 

@@ -8,11 +8,11 @@ from typing import Protocol, cast
 
 import serial
 
-from drivers.keying import send_keyed
-from drivers.link_errors import LinkError, SettingError, is_timeout, why_closed
-from drivers.ports import AdapterFinder, present_ports, real_name
 from drivers.settings import HOST_PROTOCOLS, BusSettings, split_host
-from drivers.url_ports import Rfc2217Port, Rfc2217Tap, SocketPort
+from drivers.transport.errors import LinkError, SettingError, is_timeout, open_error
+from drivers.transport.ports import AdapterFinder, present_ports, real_name
+from drivers.transport.rts import send_keyed
+from drivers.transport.url_ports import Rfc2217ListeningPort, Rfc2217Port, SocketPort
 
 __all__ = ["CHUNK", "Link", "LinkError", "SerialLink", "SettingError", "TcpLink", "make_link"]
 
@@ -107,7 +107,7 @@ class SerialLink:
             port.open()
         except Exception as error:
             self.close()
-            raise why_closed(name, settings, error, [each.name for each in ports]) from None
+            raise open_error(name, settings, error, [each.name for each in ports]) from None
         self._finder.remember(name, ports)
 
     def close(self) -> None:
@@ -153,16 +153,16 @@ def _lost(settings: BusSettings) -> LinkError:
 
 
 def _unopened(name: str, settings: BusSettings) -> serial.Serial:
-    patience = max(settings.timeout, 1.0)
+    write_timeout = max(settings.timeout, 1.0)
     port: serial.SerialBase
     if name.lower().startswith("rfc2217://"):
-        kind = Rfc2217Tap if settings.leaves_port_as_found else Rfc2217Port
+        kind = Rfc2217ListeningPort if settings.leaves_port_as_found else Rfc2217Port
         port = kind(timeout=_SERIAL_TICK)  # it refuses a write timeout; its socket has one
     elif name.lower().startswith("socket://"):
-        port = SocketPort(timeout=_SERIAL_TICK, write_timeout=patience)
+        port = SocketPort(timeout=_SERIAL_TICK, write_timeout=write_timeout)
     else:
         return serial.serial_for_url(
-            name, do_not_open=True, timeout=_SERIAL_TICK, write_timeout=patience, exclusive=True
+            name, do_not_open=True, timeout=_SERIAL_TICK, write_timeout=write_timeout, exclusive=True
         )
     port.port = name
     return cast(serial.Serial, port)

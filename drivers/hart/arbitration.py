@@ -13,7 +13,7 @@ _REMEMBERED_S = 60.0
 _NO_TURN = (math.inf, math.inf)  # a turn is the first and last moment at which we may send
 
 
-class Access:
+class Arbiter:
     def __init__(self, baud: int, *, primary: bool) -> None:
         self.primary = primary
         self._character = 11 / baud
@@ -23,15 +23,15 @@ class Access:
         self.forget()
 
     def forget(self) -> None:
-        self._looked_at = self._before = self._active_at = -math.inf
+        self._read_at = self._previous_read_at = self._active_at = -math.inf
         self._turn = _NO_TURN
 
-    def look(self, now: float, *, active: bool) -> None:
+    def port_read(self, now: float, *, active: bool) -> None:
         """Called at each read of the port. Silence is counted only from the first read."""
         if active or self._active_at == -math.inf:
             self._active_at = max(now, self._sent_at)
             self._turn = _NO_TURN
-        self._before, self._looked_at = self._looked_at, now
+        self._previous_read_at, self._read_at = self._read_at, now
 
     def sent(self, size: int, now: float) -> None:
         self._active_at = self._sent_at = now + size * self._character
@@ -55,7 +55,7 @@ class Access:
         if not last or frame.kind == REQUEST or bursts_next:
             return
         if not ours:
-            self._turn = (now, self._before + hold)
+            self._turn = (now, self._previous_read_at + hold)
         elif frame.kind == REPLY:
             start = now + _GRANT * self._character
             self._turn = (start, start + hold if self.is_shared(now) else math.inf)

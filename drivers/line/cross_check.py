@@ -10,7 +10,7 @@ from collections.abc import Callable
 from drivers.quality import Quality, Reading, failed
 
 _ALIKE = 0.001  # of the value: less than a transmitter's own error
-_DOUBT = failed(Quality.BAD_FRAME, "readings disagree while the gateway has a late reply pending")
+_INCONSISTENT = failed(Quality.BAD_FRAME, "readings disagree while the gateway has a late reply pending")
 
 
 def cross_checked(
@@ -33,5 +33,5 @@ def _alike(one: Reading, other: Reading) -> bool:
 
 def _middle(three: list[Reading]) -> Reading:
     if any(each.quality is not Quality.GOOD or each.unit != three[0].unit for each in three):
-        return _DOUBT
+        return _INCONSISTENT
     return sorted(three, key=lambda each: each.value)[1]

@@ -39,7 +39,7 @@ def is_timeout(error: Exception) -> bool:
     return _windows_number(error) == _WINDOWS_TIMEOUT
 
 
-def why_closed(name: str, settings: BusSettings, error: Exception, present: Sequence[str]) -> LinkError:
+def open_error(name: str, settings: BusSettings, error: Exception, present: Sequence[str]) -> LinkError:
     text = str(error)
     number = error.args[0] if error.args else None  # termios.error has no errno
     windows = _windows_number(error)

@@ -1,0 +1,1 @@
+"""What every protocol needs to match replies to requests on a line that instruments share."""

@@ -1,0 +1,1 @@
+"""Serial ports and TCP connections: opening them, and moving bytes."""
