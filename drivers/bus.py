@@ -5,7 +5,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from drivers.devices import Device, make_devices
+from drivers.devices import Device, make_devices, make_monitor
 from drivers.line.cross_check import cross_checked
 from drivers.line.exchange import Line, Trace
 from drivers.line.passive import PassiveDevice
@@ -48,13 +48,13 @@ class Bus:
     """Not thread-safe: one thread owns each bus."""
 
     def __init__(
-        self, settings: BusSettings, channels: Sequence[ChannelAddress], trace: Trace | None = None
+        self, settings: BusSettings, channels: Sequence[ChannelAddress], trace: Trace | None
     ) -> None:
         self.settings, self.channels = settings, channels
         self.stats = BusStats()
         self.is_open = False
-        monitor, self.devices = make_devices(settings, channels)
-        self.line = Line(make_link(settings), settings, monitor, trace)
+        self.line = Line(make_link(settings), settings, make_monitor(settings, channels), trace)
+        self.devices = make_devices(self.line, channels)
         self._healths = [(device, _Health()) for device in self.devices]
         self._reconnect_at = 0.0
         self._reopened = 0
@@ -88,11 +88,10 @@ class Bus:
             self.stats.problem = SHARED_LINE
         self.stats.requests = self.line.requests
         self.stats.reconnects = self._reopened + self.line.reconnects
-        if len(readings) == len(self.channels):
-            return readings
-        return {
-            channel.tag: failed(Quality.DISCONNECTED, self.stats.problem) for channel in self.channels
-        } | readings
+        for channel in self.channels:
+            if channel.tag not in readings:
+                readings[channel.tag] = failed(Quality.DISCONNECTED, self.stats.problem)
+        return readings
 
     def listen(self, wait: float) -> bool:
         """Reads the traffic between polls on a bus that only listens. Returns False on any other bus."""

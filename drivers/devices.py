@@ -26,31 +26,28 @@ class Device(Protocol):
         """Add what can be read to `readings`; raise ReadError once the instrument stops answering."""
 
 
-def make_devices(
-    settings: BusSettings, channels: Sequence[ChannelAddress], monitor: BusMonitor | None = None
-) -> tuple[BusMonitor, Sequence[Device]]:
-    """The monitor that the line needs, unless it already has one, and the devices."""
+def make_monitor(settings: BusSettings, channels: Sequence[ChannelAddress]) -> BusMonitor:
     if settings.protocol == "ascii":
-        text = monitor if isinstance(monitor, TextMonitor) else TextMonitor(channels)
-        return text, text_devices(channels, text)
+        return TextMonitor(channels)
     if settings.protocol == "hart":
-        hart = (
-            monitor
-            if isinstance(monitor, HartMonitor)
-            else HartMonitor(channels, settings.baud, settings.master)
-        )
+        return HartMonitor(channels, settings.baud, settings.master)
+    if settings.protocol == "modbus-tcp":
+        return ModbusMonitor(settings.protocol)
+    return Sniffer(settings.protocol)
+
+
+def make_devices(line: Line, channels: Sequence[ChannelAddress]) -> Sequence[Device]:
+    settings, monitor = line.settings, line.monitor
+    if isinstance(monitor, TextMonitor):
+        return text_devices(channels, monitor)
+    if isinstance(monitor, HartMonitor):
         if settings.listen:
-            return hart, [PassiveDevice(channels, hart.take, hart.why_silent)]
-        return hart, [HartDevice(group, hart) for group in _by_address(channels)]
-    if settings.listen and settings.protocol != "modbus-tcp":
-        sniffer = Sniffer(settings.protocol)
-        listener = ModbusListener(sniffer, channels, settings.timeout)
-        return sniffer, [PassiveDevice(channels, listener.take, listener.why_silent)]
+            return [PassiveDevice(channels, monitor)]
+        return [HartDevice(group, monitor) for group in _by_address(channels)]
+    if isinstance(monitor, Sniffer) and settings.listen:
+        return [PassiveDevice(channels, ModbusListener(monitor, channels, settings.timeout))]
     transactions = (count % 0xFFFF + 1 for count in itertools.count())
-    monitor = (
-        ModbusMonitor(settings.protocol) if settings.protocol == "modbus-tcp" else Sniffer(settings.protocol)
-    )
-    return monitor, [ModbusDevice(settings.protocol, group, transactions) for group in _by_address(channels)]
+    return [ModbusDevice(settings.protocol, group, transactions) for group in _by_address(channels)]
 
 
 def _by_address(channels: Sequence[ChannelAddress]) -> list[list[ChannelAddress]]:

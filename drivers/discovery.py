@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import get_args
 
-from drivers.devices import make_devices
+from drivers.devices import make_devices, make_monitor
 from drivers.hart.framing import MOST_PREAMBLES
 from drivers.line.exchange import Line
 from drivers.modbus.framing import RefusedError, Span, prepare
@@ -91,12 +91,8 @@ def try_attempt(link: Link, attempt: Attempt, register: int, tried: Callable[[st
     """
     settings = attempt.settings
     found = []
-    channels = (
-        [_first_channel(a, shipped_profile(attempt.profile)) for a in attempt.addresses]
-        if attempt.profile
-        else []
-    )
-    line = Line(link, settings, make_devices(settings, channels[:1])[0])
+    first = [_channel_of(attempt.addresses[0], shipped_profile(attempt.profile))] if attempt.profile else []
+    line = Line(link, settings, make_monitor(settings, first), None)
     try:
         if settings.protocol == "ascii":
             link.send(b"\r")  # ends any half line, so that earlier probes cannot join into a command
@@ -161,11 +157,8 @@ def _answers_modbus(line: Line, instrument: Found, register: int, thorough: bool
 
     for table in get_args(Table):
         result = read(Span(table, register, 2))
-        if (
-            isinstance(result, ReadError)
-            and result.quality is Quality.BAD_FRAME
-            and not line.monitor.foreign_requests
-        ):
+        bad_frame = isinstance(result, ReadError) and result.quality is Quality.BAD_FRAME
+        if bad_frame and not line.monitor.foreign_requests:
             result = read(Span(table, register, 1, 4))
             instrument.wide |= isinstance(result, bytes)
         if isinstance(result, bytes):
@@ -177,16 +170,16 @@ def _answers_modbus(line: Line, instrument: Found, register: int, thorough: bool
     return answered or is_answer(read(Span("holding", 0, 1)))
 
 
-def _first_channel(address: int | str, profile: Profile) -> ChannelAddress:
+def _channel_of(address: int | str, profile: Profile) -> ChannelAddress:
     return ChannelAddress("first", address, profile, profile.first_measure)
 
 
 def _try_profile(line: Line, instrument: Found, profile: Profile) -> Reading | None:
     """The profile's first measure, if the instrument answers as the profile says."""
-    channel = _first_channel(instrument.address, profile)
+    channel = _channel_of(instrument.address, profile)
     readings: dict[str, Reading] = {}
     try:
-        make_devices(line.settings, [channel], line.monitor)[1][0].read(line, readings)
+        make_devices(line, [channel])[0].read(line, readings)
     except ReadError:
         return None
     return readings[channel.tag]

@@ -138,9 +138,7 @@ class Profile(Strict):
             if self.protocol == "modbus" and measure.at is None:
                 raise ValueError(f'The measure "{name}" needs a register.')
             if measure.wide_registers and measure.type.endswith("16"):
-                raise ValueError(
-                    "A wide register holds 32 bits. Give a 32-bit type, or remove wide_registers."
-                )
+                raise ValueError("A wide register holds 32 bits. Use a 32-bit type or remove wide_registers.")
             if measure.order_from and set(measure.order_from.codes.values()) - set(ORDERS):
                 raise ValueError("The codes of order_from must be ABCD, CDAB, BADC or DCBA.")
             lone_group = measure.group == "value" and groups.groups == 1
@@ -160,9 +158,5 @@ def shipped_names() -> list[str]:
     return sorted(path.stem for path in _FOLDER.glob("*.toml"))
 
 
-def parse_profile(text: str) -> Profile:
-    return Profile.model_validate(tomllib.loads(text))
-
-
 def shipped_profile(name: str) -> Profile:
-    return parse_profile((_FOLDER / f"{name}.toml").read_text(encoding="utf-8"))
+    return Profile.model_validate(tomllib.loads((_FOLDER / f"{name}.toml").read_text(encoding="utf-8")))

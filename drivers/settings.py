@@ -9,7 +9,7 @@ Protocol: TypeAlias = Literal[
     "modbus-tcp", "modbus-rtu-over-tcp", "modbus-rtu", "modbus-ascii", "ascii", "hart"
 ]
 Master: TypeAlias = Literal["primary", "secondary"]
-HOST_PROTOCOLS = ("modbus-tcp", "modbus-rtu-over-tcp")
+HOST_PROTOCOLS: tuple[Protocol, ...] = ("modbus-tcp", "modbus-rtu-over-tcp")
 
 
 def family_of(protocol: Protocol) -> Family:

@@ -39,8 +39,8 @@ def listen(link: Link, settings: BusSettings, seconds: float) -> Traffic:
     sniffers: dict[Protocol, Sniffer] = {binary: Sniffer(binary), "modbus-ascii": Sniffer("modbus-ascii")}
     traffic = Traffic(settings)
     heard = b""
-    began = time.perf_counter()
-    while (now := time.perf_counter()) < began + seconds * (3 if traffic.is_busy else 1):
+    began = now = time.perf_counter()
+    while now < began + seconds * (3 if traffic.is_busy else 1) and len(heard) < _MOST_BYTES:
         try:
             data = link.receive(0.02)
         except LinkError:
@@ -49,8 +49,7 @@ def listen(link: Link, settings: BusSettings, seconds: float) -> Traffic:
         traffic.heard += len(data.strip(STRAY))
         for monitor in (*sniffers.values(), traffic.hart):
             monitor.hear(data, now)
-        if len(heard) >= _MOST_BYTES:
-            break
+        now = time.perf_counter()
     protocol: Protocol = "hart" if traffic.hart.frames else settings.protocol
     for name, sniffer in sniffers.items():
         sniffer.hear(b"", now + 10)

@@ -166,17 +166,14 @@ class StreamingDevice:
                 readings[channel.tag] = _reading(reply, channel)
 
 
-def request_of(channel: ChannelAddress) -> bytes:
-    request = channel.profile.request.replace("{address}", channel.profile.address_text(channel.address))
-    return request.replace("{input}", str(channel.input)).encode("ascii")
-
-
 def text_devices(
     channels: Sequence[ChannelAddress], monitor: TextMonitor
 ) -> list[PolledDevice | StreamingDevice]:
     by_request: dict[bytes, list[ChannelAddress]] = {}
     for channel in channels:
-        by_request.setdefault(request_of(channel), []).append(channel)
+        request = channel.profile.request.replace("{address}", channel.profile.address_text(channel.address))
+        request = request.replace("{input}", str(channel.input))
+        by_request.setdefault(request.encode("ascii"), []).append(channel)
     devices = [
         PolledDevice(asked, group, monitor) if asked else StreamingDevice(group)
         for asked, group in by_request.items()

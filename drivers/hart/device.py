@@ -20,9 +20,8 @@ class HartDevice:
         self.sender: Hashable = int(channels[0].address)
         self._monitor = monitor
         self._short = bytes((int(channels[0].address),))
-        self._command: Literal[1, 3] = (
-            1 if all(channel.measure.variable == "pv" for channel in channels) else 3
-        )
+        only_pv = all(channel.measure.variable == "pv" for channel in channels)
+        self._command: Literal[1, 3] = 1 if only_pv else 3
         self._identity: framing.Identity | None = None
 
     def read(self, line: Line, readings: dict[str, Reading]) -> None:

@@ -16,7 +16,7 @@ BURST, REQUEST, REPLY = 1, 2, 6
 VALUE_COMMANDS = (1, 3)
 _BURST_MODE = 0x40
 _START = re.compile(rb"\xff[\x01\x02\x06\x81\x82\x86]")
-_VARIABLES = ("pv", "sv", "tv", "qv")
+VARIABLES = ("pv", "sv", "tv", "qv")
 _UPDATE_FAILURE = 8
 
 
@@ -108,7 +108,7 @@ def variable(reply: Payload, command: int, name: str) -> Reading:
     if name == "current":
         field = b"\x27" + reply.data[:4]  # 39 is the code of milliamperes
     else:
-        start = (4 if command == 3 else 0) + 5 * _VARIABLES.index(name)
+        start = (4 if command == 3 else 0) + 5 * VARIABLES.index(name)
         field = reply.data[start : start + 5]
     if len(field) < 5:
         raise ReadError(Quality.DEVICE_ERROR, f"the instrument has no {name.upper()}")

@@ -71,7 +71,7 @@ class HartMonitor(BusMonitor):
         damaged = not whole or len(whole) < len(found)
         if self.arbiter.collided or (damaged and self.arbiter.has_other_master(self._heard_at)):
             return ReadError(
-                Quality.BAD_FRAME, "the request collided with the loop's other master", Reason.COLLISION
+                Quality.BAD_FRAME, "the request collided with the other master", Reason.COLLISION
             )
         if damaged:
             return None
@@ -114,7 +114,7 @@ class HartMonitor(BusMonitor):
 
     def why_silent(self, channel: ChannelAddress) -> str:
         if not self.frames:
-            return "bytes are arriving, but no HART value" if self.bytes else "the loop is silent"
+            return "bytes arrive, but no HART value" if self.bytes else "the loop is silent"
         if not self.senders(channel):
             return "the frames carry no polling address, so listening finds only address 0, alone on its loop"
         own = [frame for (sender, _), frame in self.frames.items() if sender in self.senders(channel)]

@@ -38,9 +38,7 @@ class AnotherMasterError(ReadError):
 
 
 class Line:
-    def __init__(
-        self, link: Link, settings: BusSettings, monitor: BusMonitor, trace: Trace | None = None
-    ) -> None:
+    def __init__(self, link: Link, settings: BusSettings, monitor: BusMonitor, trace: Trace | None) -> None:
         self.monitor = monitor
         self.pending = PendingReplies(settings.timeout)
         self.latency = 0.0
@@ -143,13 +141,11 @@ class Line:
         return error
 
     def _is_ambiguous(self, sender: Hashable, now: float) -> bool:
-        """Whether a request that we did not hear, or sent before reconnecting, may have a reply on its way."""
+        """Whether a reply may be coming to a request that we missed, or sent before reconnecting."""
         if self._is_tcp:
             return False
-        unheard = not self._close_checks and (
-            sender not in self._answered or now < self._foreign_at + _CAUTION_S
-        )
-        return unheard or self.pending.has_missed(sender)
+        unheard = sender not in self._answered or now < self._foreign_at + _CAUTION_S
+        return (unheard and not self._close_checks) or self.pending.has_missed(sender)
 
     def _record_reply(self, sender: Hashable, reply: object, ahead: dict[Hashable, float]) -> None:
         now = time.perf_counter()
@@ -171,13 +167,10 @@ class Line:
         """A `queued` sender's time starts only when the gateway is done with those ahead of it."""
         heard = b""
         replies: Sequence[T | ReadError] = ()
+        may_queue = queued is not ANYONE and self.reply_wait >= self.timeout
         while len(heard) < MAX_FRAME:
             now = time.perf_counter()
-            waiting = (
-                queued is not ANYONE
-                and self.reply_wait >= self.timeout
-                and self.pending.queue_ends(queued, now) > now
-            )
+            waiting = may_queue and self.pending.queue_ends(queued, now) > now
             deadline = now + self.timeout if waiting else deadline
             left = deadline - now
             data = self._receive(max(0.0, min(left, _GARBLED_WAIT) if replies or waiting else left))
@@ -201,11 +194,8 @@ class Line:
                 pass
             heard, now = self.listen(wait), time.perf_counter()
             busy = self.monitor.is_busy(now)
-            if (
-                busy
-                and now > deadline
-                and (now < self._foreign_at + _CAUTION_S or self.monitor.is_shared(now))
-            ):
+            recently_foreign = now < self._foreign_at + _CAUTION_S
+            if busy and now > deadline and (recently_foreign or self.monitor.is_shared(now)):
                 raise AnotherMasterError
             if now > deadline or not (busy or heard):
                 return

@@ -1,7 +1,8 @@
 """Reading by listening only. Each value is returned once, and a channel that is not heard times out."""
 
 import time
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
+from typing import Protocol
 
 from drivers.line.exchange import Line
 from drivers.line.pending_replies import ANYONE
@@ -11,18 +12,19 @@ from drivers.settings import ChannelAddress
 _LONGEST_GAP_S = 1.0  # after this long, the port's buffer may have overflowed
 
 
-class PassiveDevice:
-    """A device that is never polled. `take` returns a new reading, and `why_silent` says why there is none."""
+class Listener(Protocol):
+    def take(self, channel: ChannelAddress) -> Reading | None: ...
 
-    def __init__(
-        self,
-        channels: Sequence[ChannelAddress],
-        take: Callable[[ChannelAddress], Reading | None],
-        why_silent: Callable[[ChannelAddress], str],
-    ) -> None:
+    def why_silent(self, channel: ChannelAddress) -> str: ...
+
+
+class PassiveDevice:
+    """A device that is never polled. Its values come from a listener that watches the line."""
+
+    def __init__(self, channels: Sequence[ChannelAddress], listener: Listener) -> None:
         self.channels = channels
         self.sender: Hashable = ANYONE
-        self._take, self._why_silent = take, why_silent
+        self._listener = listener
         self._heard_at: dict[str, float] = {}
         self._listened_at = -_LONGEST_GAP_S
 
@@ -33,7 +35,7 @@ class PassiveDevice:
                     break
             line.monitor.forget()
             for channel in self.channels:
-                self._take(channel)  # discarded, because its age is unknown
+                self._listener.take(channel)  # discarded, because its age is unknown
         line.listen(wait)
         self._listened_at = time.perf_counter()
 
@@ -41,9 +43,10 @@ class PassiveDevice:
         self.listen(line, 0.0)
         now = time.perf_counter()
         for channel in self.channels:
-            if reading := self._take(channel):
-                readings[channel.tag], self._heard_at[channel.tag] = reading, now
+            if reading := self._listener.take(channel):
+                readings[channel.tag] = reading
+                self._heard_at[channel.tag] = now
             elif now - self._heard_at.setdefault(channel.tag, now) <= line.timeout:
                 readings[channel.tag] = failed(Quality.SKIPPED, "no new value has been received")
             else:
-                readings[channel.tag] = failed(Quality.TIMEOUT, self._why_silent(channel))
+                readings[channel.tag] = failed(Quality.TIMEOUT, self._listener.why_silent(channel))

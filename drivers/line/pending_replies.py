@@ -10,12 +10,13 @@ _STALE_TIMEOUTS = 4.5  # a reply may come three timeouts late, so four after its
 _QUEUE_TIMEOUTS = 8.0  # a gateway may spend this long on a dead address, retries and all
 _WATCHED_S = 3.0
 _MOST_HEARD = 4096
+_Finder = Callable[[bytes], Sequence[object]]
 
 
 @dataclass
 class _Unanswered:
     sender: Hashable
-    find: Callable[[bytes], Sequence[object]]
+    find: _Finder
     sent: float
     heard: bytes = b""
     queued: bool = True  # no later request has been answered
@@ -32,9 +33,8 @@ class PendingReplies:
 
     def free_at(self, sender: Hashable) -> float:
         """The time until which a late reply could be mistaken for this sender's."""
-        return max(
-            (until for key, until in self._until.items() if indistinguishable(key, sender)), default=0.0
-        )
+        ends = (until for key, until in self._until.items() if indistinguishable(key, sender))
+        return max(ends, default=0.0)
 
     def has_missed(self, sender: Hashable) -> bool:
         return self.free_at(sender) > 0
@@ -42,9 +42,7 @@ class PendingReplies:
     def expect(self, sender: Hashable, since: float) -> None:
         self._until[sender] = since + _STALE_TIMEOUTS * self.timeout
 
-    def give_up(
-        self, sender: Hashable, find: Callable[[bytes], Sequence[object]], sent: float, heard: bytes
-    ) -> None:
+    def give_up(self, sender: Hashable, find: _Finder, sent: float, heard: bytes) -> None:
         self._unanswered.append(_Unanswered(sender, find, sent, heard))
 
     def clear(self, sender: Hashable) -> None:

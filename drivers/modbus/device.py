@@ -56,10 +56,9 @@ class ModbusDevice:
             return result
 
         for channel in self.channels:
+            guard = self._guards[channel.tag]
             try:
-                readings[channel.tag] = interpret(
-                    channel.measure, channel.input, fetch, self._guards[channel.tag]
-                )
+                readings[channel.tag] = interpret(channel.measure, channel.input, fetch, guard)
             except ReadError as error:
                 readings[channel.tag] = error.reading
         if failure:
@@ -127,7 +126,5 @@ class ModbusDevice:
                     del self._misnumbered[span]
                     return
             if shown:
-                detail = (
-                    f"register {span.start} reads zero, but {meant.table} register {meant.start} does not"
-                )
+                detail = f"register {span.start} reads zero, unlike {meant.table} register {meant.start}"
                 results[span] = ReadError(Quality.DEVICE_ERROR, detail, Reason.REGISTER_NUMBERING)

@@ -6,6 +6,7 @@ function and a wrong length, and fails on an echo or a stray byte.
 
 import re
 import struct
+from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
 from pymodbus.framer import FramerAscii, FramerRTU, FramerSocket
@@ -19,7 +20,7 @@ Replies: TypeAlias = list[bytes | ReadError]
 _FUNCTIONS = {"holding": 3, "input": 4}
 _DECODER = DecodePDU(is_server=False)
 _RTU, _ASCII, _TCP = FramerRTU(_DECODER), FramerAscii(_DECODER), FramerSocket(_DECODER)
-ASCII_FRAME = re.compile(rb":((?:[0-9A-Fa-f]{2}){4,})\r\n")
+_ASCII_FRAME = re.compile(rb":((?:[0-9A-Fa-f]{2}){4,})\r\n")
 _REFUSALS = {
     1: "it does not have this register table",
     2: "it has no such register",
@@ -70,6 +71,13 @@ def prepare(protocol: str, address: int, span: Span, transaction: int) -> tuple[
     return request, lambda heard: _rtu_replies(heard, request, span)
 
 
+def ascii_frames(heard: bytes) -> Iterator[tuple[re.Match[bytes], bytes, bool]]:
+    """Each Modbus ASCII frame: where it is, its address and PDU, and whether its checksum is right."""
+    for match in _ASCII_FRAME.finditer(heard):
+        whole = bytes.fromhex(match[1].decode())
+        yield match, whole[:-1], FramerAscii.check_LRC(whole[:-1], whole[-1])
+
+
 def _answer(body: bytes, address: int, span: Span) -> bytes | ReadError | None:
     """The registers or the refusal in an address and PDU; None if it answers something else."""
     function, size = _FUNCTIONS[span.table], span.size
@@ -103,12 +111,8 @@ def _rtu_replies(heard: bytes, request: bytes, span: Span) -> Replies:
 
 
 def _ascii_replies(heard: bytes, address: int, span: Span) -> Replies:
-    replies: Replies = []
-    for digits in ASCII_FRAME.findall(heard):
-        frame = bytes.fromhex(digits.decode())
-        if (answer := _answer(frame[:-1], address, span)) is not None:
-            replies.append(answer if FramerAscii.check_LRC(frame[:-1], frame[-1]) else GarbledError())
-    return replies
+    answers = ((_answer(body, address, span), intact) for _, body, intact in ascii_frames(heard))
+    return [answer if intact else GarbledError() for answer, intact in answers if answer is not None]
 
 
 def _tcp_replies(heard: bytes, request: bytes, span: Span) -> Replies:

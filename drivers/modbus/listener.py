@@ -18,9 +18,7 @@ class ModbusListener:
     def __init__(self, sniffer: Sniffer, channels: Sequence[ChannelAddress], lifetime: float) -> None:
         """A status or unit register stays valid for `lifetime` seconds after it was heard."""
         self._sniffer, self._lifetime = sniffer, lifetime
-        self._wanted = [
-            (channel, span) for channel in channels for span in spans_of(channel.measure, channel.input)
-        ]
+        self._wanted = [(each, span) for each in channels for span in spans_of(each.measure, each.input)]
         self._latest: dict[tuple[str, Span], Read] = {}
         self._returned: dict[str, Read] = {}
         self._guards = {channel.tag: IntegerGuard() for channel in channels}
@@ -49,9 +47,7 @@ class ModbusListener:
 
     def why_silent(self, channel: ChannelAddress) -> str:
         if not self._sniffer.addresses:
-            return (
-                "bytes are arriving, but no Modbus request" if self._sniffer.bytes else "the line is silent"
-            )
+            return "bytes arrive, but no Modbus request" if self._sniffer.bytes else "the line is silent"
         if int(channel.address) not in self._sniffer.addresses:
             polled = ", ".join(map(str, sorted(self._sniffer.addresses)))
             return f"the other master polls only addresses {polled}"

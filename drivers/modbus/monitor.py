@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pymodbus.framer import FramerAscii, FramerRTU
+from pymodbus.framer import FramerRTU
 
 from drivers.line.monitor import BusMonitor, received
-from drivers.modbus.framing import ASCII_FRAME
+from drivers.modbus.framing import ascii_frames
 from drivers.quality import ReadError
 
 _TCP_FRAME = re.compile(rb"(..)\0\0\0(.)(..+)", re.S)
@@ -34,10 +34,7 @@ class ModbusMonitor(BusMonitor):
 
 def _frames(heard: bytes) -> Iterator[_Frame]:
     """The frames that these bytes are sure to be, by a checksum or a stated length."""
-    for digits in ASCII_FRAME.findall(heard):
-        whole = bytes.fromhex(digits.decode())
-        if FramerAscii.check_LRC(whole[:-1], whole[-1]):
-            yield _Frame("ASCII", whole[:-1])
+    yield from (_Frame("ASCII", body) for _, body, intact in ascii_frames(heard) if intact)
     for rest in (heard[at:] for at in range(_MOST_STRAY + 1)):
         if (match := _TCP_FRAME.match(rest)) and 3 <= match[2][0] <= len(match[3]):
             yield _Frame("TCP", match[3][: match[2][0]], match[1])

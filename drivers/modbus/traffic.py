@@ -8,10 +8,10 @@ import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pymodbus.framer import FramerAscii, FramerRTU
+from pymodbus.framer import FramerRTU
 
 from drivers.line.exchange import STRAY
-from drivers.modbus.framing import ASCII_FRAME
+from drivers.modbus.framing import ascii_frames
 
 READS = (3, 4)
 _EIGHT_BYTES = (1, 2, 3, 4, 5, 6)
@@ -63,11 +63,9 @@ class Splitter:
         return [None, frame] if _is_junk(junk) else [frame]
 
     def _text_frame(self) -> tuple[int, int, Frame] | None:
-        if not (match := ASCII_FRAME.search(self.rest)):
-            return None
-        whole = bytes.fromhex(match[1].decode())
-        frames = _parse(whole[:-1]) if FramerAscii.check_LRC(whole[:-1], whole[-1]) else iter(())
-        return match.start(), match.end(), next(frames, None)
+        for match, body, intact in ascii_frames(self.rest):
+            return match.start(), match.end(), next(_parse(body), None) if intact else None
+        return None
 
     def _binary_frame(self, awaited: Request | None, final: bool) -> tuple[int, int, Frame] | None:
         data = self.rest
@@ -75,7 +73,7 @@ class Splitter:
             sizes = sorted(_sizes(data[at : at + 7]))
             whole = [n for n in sizes if at + n <= len(data) and _is_checked(data[at : at + n])]
             frames = [(n, frame) for n in whole for frame in _parse(data[at : at + n - 2])]
-            # A frame with a zero byte after it passes its check again, so some fit both a request and a reply.
+            # A frame with a zero byte after it passes its check again, so it may be a request or a reply.
             wanted = [(n, f) for n, f in frames if isinstance(f, Reply) and awaited and answers(f, awaited)]
             asked = [(n, f) for n, f in frames if isinstance(f, Request)]
             if not final and _may_grow(data[at:], awaited, wanted, sizes):
@@ -108,7 +106,7 @@ def _sizes(head: bytes) -> set[int]:
 def _may_grow(
     data: bytes, awaited: Request | None, wanted: list[tuple[int, Reply]], sizes: list[int]
 ) -> bool:
-    """Whether these bytes could still become the awaited reply, or a request in place of a short one."""
+    """Whether these bytes could still become the awaited reply, or a request instead of a short one."""
     if not awaited or awaited.function not in READS:
         return False
     if len(data) >= sizes[-1] or tuple(data[:2]) != awaited[:2]:

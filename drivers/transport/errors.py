@@ -47,9 +47,7 @@ def open_error(name: str, settings: BusSettings, error: Exception, present: Sequ
     setting = settings.serial_format
     if windows == _WINDOWS_DRIVER_FAILED:
         # Drivers give it for a setting that they lack, as well as when they have failed.
-        advice = (
-            "Plug the adapter in again. If it is a CH340 and this keeps happening, install an older driver."
-        )
+        advice = "Plug the adapter in again. If it is a CH340 and keeps failing, install an older driver."
         if configuring:
             return SettingError(f"The driver of {name} failed to set {setting} (Windows error 31). {advice}")
         return LinkError(f"The driver of {name} failed (Windows error 31). {advice}")

@@ -14,7 +14,7 @@ from drivers.transport.ports import AdapterFinder, present_ports, real_name
 from drivers.transport.rts import send_keyed
 from drivers.transport.url_ports import Rfc2217ListeningPort, Rfc2217Port, SocketPort
 
-__all__ = ["CHUNK", "Link", "LinkError", "SerialLink", "SettingError", "TcpLink", "make_link"]
+__all__ = ["Link", "LinkError", "SerialLink", "SettingError", "TcpLink", "make_link"]
 
 CHUNK = 4096
 _SERIAL_TICK = 0.01
@@ -153,16 +153,16 @@ def _lost(settings: BusSettings) -> LinkError:
 
 
 def _unopened(name: str, settings: BusSettings) -> serial.Serial:
-    write_timeout = max(settings.timeout, 1.0)
+    limit = max(settings.timeout, 1.0)
     port: serial.SerialBase
     if name.lower().startswith("rfc2217://"):
         kind = Rfc2217ListeningPort if settings.leaves_port_as_found else Rfc2217Port
         port = kind(timeout=_SERIAL_TICK)  # it refuses a write timeout; its socket has one
     elif name.lower().startswith("socket://"):
-        port = SocketPort(timeout=_SERIAL_TICK, write_timeout=write_timeout)
+        port = SocketPort(timeout=_SERIAL_TICK, write_timeout=limit)
     else:
         return serial.serial_for_url(
-            name, do_not_open=True, timeout=_SERIAL_TICK, write_timeout=write_timeout, exclusive=True
+            name, do_not_open=True, timeout=_SERIAL_TICK, write_timeout=limit, exclusive=True
         )
     port.port = name
     return cast(serial.Serial, port)

@@ -11,7 +11,7 @@ _LONGEST_STALL = 1.0
 
 
 def send_keyed(port: serial.Serial, data: bytes, settings: BusSettings) -> None:
-    """Times the send with the clock, because `flush` returns early on USB, and up to 50 ms late on Windows."""
+    """Timed by the clock, because `flush` returns early on USB, and up to 50 ms late on Windows."""
     character = settings.bits_per_character / settings.baud
     # No reply starts within a character, and the last byte is the checksum, which must not be clipped.
     tail = max(character, _USB_DELAY)

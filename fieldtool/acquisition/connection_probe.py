@@ -52,10 +52,8 @@ class ConnectionProbe:
 
     def try_all(self) -> None:
         bus = self._bus
-        raw = {
-            channel.tag: self._pollers.raw.get(channel.tag, self._readings[channel.tag])
-            for channel in bus.channels
-        }
+        latest = self._readings | self._pollers.raw  # unconverted, wherever the bus has given one
+        raw = {channel.tag: latest[channel.tag] for channel in bus.channels}
         shared = any(reading.reason is Reason.ANOTHER_MASTER for reading in raw.values())
         if bus.settings.listen or not bus.is_open or shared:
             return
@@ -95,11 +93,8 @@ class ConnectionProbe:
             first = f'timeout = "{base.timeout:g} s"'
         trials = {first: base}  # by the keys to add to the skid file, in the order to try them
         also = f"{first} and " if first else ""
-        pauses = {
-            f'{also}pause = "{each:g} s"': replace(base, pause=each)
-            for each in _PAUSES_S
-            if each > stated.pause
-        }
+        longer = [each for each in _PAUSES_S if each > stated.pause]
+        pauses = {f'{also}pause = "{each:g} s"': replace(base, pause=each) for each in longer}
         # A long pause can also outlast an instrument's start, at a cost to every later sample.
         trials |= dict(list(pauses.items())[:-1])
         trials[f'{also}connect_delay = "{delay:g} s"'] = replace(base, connect_delay=delay)
@@ -125,15 +120,13 @@ class ConnectionProbe:
             self._readings[tag] = self._pollers.convert(tag, reading)
             self._pollers.answered = True
         else:
-            self._fixes[tag] = (
-                "It answered on a retry. If this happens again, check the wiring and termination."
-            )
+            self._fixes[tag] = "It answered on a retry. If it fails again, check the wiring and termination."
 
     def _read(self, settings: BusSettings, devices: list[Device]) -> tuple[dict[str, Reading], float]:
         """Reconnects, and polls the devices and one other twice. Gives what stayed good, and the latency."""
         bus, line = self._bus, self._bus.line
         before = [each for each in bus.devices if each not in devices and line.may_ask(each.sender)][:1]
-        time.sleep(max(self._wait_for_late_replies(devices) - settings.connect_delay, 0))
+        time.sleep(max(self._seconds_until_free(devices) - settings.connect_delay, 0))
         line.tune(settings)
         bus.open()
         asked = sorted([*before, *devices], key=bus.devices.index)
@@ -144,8 +137,8 @@ class ConnectionProbe:
             good = {tag: reading for tag, reading in again.items() if tag in good}
         return good, slowest
 
-    def _wait_for_late_replies(self, devices: list[Device]) -> float:
-        """The seconds until these devices may be asked again."""
+    def _seconds_until_free(self, devices: list[Device]) -> float:
+        """How long until no late reply can arrive from these devices."""
         free_at = max(self._bus.line.pending.free_at(each.sender) for each in devices)
         return max(min(free_at - time.perf_counter(), 2 * _LONG_TIMEOUT_S[1]), 0)
 
@@ -171,20 +164,18 @@ class ConnectionProbe:
             self._try_change(channel, {"type": signed}, f'type = "{signed}"')
         elif meant and (reading.quality is not Quality.GOOD or reading.value == 0):
             table = f' and table = "{meant.table}"' if meant.table != measure.table else ""
-            self._try_change(
-                channel, {"at": meant.start, "table": meant.table}, f"register = {meant.start}{table}"
-            )
+            keys = f"register = {meant.start}{table}"
+            self._try_change(channel, {"at": meant.start, "table": meant.table}, keys)
 
     def _try_change(self, channel: ChannelAddress, changes: dict[str, object], keys: str) -> None:
         changed = replace(channel, measure=channel.measure.model_copy(update=changes))
         device = ModbusDevice(self._bus.settings.protocol, [changed], iter(range(0xF000, 0xFFFF)))
-        time.sleep(self._wait_for_late_replies([device]))
+        time.sleep(self._seconds_until_free([device]))
         raw = self._round([device], [])[0].get(channel.tag)
         if raw and raw.value and (reading := self._pollers.convert(channel.tag, raw)).quality is Quality.GOOD:
-            self._fixes[channel.tag] = (
-                f"With {keys} it reads {reading.value:.6g} {self._pollers.skid.channel(channel.tag).unit.label}. "
-                f"If the instrument's display agrees, set that in [channel.{channel.tag}]."
-            )
+            value = f"{reading.value:.6g} {self._pollers.skid.channel(channel.tag).unit.label}"
+            advice = f"If the instrument's display agrees, set that in [channel.{channel.tag}]."
+            self._fixes[channel.tag] = f"With {keys} it reads {value}. {advice}"
 
 
 def _may_be_timing(reading: Reading) -> bool:

@@ -44,7 +44,7 @@ def device_unit(skid: Skid, channel: Channel, reported: str | None, reference: s
     if unit.kind == "pressure":
         if measure.reference_if and measure.reference_if.gas and not skid.fluid.is_gas:
             reference = None
-        unit, further = _with_basis(channel, measure, unit, unit.basis if own else "", stated, reference)
+        unit, further = _with_basis(channel, measure, unit, own, stated, reference)
     elif unit.kind == "flow":
         if unit.basis not in _FLOWS.get(reference or "", (unit.basis,)):
             raise _bad_unit(f"this measure is its {reference} flow, which cannot be in {unit.name}")
@@ -86,15 +86,12 @@ def _reported(
 
 
 def _with_basis(
-    channel: Channel,
-    measure: Measure,
-    unit: Unit,
-    own_basis: Basis,
-    stated: Unit | None,
-    reference: str | None,
+    channel: Channel, measure: Measure, unit: Unit, own: bool, stated: Unit | None, reference: str | None
 ) -> tuple[Unit, Guess | None]:
     of_reading = _BASES.get(reference, "")
-    reported = own_basis or (of_reading if reference != measure.reference else "")
+    reported = unit.basis if own else ""
+    if not reported and reference != measure.reference:
+        reported = of_reading
     of_skid = stated.basis if stated else _BASES.get(channel.device_unit, "")
     unit = unit.on_basis(reported or of_skid or of_reading or channel.unit.basis or "gauge")
     if reported or of_skid or (of_reading and not measure.reference_if):

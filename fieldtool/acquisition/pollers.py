@@ -19,7 +19,7 @@ from fieldtool.acquisition.merger import Merger
 from fieldtool.errors import InputError, NoAnswerError
 from fieldtool.skid import Skid
 
-SILENT = (Quality.TIMEOUT, Quality.DISCONNECTED, Quality.SKIPPED, Quality.MISSING, Quality.GAP)
+_SILENT = (Quality.TIMEOUT, Quality.DISCONNECTED, Quality.SKIPPED, Quality.MISSING, Quality.GAP)
 _IDLE_S = 0.02
 _RETRY_S = 0.25
 
@@ -112,7 +112,7 @@ class Pollers:
             reading = readings[tag] = self.convert(tag, raw)
             if raw.quality is not Quality.SKIPPED:
                 self.raw[tag], self.latest[tag] = raw, reading
-            if reading.quality not in SILENT:
+            if reading.quality not in _SILENT:
                 self.answered = True
         return readings
 

@@ -103,7 +103,7 @@ def test_scan_finds_addresses_suggests_a_profile_and_shows_each_order():
             "instruments"
         ]
         assert (
-            'May be profile = "keller-30"'
+            'It may be profile = "keller-30"'
             in run("scan", "--port", simulation.target, "--addresses", "1", "--timeout", "2s").stdout
         )
     assert [(each["address"], each["baud"]) for each in found] == [(2, 9600), (3, 9600)]

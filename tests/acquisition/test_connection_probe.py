@@ -1,4 +1,4 @@
-"""`read` tries the likely mends, and names the key that worked."""
+"""`read` tries the likely fixes, and names the key that worked."""
 
 import re
 import struct
@@ -21,14 +21,14 @@ from tests.wires import Scripted, rtu, skid_file
         ("busy-at-first", "modbus-tcp", "connect_delay"),
     ],
 )
-def test_the_key_that_is_named_mends_it(site, protocol, key):
+def test_the_key_that_is_named_fixes_it(site, protocol, key):
     with simulate(site=site, protocol=protocol, timeout=0.3) as simulation:
         text = simulation.skid_file.read_text()
-        said = run("read", simulation.skid_file, code=None).stderr
-        (mend,) = set(re.findall(r'It answers with (\w+ = "[^"]+"): add that to \[bus.sim\]', said))
-        assert mend.startswith(key)
-        Path("mended.toml").write_text(re.sub(f"(?m)^{key} = .*", "", text) + mend)
-        assert {each["quality"] for each in run_json("read", "mended.toml")["channels"].values()} == {"good"}
+        message = run("read", simulation.skid_file, code=None).stderr
+        (fix,) = set(re.findall(r'It answers with (\w+ = "[^"]+"): add that to \[bus.sim\]', message))
+        assert fix.startswith(key)
+        Path("fixed.toml").write_text(re.sub(f"(?m)^{key} = .*", "", text) + fix)
+        assert {each["quality"] for each in run_json("read", "fixed.toml")["channels"].values()} == {"good"}
 
 
 @pytest.mark.parametrize("site", [None, "zeros"])
@@ -45,9 +45,9 @@ def test_a_manuals_register_number(site):
 def test_a_small_negative_read_as_unsigned():
     keys = {"register": 0, "type": "uint16", "scale": 0.001, "unit": "barg"}
     with Scripted(lambda request: tcp(request, struct.pack(">h", -12))) as device:
-        said = run("read", path := skid_file("modbus-tcp", device.host, {"X": keys}, timeout=2)).stderr
+        message = run("read", path := skid_file("modbus-tcp", device.host, {"X": keys}, timeout=2)).stderr
         assert 'set type = "int16"' in run("record", path, "--duration", "0.6s").output
-    assert 'With type = "int16" it reads -0.012 barg' in said
+    assert 'With type = "int16" it reads -0.012 barg' in message
 
 
 def test_one_read_finds_out_that_a_merged_read_is_ignored():
@@ -68,7 +68,7 @@ def test_registers_of_32_bits(protocol):
     assert re.match(r"With wide_registers = true it reads 1(49|50)", advice)
 
 
-def test_a_short_pause_is_not_hidden_by_the_care_of_a_first_round():
+def test_a_short_pause_is_found_although_the_first_round_waits_after_each_reply():
     times = [0.0]
 
     def answer(_):
@@ -77,5 +77,5 @@ def test_a_short_pause_is_not_hidden_by_the_care_of_a_first_round():
 
     channels = {f"R{register}": {"register": register, "unit": "psig"} for register in (10, 200)}
     with Scripted(answer) as device:
-        said = run("read", skid_file("modbus-rtu", device.host, channels, rate="5 Hz", timeout=0.4)).stderr
-    assert 'It answers with pause = "0.05 s"' in said
+        message = run("read", skid_file("modbus-rtu", device.host, channels, rate="5 Hz", timeout=0.4)).stderr
+    assert 'It answers with pause = "0.05 s"' in message

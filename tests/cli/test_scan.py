@@ -18,20 +18,20 @@ def rig_at(site, protocol):
 def test_on_a_busy_line_it_stays_silent_and_lists_what_it_hears():
     with rig_at("plc", "modbus-rtu") as rig:
         found = run_json("scan", "--port", rig.target, "--listen", "0.7s")
-        said = run("scan", "--port", rig.target, "--listen", "0.5s").stdout
+        message = run("scan", "--port", rig.target, "--listen", "0.5s").stdout
         assert not rig.wire.heard
     assert found["busy"]
     assert [each["address"] for each in found["instruments"]] == [1, 2, 3]
     registers = {each["register"]: each for each in found["instruments"][0]["registers"]}
     assert list(registers) == list(range(8))
     assert 145 < float(registers[2]["float32"]["ABCD"]) < 155
-    assert "listen = true" in said
+    assert "listen = true" in message
 
 
 @pytest.mark.parametrize(
     ("site", "protocol", "key"), [("burst", "hart", "values"), (None, "ascii-stream", "lines")]
 )
-def test_it_hears_what_sends_unasked(site, protocol, key):
+def test_it_hears_streamed_values_and_bursts(site, protocol, key):
     with rig_at(site, protocol) as rig:
         (found,) = run_json("scan", "--port", rig.target, "--listen", "0.8s")["instruments"]
         assert not rig.wire.heard
@@ -47,8 +47,8 @@ def test_a_broadcast_is_not_listed_as_an_instrument():
 
 def test_it_sends_nothing_into_traffic_that_it_cannot_read():
     with Scripted(None, greeting=bytes(range(0x91, 0xB0))) as device:
-        said = run("scan", "--port", f"socket://{device.host}", "--listen", "0.3s", code=3).stderr
-    assert "nothing was asked" in said
+        message = run("scan", "--port", f"socket://{device.host}", "--listen", "0.3s", code=3).stderr
+    assert "no requests were sent" in message
     assert not device.heard
 
 

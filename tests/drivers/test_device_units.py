@@ -1,4 +1,4 @@
-"""Whose word decides a unit, and what is said to have been assumed."""
+"""Which source decides a unit, and how an assumption is reported."""
 
 import re
 import struct
@@ -36,8 +36,8 @@ def read(transcript, keys, fluid="air"):
         polling(skid_file(protocol, device.host, {"X": keys}, fluid=fluid, timeout=3, baud=19200)) as pollers,
     ):
         reading = pollers.read_once()["X"]
-    said = assumption(pollers.skid, pollers.skid.channel("X"), reading)
-    return reading.quality.label if reading.quality else reading.value, said
+    message = assumption(pollers.skid, pollers.skid.channel("X"), reading)
+    return reading.quality.label if reading.quality else reading.value, message
 
 
 def near(expected):
@@ -147,11 +147,11 @@ def test_value(instrument, keys, expected):
         (ADAM, {"unit": "barg"}, "sends mA"),
     ],
 )
-def test_the_keys_that_an_assumption_names_settle_it_and_keep_the_value(instrument, keys, words):
+def test_the_keys_that_an_assumption_names_confirm_it_and_keep_the_value(instrument, keys, words):
     transcript, keys = instrument[0], instrument[1] | keys
-    value, said = read(transcript, keys)
-    assert words in said
-    assert read(transcript, keys | dict(re.findall(r'(\w+) = "(.*?)"', said))) == (near(value), "")
+    value, message = read(transcript, keys)
+    assert words in message
+    assert read(transcript, keys | dict(re.findall(r'(\w+) = "(.*?)"', message))) == (near(value), "")
 
 
 @pytest.mark.parametrize(
@@ -169,11 +169,11 @@ def test_nothing_is_assumed(instrument, keys):
     assert read(instrument[0], instrument[1] | keys)[1] == ""
 
 
-def test_a_range_is_not_in_device_unit_and_that_is_said():
+def test_a_range_is_not_in_device_unit_and_that_is_reported():
     keys = LOOP | {"profile": "waveshare-8ch", "unit": "psig", "device_unit": "bara"}
-    value, said = read(waveshare(12000), keys)
+    value, message = read(waveshare(12000), keys)
     assert value == 150
-    assert "range is in psig, not bara" in said
+    assert "range is in psig, not bara" in message
 
 
 def test_an_alicat_on_a_liquid_is_not_absolute_and_its_setpoint_is_no_flow():

@@ -30,7 +30,7 @@ def tcp(request, data):
 
 
 @pytest.mark.parametrize("timeout", [0.3, 1.5])
-def test_a_late_reply_behind_a_gateway_is_not_taken_for_a_neighbours(timeout):
+def test_a_late_reply_behind_a_gateway_is_not_taken_for_a_neighbors(timeout):
     with site("gateway", timeout=timeout) as (rig, pollers):
         wait_for(lambda: all_good(pollers))
         rig.inject("late", seconds=0.1, channel="PT-101")
@@ -225,7 +225,7 @@ def test_a_streaming_gauge_among_polled_ones_spoils_none():
 
 
 @pytest.mark.parametrize(("at_two", "expected"), [(7.5, "device_error"), (0.0, 0.0)])
-def test_zero_from_a_manuals_register_number_is_good_only_if_the_other_sense_agrees(at_two, expected):
+def test_zero_from_a_manuals_register_number_is_good_only_if_the_zero_based_one_agrees(at_two, expected):
     def answer(request):
         return tcp(request, struct.pack(">f", at_two * (request[8:10] == b"\0\2")))
 

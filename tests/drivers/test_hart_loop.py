@@ -82,7 +82,7 @@ def test_it_takes_turns_with_a_primary_master():
 
 
 @pytest.mark.parametrize(("keys", "address"), [({}, 0x00), ({"master": "primary"}, 0x80)])
-def test_it_is_the_secondary_master_unless_told(keys, address):
+def test_it_is_the_secondary_master_by_default(keys, address):
     with (
         Scripted(lambda _: b"") as device,
         polling(skid_file("hart", device.host, CHANNEL, timeout=0.05, baud=19200, **keys)) as pollers,
@@ -97,7 +97,7 @@ def test_only_hart_has_a_master():
 
 
 @pytest.mark.parametrize(
-    ("answer", "said"),
+    ("answer", "message"),
     [
         (THEIR_REQUEST + THEIR_REPLY, "collided"),
         (OUR_REQUEST, "another master"),
@@ -106,14 +106,14 @@ def test_only_hart_has_a_master():
     ],
     ids=["the primary", "another secondary", "bursts", "another address"],
 )
-def test_what_came_in_place_of_the_reply_is_named(answer, said):
+def test_what_came_in_place_of_the_reply_is_named(answer, message):
     with (
         Scripted(lambda _: answer) as device,
         polling(skid_file("hart", device.host, CHANNEL, timeout=0.2)) as pollers,
     ):
         reading = pollers.read_once()["X"]
     assert reading.quality is Quality.BAD_FRAME
-    assert said in reading.detail
+    assert message in reading.detail
 
 
 def test_bursts_of_another_command_are_named_when_listening():

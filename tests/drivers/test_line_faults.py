@@ -123,7 +123,7 @@ def test_an_endless_frame_is_refused():
     )
 
 
-def test_a_dead_instrument_backs_off_while_its_neighbours_are_read():
+def test_a_dead_instrument_backs_off_while_its_neighbors_are_read():
     with (
         closing(Rig(load_scenario("low-reserve"), "modbus-rtu-over-tcp")) as rig,
         closing(Pollers(parse_skid(rig.skid_text(timeout=1)))) as pollers,
@@ -194,7 +194,7 @@ def test_nothing_but_reads_goes_on_the_wire(protocol, tmp_path):
         assert re.fullmatch(READS[protocol], b"".join(rig.wire.heard), re.S)
 
 
-def test_an_adapter_is_found_under_its_new_name_and_never_its_twin():
+def test_an_adapter_is_found_under_its_new_name_and_never_an_identical_one():
     def adapter(name, location, serial=None):
         return Port(name, "", (0x1A86, 0x7523), serial, location)
 
@@ -207,7 +207,7 @@ def test_an_adapter_is_found_under_its_new_name_and_never_its_twin():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pty")
-def test_a_missing_or_busy_port_gets_a_plain_message(tmp_path):
+def test_a_missing_or_busy_port_gets_a_clear_message(tmp_path):
     channels = {"X": {"register": 2, "unit": "psig"}}
     for command in (["read"], ["monitor"], ["record", "--duration", "0.1s"]):
         assert (

@@ -120,7 +120,7 @@ def test_a_setting_that_the_server_refuses_leaves_the_next_one_to_try():
             assert server.port.baudrate == 2400
 
 
-def test_a_plain_server_is_told_from_an_rfc2217_one():
+def test_a_plain_server_is_distinguished_from_an_rfc2217_one():
     with (
         Scripted(lambda _: b"") as server,
         pytest.raises(LinkError, match="use socket://") as caught,

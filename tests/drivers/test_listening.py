@@ -63,7 +63,7 @@ def test_listening_through_an_rfc2217_server_changes_nothing_on_its_port():
     assert {each["baud"] for each in found} == {None}
 
 
-def test_an_overheard_negative_in_an_unsigned_register_is_no_reading():
+def test_listening_rejects_a_negative_in_an_unsigned_register():
     channels = {"X": {"register": 2, "type": "uint16", "unit": "psig"}}
     with (
         Scripted(None, greeting=ask(1, 2, 1) + tell(1, struct.pack(">h", -5))) as device,
@@ -72,7 +72,7 @@ def test_an_overheard_negative_in_an_unsigned_register_is_no_reading():
         assert pollers.read_once()["X"].quality is Quality.OUT_OF_RANGE
 
 
-def test_polling_beside_a_plc_gives_no_wrong_value_and_names_the_mend():
+def test_polling_beside_a_plc_gives_no_wrong_value_and_names_the_fix():
     with closing(Rig(load_scenario("low-reserve"), "modbus-rtu", site="plc", pty=False, baud=2400)) as rig:
         Path("s.toml").write_text(text := rig.skid_text(timeout=0.2))
         with closing(Pollers(parse_skid(text))) as pollers:
@@ -80,8 +80,8 @@ def test_polling_beside_a_plc_gives_no_wrong_value_and_names_the_mend():
             assert "listen = true" in pollers.buses["sim"].stats.problem or "another master" in str(
                 pollers.raw
             )
-        said = run("read", "s.toml", code=None).stderr
-    assert "listen = true" in said
+        message = run("read", "s.toml", code=None).stderr
+    assert "listen = true" in message
 
 
 def test_the_reply_to_another_masters_request_is_not_taken_for_ours():
@@ -166,7 +166,7 @@ def overheard(dice, spoil):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_torn_merged_and_corrupt_traffic_never_gives_another_registers_value(seed):
+def test_truncated_merged_and_corrupt_traffic_never_gives_another_registers_value(seed):
     for spoil, least in ((0.0, 1.0), (0.05, 0.3), (0.4, 0.0)):
         reads, whole = overheard(random.Random(seed), spoil)
         assert all(read.data == registers(read.address, read.span.start, read.span.length) for read in reads)

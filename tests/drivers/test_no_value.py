@@ -27,7 +27,7 @@ def readings(kind, words, order="ABCD"):
 
 @pytest.mark.parametrize("order", ["ABCD", "CDAB", "DCBA"])
 @pytest.mark.parametrize(
-    ("kind", "markers", "sound", "value"),
+    ("kind", "markers", "valid", "value"),
     [
         ("int16", "7FFF 8000 8001 D8F1", "FFFF", -1),
         ("uint16", "FFFF FFFE FF00", "270F", 9999),
@@ -36,8 +36,8 @@ def readings(kind, words, order="ABCD"):
         ("float32", "FFFFFFFF 7F7FFFFF C61C3C00 461C3F9A 46FFFE00 C7000000", "4479C000", 999),
     ],
 )
-def test_markers_of_each_type(kind, markers, sound, value, order):
-    *marked, last = readings(kind, [bytes.fromhex(each) for each in (*markers.split(), sound)], order)
+def test_markers_of_each_type(kind, markers, valid, value, order):
+    *marked, last = readings(kind, [bytes.fromhex(each) for each in (*markers.split(), valid)], order)
     assert (set(marked), last) == ({None}, value)
 
 
@@ -52,7 +52,7 @@ def test_markers_of_each_type(kind, markers, sound, value, order):
         ((1000, 32767, 32768, 1000), [1000, None, None, 1000]),
     ],
 )
-def test_an_unsigned_value_is_told_from_a_negative_or_a_marker_by_how_it_got_there(counts, expected):
+def test_an_unsigned_value_is_distinguished_from_a_negative_or_a_marker_by_how_it_got_there(counts, expected):
     assert readings("uint16", [struct.pack(">H", count % 65536) for count in counts]) == expected
 
 
@@ -71,7 +71,7 @@ def swapped(_):
 
 
 @pytest.mark.parametrize(
-    ("protocol", "answer", "said"),
+    ("protocol", "answer", "message"),
     [
         ("modbus-rtu", swapped, "CRC bytes swapped"),
         ("modbus-rtu", lambda _: rtu(b"\x07\x03\x04" + HUNDRED), "from unit 7"),
@@ -79,13 +79,13 @@ def swapped(_):
         ("modbus-rtu", lambda _: rtu("01 03 02 00 64"), "2 data bytes"),
         ("modbus-rtu", lambda _: b":0103043F75F07BD9\r\n", "a Modbus ASCII frame"),
         ("modbus-tcp", lambda r: tcp(r[:6] + b"\0" + r[7:], HUNDRED), "from unit 0"),
-        ("modbus-tcp", lambda r: tcp(b"\1\0" + r[2:], HUNDRED), "transaction id 256"),
+        ("modbus-tcp", lambda r: tcp(b"\1\0" + r[2:], HUNDRED), "transaction ID 256"),
         ("modbus-tcp", lambda _: rtu(b"\x01\x03\x04" + HUNDRED), "a Modbus RTU frame"),
         ("ascii", lambda _: b"OVER RANGE\r", '"OVER RANGE", which does not fit'),
         ("ascii", lambda _: b"12.50;", "lacks the terminator"),
     ],
 )
-def test_a_rejected_reply_is_named(protocol, answer, said):
+def test_a_rejected_reply_is_named(protocol, answer, message):
     channel = {"request": "?\r"} if protocol == "ascii" else {"register": 2}
     with (
         Scripted(answer) as device,
@@ -93,15 +93,15 @@ def test_a_rejected_reply_is_named(protocol, answer, said):
     ):
         reading = pollers.read_once()["X"]
     assert reading.quality is Quality.BAD_FRAME
-    assert said in reading.detail
+    assert message in reading.detail
 
 
-def test_read_and_scan_do_not_blame_the_wiring_for_a_rejected_reply():
+def test_read_and_scan_do_not_suggest_the_wiring_for_a_rejected_reply():
     with Scripted(swapped) as device:
         path = skid_file("modbus-rtu", device.host, {"X": {"register": 2, "unit": "psig"}}, timeout=0.2)
         read = str(run_json("read", path)["channels"]["X"])
         options = ("--protocol", "modbus-rtu", "--addresses", "1", "--listen", "0s")
         scanned = run("scan", "--port", f"socket://{device.host}", *options, code=3).stderr
-    for said in (read, scanned):
-        assert "CRC bytes swapped" in said
-        assert "wiring" not in said and "baud" not in said
+    for message in (read, scanned):
+        assert "CRC bytes swapped" in message
+        assert "wiring" not in message and "baud" not in message

@@ -51,7 +51,7 @@ def adapter(monkeypatch):
         (OPEN, 121, LinkError, "does not answer"),
         (OPEN, 87, LinkError, "Cannot open COM3"),
         (CONFIGURE, 31, SettingError, "failed to set 9600 8E1.*CH340"),
-        (CONFIGURE, 87, SettingError, "refuses 9600 8E1"),
+        (CONFIGURE, 87, SettingError, "does not support 9600 8E1"),
         (CONFIGURE, 121, LinkError, "does not answer"),
         (CONFIGURE, 1167, LinkError, "does not exist"),
     ],

@@ -13,7 +13,6 @@ from fieldtool.errors import InputError
 from fieldtool.physics.units import parse_elapsed
 
 _BAUDS = (9600, 19200, 38400, 115200, 57600, 4800, 2400, 1200)
-_HOST_ORDER: tuple[Protocol, ...] = ("modbus-tcp", "modbus-rtu-over-tcp")
 _SERIAL_ORDER: tuple[Protocol, ...] = ("modbus-rtu", "ascii", "hart", "modbus-ascii")
 _ASCII_BAUDS = (9600, 19200)
 _EXCHANGE_BITS = 200
@@ -51,7 +50,7 @@ class Search:
         if not 0 < (seconds := parse_elapsed(self.timeout)) <= 60:
             raise InputError("The timeout must be from 0 to 60 s, such as 0.5s.")
         base = BusSettings("modbus-rtu", self.port or self.host or "", timeout=seconds, rts=self.rts)
-        usual = _HOST_ORDER if self.host else _SERIAL_ORDER
+        usual = HOST_PROTOCOLS if self.host else _SERIAL_ORDER
         protocols = [self.protocol] if self.protocol else usual
         attempts = [each for protocol in protocols for each in self._of(replace(base, protocol=protocol))]
         attempts = [attempt for attempt in attempts if attempt.addresses]
@@ -71,24 +70,24 @@ class Search:
             return [
                 replace(attempt, settings=line)
                 for attempt in profile_attempts(settings, numbers)
-                for line in self._lines(
-                    attempt.settings, [attempt.settings.baud], [attempt.settings.parity], [8]
-                )
+                for line in self._lines(attempt.settings)
             ]
         if settings.protocol == "modbus-rtu":
-            lines = self._lines(settings, _BAUDS, get_args(Parity), [8])
+            lines = self._lines(settings, _BAUDS, get_args(Parity))
         else:
-            lines = self._lines(settings, _BAUDS if self.protocol else _ASCII_BAUDS, ["E", "N"], [7, 8])
+            lines = self._lines(settings, _BAUDS if self.protocol else _ASCII_BAUDS, ["E", "N"])
         # A raw serial server has line settings of its own, so one try shows all.
         lines = lines[:1] if settings.target.startswith("socket://") else lines
         return [Attempt(line, [n for n in numbers if n]) for line in lines]
 
     def _lines(
-        self, base: BusSettings, bauds: Sequence[int], parities: Sequence[Parity], bits: Sequence[int]
+        self, base: BusSettings, bauds: Sequence[int] = (), parities: Sequence[Parity] = ()
     ) -> list[BusSettings]:
-        """Every combination of these values, except where the user has given others."""
-        bits = [self.data_bits] if self.data_bits else bits
-        choices = itertools.product(bits, self.parities or parities, self.bauds or bauds)
+        """Every combination. The user's values come before these, and these before the base's own."""
+        bauds = self.bauds or bauds or [base.baud]
+        parities = self.parities or parities or [base.parity]
+        usual_bits = [7, 8] if base.protocol == "modbus-ascii" else [8]
+        choices = itertools.product([self.data_bits] if self.data_bits else usual_bits, parities, bauds)
         return [
             replace(
                 base,

@@ -13,7 +13,7 @@ from drivers.settings import HOST_PROTOCOLS, BusSettings
 from drivers.survey import Traffic
 
 MOST_LINES = 5
-_HART_VARIABLES = {1: ("pv",), 3: ("pv", "sv", "tv", "qv")}
+_HART_VARIABLES = {1: ("pv",), 3: framing.VARIABLES}  # by command
 
 
 class HeardRegister(NamedTuple):

@@ -23,6 +23,14 @@ def scan(
     """`progress` takes the fraction that is done. It may raise to end the scan, which frees the port."""
     attempts = search.attempts()
     seconds = search.listen_seconds
+    total = sum(len(attempt.addresses) for attempt in attempts)
+    count = itertools.count(1)
+
+    def tried(rejected: str) -> None:
+        progress(next(count) / total)
+        if rejected:
+            on_rejected(rejected)
+
     first, link = _open(attempts, listen=not search.host)
     with closing(link):
         traffic = listen(link, first, 0.0 if search.protocol == "modbus-tcp" else seconds)
@@ -31,10 +39,9 @@ def scan(
         if not traffic.is_busy:
             if not search.host:
                 link.close()
+            progress(0.0)
             try:
-                return _search(
-                    attempts, link if search.host else None, search.register, progress, on_rejected
-                )
+                return _search(attempts, link if search.host else None, search.register, tried)
             except BusyLineError as busy:
                 first, seconds = busy.settings, max(seconds, _LEAST_LISTEN_S)
     lines = {(s.baud, s.parity, s.data_bits): s for s in (first, *(each.settings for each in attempts))}
@@ -63,23 +70,10 @@ def _open(attempts: list[Attempt], *, listen: bool) -> tuple[BusSettings, Link]:
 
 
 def _search(
-    attempts: list[Attempt],
-    connection: Link | None,
-    register: int,
-    progress: Callable[[float], None],
-    on_rejected: Callable[[str], None],
+    attempts: list[Attempt], connection: Link | None, register: int, tried: Callable[[str], None]
 ) -> list[Found]:
     """A gateway's `connection` is reused for every attempt, because it may have only one socket."""
-    total = sum(len(attempt.addresses) for attempt in attempts)
-    done = itertools.count(1)
     refusals = []
-
-    def tried(rejected: str) -> None:
-        progress(next(done) / total)
-        if rejected:
-            on_rejected(rejected)
-
-    progress(0.0)
     for attempt in attempts:
         try:
             with nullcontext(connection) if connection else closing(make_link(attempt.settings)) as link:
