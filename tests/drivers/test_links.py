@@ -114,7 +114,7 @@ def test_rfc2217_passes_every_byte_and_negotiates_nothing_between_requests():
 
 def test_a_setting_that_the_server_refuses_leaves_the_next_one_to_try():
     with DeviceServer() as server:
-        with pytest.raises(SettingError, match="refuses 1200 8N1"), opened(server.url, baud=1200):
+        with pytest.raises(SettingError, match="does not support 1200 8N1"), opened(server.url, baud=1200):
             pass
         with opened(server.url, baud=2400):
             assert server.port.baudrate == 2400
@@ -197,7 +197,10 @@ def test_a_pty_listens_and_a_parity_that_it_lacks_is_a_refused_setting(monkeypat
             raise termios.error(22, "Invalid argument")
 
         monkeypatch.setattr(termios, "tcsetattr", refuse)
-        with pytest.raises(SettingError, match="refuses 9600 8E1"), opened(os.ttyname(theirs), parity="E"):
+        with (
+            pytest.raises(SettingError, match="does not support 9600 8E1"),
+            opened(os.ttyname(theirs), parity="E"),
+        ):
             pass
 
 

@@ -103,7 +103,7 @@ def test_the_reply_to_another_masters_request_is_not_taken_for_ours():
         (ask(1, 2, 2), "no reply has been heard for holding register 2"),
         (tell(1, b"\x42\xc8\x00\x00"), "no Modbus request"),
         (ask(1, 3, 2) + tell(1, b"\x42\xc8\x00\x00"), "no reply has been heard for holding register 2"),
-        (ask(7, 2, 2) + tell(7, b"\x42\xc8\x00\x00"), "asks only addresses 7"),
+        (ask(7, 2, 2) + tell(7, b"\x42\xc8\x00\x00"), "polls only addresses 7"),
     ],
     ids=["silence", "no reply", "no request", "half the number", "another address"],
 )

@@ -13,6 +13,7 @@ from drivers.settings import BusSettings
 from drivers.transport.links import LinkError, SettingError, make_link
 from drivers.transport.ports import AdapterFinder, Port
 from tests.support import run_json
+from tests.wires import skid_file
 
 OPEN = "could not open port 'COM3': "
 CONFIGURE = "Cannot configure port, something went wrong. Original message: "
@@ -78,6 +79,14 @@ def test_only_a_setting_is_called_a_setting(adapter, error, kind):
     with pytest.raises(LinkError) as caught:
         make_link(BusSettings("modbus-rtu", "COM3")).open()
     assert caught.type is kind
+
+
+def test_a_busy_port_does_not_get_the_advice_for_a_busy_instrument(adapter):
+    adapter.open = failing(SerialException(OPEN + windows_error(5)))
+    path = skid_file("modbus-rtu", "/COM3", {"X": {"register": 0, "unit": "psig"}})
+    channel = run_json("read", path, code=3)["channels"]["X"]
+    assert "is busy. Close the other program" in channel["detail"]
+    assert "advice" not in channel
 
 
 def test_a_read_that_times_out_is_silence_and_any_other_failure_a_lost_port(adapter):

@@ -60,7 +60,7 @@ def _print_changes(recording: Recording, printed: dict[object, str], *, assess: 
     """Prints a message for each subject whose state differs from the one in `printed`."""
     diagnosis, writer = recording.study.diagnosis, recording.writer
     news: list[tuple[object, str, str]] = [
-        (writer, writer.problem, writer.warning if writer.problem else "Logging has resumed.")
+        (writer, writer.problem, writer.warning if writer.problem else "Logging again.")
     ]
     pollers = recording.pollers
     for tag, raw in dict(pollers.raw).items():
