@@ -44,7 +44,7 @@ class Line:
         self.latency = 0.0
         self.requests = self.reconnects = 0
         self._foreign_at = -math.inf
-        self.rejected = ""  # the latest whole frame that came in place of a reply
+        self.rejected = ""  # the latest whole frame that came instead of a reply
         self._link, self._trace = link, trace
         self._is_tcp = settings.protocol == "modbus-tcp"
         self._last_heard = 0.0

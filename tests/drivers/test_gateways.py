@@ -40,14 +40,14 @@ def test_a_late_reply_behind_a_gateway_is_not_taken_for_a_neighbors(timeout):
 
 def test_a_late_reply_under_a_new_transaction_id_never_lands_on_another_register():
     """The gateway labels whatever its serial side says next with the id of the request in hand."""
-    owed = []
+    pending = []
 
     def answer(request):
-        owed.append((time.monotonic(), struct.pack(">f", request[9])))
+        pending.append((time.monotonic(), struct.pack(">f", request[9])))
         if len(device.heard) == 4:
             return None
-        fresh = [data for asked, data in owed if time.monotonic() < asked + 0.6]
-        owed.clear()
+        fresh = [data for asked, data in pending if time.monotonic() < asked + 0.6]
+        pending.clear()
         return tcp(request, fresh[0])
 
     channels = {f"R{register}": {"register": register, "unit": "psig"} for register in (10, 50)}

@@ -198,12 +198,12 @@ def test_an_adapter_is_found_under_its_new_name_and_never_an_identical_one():
     def adapter(name, location, serial=None):
         return Port(name, "", (0x1A86, 0x7523), serial, location)
 
-    finder, twin = AdapterFinder("COM3"), adapter("COM4", "1-2")
-    finder.remember("COM3", [adapter("COM3", "1-1"), twin])
-    assert finder.find([twin]) is None
-    assert finder.find([twin, adapter("COM7", "1-1")]) == "COM7"
-    assert finder.find([twin, adapter("COM8", "1-5")]) == "COM8"
-    assert finder.find([twin, adapter("COM3", "1-1", "another")]) is None
+    finder, identical = AdapterFinder("COM3"), adapter("COM4", "1-2")
+    finder.remember("COM3", [adapter("COM3", "1-1"), identical])
+    assert finder.find([identical]) is None
+    assert finder.find([identical, adapter("COM7", "1-1")]) == "COM7"
+    assert finder.find([identical, adapter("COM8", "1-5")]) == "COM8"
+    assert finder.find([identical, adapter("COM3", "1-1", "another")]) is None
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pty")

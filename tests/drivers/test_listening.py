@@ -141,7 +141,7 @@ def spoiled(dice, frame):
     return dice.choice([b"", frame[:at], frame[at + 1 :], flipped, noise + frame, frame + noise])
 
 
-def overheard(dice, spoil):
+def sniffed(dice, spoil):
     """The reads heard in 300 exchanges, which come in pieces of any size; and how many were left whole."""
     polls = [
         (dice.randint(1, 3), dice.choice((0, 2, 4, 768, 1024)), dice.choice((1, 2, 2, 8))) for _ in range(6)
@@ -168,6 +168,6 @@ def overheard(dice, spoil):
 @pytest.mark.parametrize("seed", range(25))
 def test_truncated_merged_and_corrupt_traffic_never_gives_another_registers_value(seed):
     for spoil, least in ((0.0, 1.0), (0.05, 0.3), (0.4, 0.0)):
-        reads, whole = overheard(random.Random(seed), spoil)
+        reads, whole = sniffed(random.Random(seed), spoil)
         assert all(read.data == registers(read.address, read.span.start, read.span.length) for read in reads)
         assert len(reads) >= least * whole

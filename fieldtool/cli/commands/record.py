@@ -27,9 +27,7 @@ _ASSESS_EVERY_S = 5.0
 @skid_argument
 @db_option
 @name_option
-@click.option(
-    "--duration", metavar="TIME", help="Stop after this long, such as 10s or 2h, not only at Ctrl-C."
-)
+@click.option("--duration", metavar="TIME", help="How long to log, such as 10s or 2h. Default: until Ctrl-C.")
 @wait_option
 def command(skid_file: Path, db: Path | None, name: str | None, duration: str | None, wait: bool) -> None:
     """Log the instruments in SKID (default: skid.toml) without the live screen, then print the findings."""
