@@ -79,7 +79,7 @@ class Bus:
         try:
             if not self.is_open and time.perf_counter() >= self._reconnect_at:
                 self.open()
-                self._reopened += self.stats.polls > 1
+                self._reopened += 1 if self.stats.polls > 1 else 0
             if self.is_open:
                 self._poll_devices(readings)
         except LinkError as error:

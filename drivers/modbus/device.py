@@ -6,10 +6,12 @@ from drivers.line.exchange import Line
 from drivers.modbus.decoding import interpret, merge, spans_of
 from drivers.modbus.framing import RefusedError, Span, prepare
 from drivers.modbus.misreading import IntegerGuard, zero_based
+from drivers.profile import Table
 from drivers.quality import Quality, ReadError, Reading, Reason
 from drivers.settings import ChannelAddress
 
 _NOT_THERE = (1, 2, 3)  # exception codes: no such function, register or count
+_OTHER_TABLE: dict[Table, Table] = {"holding": "input", "input": "holding"}
 
 
 class ModbusDevice:
@@ -83,7 +85,7 @@ class ModbusDevice:
 
     def _exchange(self, line: Line, span: Span) -> bytes:
         moved = span in self._other_table
-        asked = span._replace(table="input" if span.table == "holding" else "holding") if moved else span
+        asked = span._replace(table=_OTHER_TABLE[span.table]) if moved else span
         request, find = prepare(self._protocol, self._address, asked, next(self._transactions))
         try:
             return line.exchange(request, find, self.sender)
