@@ -1,4 +1,4 @@
-"""Finding instruments on one quiet port or host, with read requests alone."""
+"""Finding instruments on one quiet port or host, using only read requests."""
 
 import itertools
 import re
@@ -6,19 +6,20 @@ import string
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import get_args
 
-from drivers.devices import make_devices
+from drivers.devices import make_devices, make_monitor
 from drivers.hart.framing import MOST_PREAMBLES
-from drivers.line import Line
-from drivers.links import Link, LinkError
+from drivers.line.exchange import Line
 from drivers.modbus.framing import RefusedError, Span, prepare
 from drivers.profile import Profile, Table, shipped_names, shipped_profile
 from drivers.quality import Quality, ReadError, Reading
 from drivers.settings import BusSettings, ChannelAddress, family_of
+from drivers.transport.links import Link, LinkError
 
 _TRANSACTIONS = itertools.cycle(range(0x8000, 0xFFFF))
 _HART_ADDRESSES = 64
-_LINGER_S = 1.3  # for a slow reply to the last request
+_QUIET_S = 1.3  # for a slow reply to the last request
 
 
 class BusyLineError(Exception):
@@ -45,7 +46,7 @@ class Attempt:
     settings: BusSettings
     addresses: Sequence[int | str]
     profile: str = ""
-    thorough: bool = False  # also for instruments that are slow, or that ignore what they lack
+    thorough: bool = False  # also find instruments that are slow, or that ignore a register they lack
 
 
 def _profiles(family: str) -> dict[str, Profile]:
@@ -73,9 +74,10 @@ def _addresses_of(profile: Profile, numbers: Sequence[int]) -> Iterator[int | st
         yield from (number for number in numbers if number < _HART_ADDRESSES)
     elif "{address}" in profile.request and not profile.broadcast:
         for number in numbers:
-            digits, letter = (str(number), f"{number:X}"), string.ascii_uppercase[number - 1 : number]
-            fitting = [form for form in digits if _fits(profile, form)]
-            yield from fitting or [letter] * _fits(profile, letter)
+            digits = [form for form in (str(number), f"{number:X}") if _fits(profile, form)]
+            yield from digits
+            if not digits and _fits(profile, letter := string.ascii_uppercase[number - 1 : number]):
+                yield letter
 
 
 def _fits(profile: Profile, address: str) -> bool:
@@ -83,40 +85,42 @@ def _fits(profile: Profile, address: str) -> bool:
 
 
 def try_attempt(link: Link, attempt: Attempt, register: int, tried: Callable[[str], None]) -> list[Found]:
-    """The link is open. Raises BusyLineError, having sent no more, once another master is heard.
+    """Tries each address on an open link. Stops and raises BusyLineError if another master is heard.
 
     `tried` is called for each address, with any reply that had to be rejected.
     """
-    settings, found = attempt.settings, []
-    taps = [_tap(a, shipped_profile(attempt.profile)) for a in attempt.addresses] if attempt.profile else []
-    line = Line(link, settings, make_devices(settings, taps[:1])[0])
+    settings = attempt.settings
+    found = []
+    first = [_channel_of(attempt.addresses[0], shipped_profile(attempt.profile))] if attempt.profile else []
+    line = Line(link, settings, make_monitor(settings, first), None)
     try:
         if settings.protocol == "ascii":
             link.send(b"\r")  # ends any half line, so that earlier probes cannot join into a command
         for address in attempt.addresses:
             found += _probe(line, attempt, address, register)
             tried(line.rejected)
-            if line.debts.late and not attempt.profile:
+            if line.pending.late and not attempt.profile:
                 break
-        _linger(line, _LINGER_S * (attempt.thorough and not found))
-        if line.debts.late and not attempt.profile:
-            # Something is slow, or is queueing: let it finish, and go through again at its pace.
-            _linger(line, _LINGER_S)
-            line.tune(replace(settings, timeout=round(1.3 * max(_LINGER_S, *line.debts.late.values()), 1)))
+        _wait_for_quiet(line, _QUIET_S if attempt.thorough and not found else 0.0)
+        if line.pending.late and not attempt.profile:
+            # An instrument is slow or a gateway is queuing. Let it finish, then retry with a longer timeout.
+            _wait_for_quiet(line, _QUIET_S)
+            line.tune(replace(settings, timeout=round(1.3 * max(_QUIET_S, *line.pending.late.values()), 1)))
             for address in [a for a in attempt.addresses if a not in [each.address for each in found]]:
-                line.debts.pass_queue()  # this timeout outlasts the gateway's own
+                line.pending.pass_queue()  # this timeout outlasts the gateway's own
                 found += _probe(line, replace(attempt, thorough=False), address, register)
     except LinkError:
-        link.close()  # some servers hang up on a frame that they do not speak
+        link.close()  # some servers disconnect when they get a frame of another protocol
         link.open()
     return found
 
 
-def _linger(line: Line, seconds: float) -> None:
+def _wait_for_quiet(line: Line, seconds: float) -> None:
     until = time.perf_counter() + seconds
     last = until + 8 * seconds
     while (now := time.perf_counter()) < min(until, last):
-        until = now + seconds if line.listen(0.05) else until
+        if line.listen(0.05):
+            until = now + seconds
 
 
 def _probe(line: Line, attempt: Attempt, address: int | str, register: int) -> list[Found]:
@@ -128,68 +132,67 @@ def _probe(line: Line, attempt: Attempt, address: int | str, register: int) -> l
     else:
         answered = _answers_modbus(line, instrument, register, attempt.thorough)
     instrument.latency = line.latency
-    if line.ear.intrusions:
+    if line.monitor.foreign_requests:
         raise BusyLineError(line.settings)
     if answered and not attempt.profile:
         instrument.profiles = _fitting_profiles(line, instrument)
-    return [instrument] * answered
+    return [instrument] if answered else []
 
 
 def _answers_modbus(line: Line, instrument: Found, register: int, thorough: bool) -> bool:
-    address, answered = int(instrument.address), False
+    address = int(instrument.address)
+    answered = False
 
     def read(span: Span) -> bytes | ReadError:
+        request, find = prepare(line.settings.protocol, address, span, next(_TRANSACTIONS))
         try:
-            return line.exchange(
-                *prepare(line.settings.protocol, address, span, next(_TRANSACTIONS)), address
-            )
+            return line.exchange(request, find, address)
         except ReadError as error:
             return error
 
     def is_answer(result: bytes | ReadError) -> bool:
-        return isinstance(result, bytes) or (
-            isinstance(result, RefusedError) and result.quality is not Quality.TIMEOUT
-        )
+        if isinstance(result, RefusedError):
+            return result.quality is not Quality.TIMEOUT
+        return isinstance(result, bytes)
 
-    tables: tuple[Table, ...] = ("holding", "input")
-    for table in tables:
+    for table in get_args(Table):
         result = read(Span(table, register, 2))
-        if isinstance(result, ReadError) and result.quality is Quality.BAD_FRAME and not line.ear.intrusions:
+        bad_frame = isinstance(result, ReadError) and result.quality is Quality.BAD_FRAME
+        if bad_frame and not line.monitor.foreign_requests:
             result = read(Span(table, register, 1, 4))
             instrument.wide |= isinstance(result, bytes)
         if isinstance(result, bytes):
             instrument.registers[table] = result
         answered |= is_answer(result)
-        if (
-            line.ear.intrusions
-            or line.debts.late
-            or not (answered or (thorough and not isinstance(result, RefusedError)))
-        ):
+        worth_continuing = answered or (thorough and not isinstance(result, RefusedError))
+        if line.monitor.foreign_requests or line.pending.late or not worth_continuing:
             return answered
     return answered or is_answer(read(Span("holding", 0, 1)))
 
 
-def _tap(address: int | str, profile: Profile) -> ChannelAddress:
-    return ChannelAddress("first", address, profile, next(iter(profile.measure.values())))
+def _channel_of(address: int | str, profile: Profile) -> ChannelAddress:
+    return ChannelAddress("first", address, profile, profile.first_measure)
 
 
 def _try_profile(line: Line, instrument: Found, profile: Profile) -> Reading | None:
     """The profile's first measure, if the instrument answers as the profile says."""
-    tap, readings = _tap(instrument.address, profile), dict[str, Reading]()
+    channel = _channel_of(instrument.address, profile)
+    readings: dict[str, Reading] = {}
     try:
-        make_devices(line.settings, [tap], line.ear)[1][0].read(line, readings)
+        make_devices(line, [channel])[0].read(line, readings)
     except ReadError:
         return None
-    return readings[tap.tag]
+    return readings[channel.tag]
 
 
 def _fitting_profiles(line: Line, instrument: Found) -> dict[str, Reading]:
     """Profiles that give a believable value, those with the most self-checks first."""
     fits = []
     for name, profile in _profiles("modbus").items():
-        if not line.may_ask(instrument.address) or line.ear.intrusions:
+        if not line.may_ask(instrument.address) or line.monitor.foreign_requests:
             break
-        reading, measure = _try_profile(line, instrument, profile), next(iter(profile.measure.values()))
+        reading = _try_profile(line, instrument, profile)
+        measure = profile.first_measure
         # Zero proves nothing: gateways answer it for any register.
         if reading and reading.quality is Quality.GOOD and 1e-6 < abs(reading.value) < 1e6:
             checks = bool(measure.unit_from) + bool(measure.status) + 2 * (measure.float_copy is not None)

@@ -1,9 +1,9 @@
-"""Instruments as data: the model of a profile file."""
+"""The model of a profile file. To add an instrument, add a TOML file to `profiles/`."""
 
 import re
 import tomllib
 from pathlib import Path
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Literal, TypeAlias, get_args
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
@@ -14,6 +14,7 @@ ValueType: TypeAlias = Literal["int16", "uint16", "int32", "uint32", "float32", 
 Order: TypeAlias = Literal["ABCD", "CDAB", "BADC", "DCBA"]
 Fault: TypeAlias = Literal["device_error", "out_of_range"]
 Register: TypeAlias = Annotated[int, Field(ge=0, le=65535)]
+ORDERS: tuple[Order, ...] = get_args(Order)
 _FOLDER = Path(__file__).with_name("profiles")
 
 
@@ -27,9 +28,9 @@ def _compiles(pattern: str) -> str:
 
 def _not_a_tare(request: str) -> str:
     if re.search(r"(^|\r|\n)([a-z]|\{address\}) ?(p|pc|v) ?(\r|\n|$)", request, re.I):
-        raise ValueError("This request would tare an Alicat instrument, and only reads are sent.")
+        raise ValueError("This request would tare an Alicat instrument, and fieldtool only reads.")
     if not request.isascii():
-        raise ValueError("A request takes ASCII characters only.")
+        raise ValueError("A request can contain only ASCII characters.")
     return request
 
 
@@ -60,11 +61,11 @@ class Bits(Strict):
 class StatusBits(Bits):
     quality: Fault = "device_error"
     meaning: str
-    unless: tuple[Bits, ...] = ()  # bits that lay a common alarm on another measure
+    unless: tuple[Bits, ...] = ()  # bits that show that a common alarm is about another measure
 
 
-class Models(Strict):
-    """How to tell the models that a measure's `reference` holds for."""
+class ModelTest(Strict):
+    """How to recognize the instrument models to which a measure's `reference` applies."""
 
     gas: bool = False
     filled: Register | None = None  # a float32 that the other models refuse, or leave as FFFFFFFF
@@ -78,13 +79,13 @@ class StatusText(Strict):
 
 
 class Measure(Strict):
-    """One value that an instrument offers."""
+    """One value that an instrument provides."""
 
     kind: Literal["pressure", "flow", "temperature", "signal"] = "pressure"
     unit: str | None = None
     aliases: tuple[str, ...] = ()
     reference: Literal["gauge", "absolute", "differential", "actual", "standard"] | None = None
-    reference_if: Models | None = None
+    reference_if: ModelTest | None = None
     standard_celsius: float | None = Field(None, ge=-50, le=100)  # as the maker ships it
     # Modbus
     table: Table = "holding"
@@ -137,18 +138,17 @@ class Profile(Strict):
             if self.protocol == "modbus" and measure.at is None:
                 raise ValueError(f'The measure "{name}" needs a register.')
             if measure.wide_registers and measure.type.endswith("16"):
-                raise ValueError("A wide register holds 32 bits. Give a 32-bit type, or drop wide_registers.")
-            if measure.order_from and set(measure.order_from.codes.values()) - {
-                "ABCD",
-                "CDAB",
-                "BADC",
-                "DCBA",
-            }:
+                raise ValueError("A wide register holds 32 bits. Use a 32-bit type or remove wide_registers.")
+            if measure.order_from and set(measure.order_from.codes.values()) - set(ORDERS):
                 raise ValueError("The codes of order_from must be ABCD, CDAB, BADC or DCBA.")
             lone_group = measure.group == "value" and groups.groups == 1
             if self.protocol == "ascii" and measure.group not in groups.groupindex and not lone_group:
                 raise ValueError(f"The pattern needs a group for the number: (?P<{measure.group}>...).")
         return self
+
+    @property
+    def first_measure(self) -> Measure:
+        return next(iter(self.measure.values()))
 
     def address_text(self, address: int | str) -> str:
         return str(address).upper().rjust(self.address_width, "0")
@@ -158,9 +158,5 @@ def shipped_names() -> list[str]:
     return sorted(path.stem for path in _FOLDER.glob("*.toml"))
 
 
-def parse_profile(text: str) -> Profile:
-    return Profile.model_validate(tomllib.loads(text))
-
-
 def shipped_profile(name: str) -> Profile:
-    return parse_profile((_FOLDER / f"{name}.toml").read_text(encoding="utf-8"))
+    return Profile.model_validate(tomllib.loads((_FOLDER / f"{name}.toml").read_text(encoding="utf-8")))

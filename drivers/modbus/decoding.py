@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
 from drivers.modbus.framing import RefusedError, Span
-from drivers.modbus.misreading import CountGuard
+from drivers.modbus.misreading import IntegerGuard
 from drivers.profile import Measure, Setting, ValueType
-from drivers.quality import Quality, ReadError, Reading, checked_float
+from drivers.quality import Quality, ReadError, Reading, checked_float, reported_fault
 
 Fetch: TypeAlias = Callable[[Span], bytes]
-ORDERS = ("ABCD", "CDAB", "BADC", "DCBA")
 _FORMATS = {"int16": ">h", "uint16": ">H", "int32": ">i", "uint32": ">I", "float32": ">f", "float64": ">d"}
 _SIZES = {kind: struct.calcsize(code) for kind, code in _FORMATS.items()}
 _MOST_DECIMALS = 6
@@ -55,32 +54,33 @@ def merge(spans: Iterable[Span], most: int) -> dict[Span, list[Span]]:
     return dict(requests)
 
 
-def interpret(measure: Measure, input_number: int, fetch: Fetch, guard: CountGuard) -> Reading:
+def interpret(measure: Measure, input_number: int, fetch: Fetch, guard: IntegerGuard) -> Reading:
     def word(at: int) -> int:
         return int.from_bytes(fetch(Span(measure.table, at, 1)), "big")
 
     def choice(setting: Setting, what: str, quality: Quality) -> str:
         code = int.from_bytes(fetch(_setting_span(measure, setting, input_number)), "big") & setting.mask
         if code not in setting.codes:
-            raise ReadError(quality, f"the instrument's {what} code is {code}, which its profile lacks")
+            raise ReadError(quality, f"the instrument's {what} code is {code}, which is not in its profile")
         return setting.codes[code]
 
     data = fetch(_value_span(measure, input_number))
     for status in measure.status:
         if word(status.at) & status.mask and not any(word(bits.at) & bits.mask for bits in status.unless):
-            raise ReadError(Quality[status.quality.upper()], f"the instrument reports: {status.meaning}")
+            raise reported_fault(Quality[status.quality.upper()], status.meaning)
     order: str = measure.order
     if measure.order_from:
         order = choice(measure.order_from, "byte order", Quality.DEVICE_ERROR)
     unit = choice(measure.unit_from, "unit", Quality.BAD_UNIT) if measure.unit_from else measure.unit
-    value, step = decode(data, measure.type, order), measure.scale
+    value = decode(data, measure.type, order)
+    step = measure.scale
     if measure.type.startswith("float"):
         checked_float(value)
     else:
         guard.check(int(value), measure.type)
     if measure.decimals_from is not None:
         if (decimals := word(measure.decimals_from)) > _MOST_DECIMALS:
-            raise ReadError(Quality.DEVICE_ERROR, f"{decimals} decimals: the profile does not fit")
+            raise ReadError(Quality.DEVICE_ERROR, f"{decimals} decimal places is too many: wrong profile")
         step /= 10**decimals
     if measure.float_copy is not None:
         _check_copy(value * step, step, fetch(Span(measure.table, measure.float_copy, 2)))
@@ -94,7 +94,7 @@ def _reference(measure: Measure, fetch: Fetch) -> str | None:
         filled = fetch(Span(measure.table, measure.reference_if.filled, 2)) != _UNUSED
     except RefusedError as error:
         if error.code != _NO_SUCH_REGISTER:
-            raise  # a busy or silent moment must not move the value by an atmosphere
+            raise  # a temporary failure must not switch the value between gauge and absolute
         filled = False
     return measure.reference if filled else None
 
@@ -114,7 +114,5 @@ def _check_copy(value: float, step: float, data: bytes) -> None:
     if value and not any(data):
         copies = []  # a gateway's zero for a register that the instrument lacks proves nothing
     if not any(abs(copy - value) <= max(1.5 * step, _COPY_TOLERANCE * abs(value)) for copy in copies):
-        detail = (
-            f"its value {value:g} and its float copy disagree: it may be a look-alike with other registers"
-        )
+        detail = f"{value:g} does not match its float copy, so this may be another model with other registers"
         raise ReadError(Quality.DEVICE_ERROR, detail)

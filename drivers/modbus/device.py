@@ -1,34 +1,37 @@
 """One Modbus address, read in as few requests as it allows."""
 
-import itertools
 from collections.abc import Hashable, Iterator, Sequence
 
-from drivers.line import Line
+from drivers.line.exchange import Line
 from drivers.modbus.decoding import interpret, merge, spans_of
 from drivers.modbus.framing import RefusedError, Span, prepare
-from drivers.modbus.misreading import CountGuard, on_the_wire
-from drivers.quality import Quality, ReadError, Reading
+from drivers.modbus.misreading import IntegerGuard, zero_based
+from drivers.profile import Table
+from drivers.quality import Quality, ReadError, Reading, Reason
 from drivers.settings import ChannelAddress
 
 _NOT_THERE = (1, 2, 3)  # exception codes: no such function, register or count
+_OTHER_TABLE: dict[Table, Table] = {"holding": "input", "input": "holding"}
 
 
 class ModbusDevice:
-    def __init__(self, protocol: str, taps: Sequence[ChannelAddress], transactions: Iterator[int]) -> None:
-        self.taps = taps
+    def __init__(
+        self, protocol: str, channels: Sequence[ChannelAddress], transactions: Iterator[int]
+    ) -> None:
+        self.channels = channels
         self._protocol = protocol
-        self._address = int(taps[0].address)
+        self._address = int(channels[0].address)
         self.sender: Hashable = self._address
         self._transactions = transactions
-        self._either_table = all(tap.profile.either_table for tap in taps)
+        self._either_table = all(channel.profile.either_table for channel in channels)
         self._other_table: set[Span] = set()
-        spans = [span for tap in taps for span in spans_of(tap.measure, tap.input)]
-        self._merged = merge(spans, min(tap.profile.max_registers for tap in taps))
+        spans = [span for channel in channels for span in spans_of(channel.measure, channel.input)]
+        self._merged = merge(spans, min(channel.profile.max_registers for channel in channels))
         self._plan = dict(self._merged)
         self._answered: set[Span] = set()
-        self._guards = {tap.tag: CountGuard() for tap in taps}
-        # Registers such as 40003 that have read nothing but zero, and whether their other sense reads more.
-        self._misnumbered: dict[Span, bool | None] = {span: None for span in spans if on_the_wire(span)}
+        self._guards = {channel.tag: IntegerGuard() for channel in channels}
+        # Registers such as 40003 that have only read zero, and whether the zero-based one has a value.
+        self._misnumbered: dict[Span, bool | None] = {span: None for span in spans if zero_based(span)}
 
     @property
     def is_split(self) -> bool:
@@ -54,11 +57,12 @@ class ModbusDevice:
                 raise result
             return result
 
-        for tap in self.taps:
+        for channel in self.channels:
+            guard = self._guards[channel.tag]
             try:
-                readings[tap.tag] = interpret(tap.measure, tap.input, fetch, self._guards[tap.tag])
+                readings[channel.tag] = interpret(channel.measure, channel.input, fetch, guard)
             except ReadError as error:
-                readings[tap.tag] = error.reading
+                readings[channel.tag] = error.reading
         if failure:
             raise failure
 
@@ -81,7 +85,7 @@ class ModbusDevice:
 
     def _exchange(self, line: Line, span: Span) -> bytes:
         moved = span in self._other_table
-        asked = span._replace(table="input" if span.table == "holding" else "holding") if moved else span
+        asked = span._replace(table=_OTHER_TABLE[span.table]) if moved else span
         request, find = prepare(self._protocol, self._address, asked, next(self._transactions))
         try:
             return line.exchange(request, find, self.sender)
@@ -99,19 +103,19 @@ class ModbusDevice:
         return parts
 
     def _replan(self, request: Span, error: ReadError) -> None:
-        """Some instruments ignore a read that is too long for them, in place of refusing it."""
+        """Some instruments ignore a read that is too long for them, instead of refusing it."""
         untried = error.quality is Quality.TIMEOUT and request not in self._answered
         if untried and len(self._plan.get(request, ())) > 1:
             self._split(request)
         elif untried and self.is_split and not self._answered:
-            self._plan = dict(self._merged)  # it answers nothing, so length was not the trouble
+            self._plan = dict(self._merged)  # it answers nothing, so length was not the problem
         elif request in self._plan:
             self._plan[request] = self._plan.pop(request)  # asked last, so that it cannot starve the others
 
     def _check_numbering(self, line: Line, results: dict[Span, bytes | ReadError]) -> None:
-        """A gateway answers zero for a register that it lacks."""
+        """Catches a manual's register number on a gateway that returns zero for any unknown register."""
         for span, shown in list(self._misnumbered.items()):
-            meant, data = on_the_wire(span), results[span]
+            meant, data = zero_based(span), results[span]
             if isinstance(data, ReadError) or meant is None:
                 continue
             if any(data):
@@ -124,13 +128,5 @@ class ModbusDevice:
                     del self._misnumbered[span]
                     return
             if shown:
-                detail = (
-                    f"register {span.start} reads zero, and {meant.table} register {meant.start} does not"
-                )
-                results[span] = ReadError(Quality.DEVICE_ERROR, detail)
-
-
-def modbus_devices(protocol: str, taps: Sequence[ChannelAddress]) -> list[ModbusDevice]:
-    transactions = (count % 0xFFFF + 1 for count in itertools.count())
-    addresses = dict.fromkeys(int(tap.address) for tap in taps)
-    return [ModbusDevice(protocol, [t for t in taps if int(t.address) == a], transactions) for a in addresses]
+                detail = f"register {span.start} reads zero, unlike {meant.table} register {meant.start}"
+                results[span] = ReadError(Quality.DEVICE_ERROR, detail, Reason.REGISTER_NUMBERING)

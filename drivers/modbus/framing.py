@@ -6,22 +6,23 @@ function and a wrong length, and fails on an echo or a stray byte.
 
 import re
 import struct
+from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
 from pymodbus.framer import FramerAscii, FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU
 
-from drivers.line import Finder
+from drivers.line.exchange import Finder
 from drivers.profile import Table
-from drivers.quality import GarbledError, Quality, ReadError
+from drivers.quality import GarbledError, Quality, ReadError, Reason
 
 Replies: TypeAlias = list[bytes | ReadError]
 _FUNCTIONS = {"holding": 3, "input": 4}
 _DECODER = DecodePDU(is_server=False)
 _RTU, _ASCII, _TCP = FramerRTU(_DECODER), FramerAscii(_DECODER), FramerSocket(_DECODER)
-ASCII_FRAME = re.compile(rb":((?:[0-9A-Fa-f]{2}){4,})\r\n")
+_ASCII_FRAME = re.compile(rb":((?:[0-9A-Fa-f]{2}){4,})\r\n")
 _REFUSALS = {
-    1: "it does not have this table",
+    1: "it does not have this register table",
     2: "it has no such register",
     3: "it cannot send that many registers",
     4: "it has failed",
@@ -50,14 +51,15 @@ class RefusedError(ReadError):
     """A Modbus exception reply."""
 
     def __init__(self, code: int, span: Span) -> None:
-        reason = _REFUSALS.get(code, "no reason is known")
-        detail = f"the instrument refused {span.table} register {span.start}: {reason} (exception {code})"
-        super().__init__(Quality.TIMEOUT if code in (10, 11) else Quality.DEVICE_ERROR, detail)
+        meaning = _REFUSALS.get(code, "unknown reason")
+        detail = f"the instrument refused {span.table} register {span.start}: {meaning} (exception {code})"
+        quality = Quality.TIMEOUT if code in (10, 11) else Quality.DEVICE_ERROR
+        super().__init__(quality, detail, Reason.BUSY if code == 6 else None)
         self.code = code
 
 
 def prepare(protocol: str, address: int, span: Span, transaction: int) -> tuple[bytes, Finder[bytes]]:
-    """The only frames that this package builds: function 3 or 4. With each, the finder of its reply."""
+    """A read request (function 3 or 4, the only ones ever sent), and a function that finds its reply."""
     pdu = struct.pack(">BHH", _FUNCTIONS[span.table], span.start, span.length)
     if protocol == "modbus-tcp":
         request = _TCP.encode(pdu, address, transaction)
@@ -67,6 +69,13 @@ def prepare(protocol: str, address: int, span: Span, transaction: int) -> tuple[
         return request, lambda heard: _ascii_replies(heard.replace(request, b""), address, span)
     request = _RTU.encode(pdu, address, 0)
     return request, lambda heard: _rtu_replies(heard, request, span)
+
+
+def ascii_frames(heard: bytes) -> Iterator[tuple[re.Match[bytes], bytes, bool]]:
+    """Each Modbus ASCII frame: where it is, its address and PDU, and whether its checksum is right."""
+    for match in _ASCII_FRAME.finditer(heard):
+        whole = bytes.fromhex(match[1].decode())
+        yield match, whole[:-1], FramerAscii.check_LRC(whole[:-1], whole[-1])
 
 
 def _answer(body: bytes, address: int, span: Span) -> bytes | ReadError | None:
@@ -102,23 +111,18 @@ def _rtu_replies(heard: bytes, request: bytes, span: Span) -> Replies:
 
 
 def _ascii_replies(heard: bytes, address: int, span: Span) -> Replies:
-    replies: Replies = []
-    for digits in ASCII_FRAME.findall(heard):
-        frame = bytes.fromhex(digits.decode())
-        if (answer := _answer(frame[:-1], address, span)) is not None:
-            replies.append(answer if FramerAscii.check_LRC(frame[:-1], frame[-1]) else GarbledError())
-    return replies
+    answers = ((_answer(body, address, span), intact) for _, body, intact in ascii_frames(heard))
+    return [answer if intact else GarbledError() for answer, intact in answers if answer is not None]
 
 
 def _tcp_replies(heard: bytes, request: bytes, span: Span) -> Replies:
-    """Some devices put 0 in every reply for the transaction id, which no request has."""
+    """Some devices put 0 in every reply for the transaction ID, so no request uses 0."""
     replies: Replies = []
     at = 0
     while at + 8 <= len(heard):
         end = at + 6 + heard[at + 5]
-        ours = heard[at : at + 2] == request[:2] or (
-            heard[at : at + 2] == b"\0\0" and heard[at + 6] == request[6]
-        )
+        transaction = heard[at : at + 2]
+        ours = transaction == request[:2] or (transaction == b"\0\0" and heard[at + 6] == request[6])
         if heard[at + 2 : at + 5] != b"\0\0\0" or heard[at + 5] < 3:
             at += 1  # a stray byte, or the tail of a late reply
         elif not ours or heard[at:end] == request:

@@ -1,10 +1,9 @@
-"""Registers that give a wrong number and no error, and what shows each up."""
+"""Checks for registers that give a wrong number without any error."""
 
 from drivers.modbus.framing import Span
 from drivers.profile import Table, ValueType
-from drivers.quality import Quality, ReadError, no_value
+from drivers.quality import Quality, ReadError, Reason, no_value
 
-BELOW_ZERO = "it is below zero, and was read as unsigned"
 _EDGE = 0.03  # of the range of an unsigned type
 _WIDE_EDGE = 0.125
 _FIRST: dict[Table, int] = {"input": 30001, "holding": 40001}
@@ -17,14 +16,14 @@ _MARKERS = {
 }
 
 
-def on_the_wire(span: Span) -> Span | None:
-    """What a manual means by a register such as 40003."""
+def zero_based(span: Span) -> Span | None:
+    """The register that a manual means by a number such as 40003, or None for an ordinary number."""
     meant = (span._replace(table=table, start=span.start - first) for table, first in _FIRST.items())
     return next((each for each in meant if 0 <= each.start < 9999), None)
 
 
-class CountGuard:
-    """Refuses the whole numbers of one channel that are no measurement."""
+class IntegerGuard:
+    """Rejects one channel's integers that are "no value" markers, or negative numbers read as unsigned."""
 
     def __init__(self) -> None:
         self._last: float | None = None  # as a share of an unsigned range; 0 while it is below zero
@@ -34,20 +33,22 @@ class CountGuard:
             raise no_value(str(count))
         if not kind.startswith("u"):
             return
-        share, last = count / 2 ** int(kind[4:]), self._last
-        # A signed limit is also mid-scale, so it counts unless the value leaped to it.
+        share = count / 2 ** int(kind[4:])
+        last = self._last
+        # A signed limit is also mid-scale, so it is accepted unless the value jumped to it.
         if kind == "uint16" and count in (0x7FFF, 0x8000) and last is not None and abs(share - last) > _EDGE:
             raise no_value(str(count))
         if share > _highest(kind, last):
             self._last = 0.0
-            raise ReadError(Quality.OUT_OF_RANGE, f'{BELOW_ZERO}: set type = "{kind[1:]}"')
+            detail = f'the value is negative, but was read as unsigned: set type = "{kind[1:]}"'
+            raise ReadError(Quality.OUT_OF_RANGE, detail, Reason.NEGATIVE_AS_UNSIGNED)
         self._last = share
 
 
 def _highest(kind: ValueType, last: float | None) -> float:
-    """A small negative number is nearly all ones. A measurement gets there only by climbing."""
+    """The highest believable fraction of the range. A real value reaches the top only by rising to it."""
     if kind == "uint32":
         return 0.5  # no instrument resolves two billion steps
-    if last is None:
-        return 1 - _EDGE
-    return 1.0 if last > 0.5 else 1 - _WIDE_EDGE if last < _EDGE else 1 - _EDGE
+    if last is not None and last > 0.5:
+        return 1.0
+    return 1 - _WIDE_EDGE if last is not None and last < _EDGE else 1 - _EDGE

@@ -1,19 +1,19 @@
-"""Another master's reads, paired with their replies. Where a pairing is in doubt there is none."""
+"""Pairs another master's read requests with their replies. An uncertain pair is dropped."""
 
 from collections import deque
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from drivers.modbus.framing import Span
-from drivers.modbus.rejected import ModbusEar
+from drivers.modbus.monitor import ModbusMonitor
 from drivers.modbus.traffic import READS, Frame, Reply, Request, Splitter, answers
 from drivers.profile import Table
 
 _FRAME_S = 0.3  # the longest pause within a frame
 _ARRIVING_S = 0.05
-_TURN_S = 0.5  # how long another master is left to its reply
+_TURN_S = 0.5  # how long the line is left free for another master's reply
 _REPLY_S = 2.0  # a later reply may be to a request that was missed
-_OWED_S = 4.0
+_PENDING_S = 4.0
 _QUIET_S, _HELD_S = 0.3, 1.0
 
 
@@ -32,7 +32,7 @@ class _Asked:
     ours: bool
 
 
-class Sniffer(ModbusEar):
+class Sniffer(ModbusMonitor):
     def __init__(self, protocol: str) -> None:
         super().__init__(protocol)
         self.reads: deque[Read] = deque(maxlen=4096)
@@ -63,7 +63,8 @@ class Sniffer(ModbusEar):
             self._split(self._heard_at, final=True)
         if data:
             self._splitter.rest += data
-            self._heard_at, self.bytes = now, self.bytes + len(data)
+            self._heard_at = now
+            self.bytes += len(data)
             self._split(now, final=False)
         if self._held:
             self._release(now)
@@ -78,39 +79,33 @@ class Sniffer(ModbusEar):
         if asked and asked.ours and (frame is None or frame == asked.request):
             return  # noise, or our own echo
         self._asked = None
-        if (
-            asked
-            and isinstance(frame, Reply)
-            and answers(frame, asked.request)
-            and now < asked.time + _REPLY_S
-        ):
+        in_time = asked and now < asked.time + _REPLY_S
+        if asked and in_time and isinstance(frame, Reply) and answers(frame, asked.request):
             if not asked.ours and frame.function in READS:
                 self._pair(asked.request, frame, now)
             return
         # Junk may have been a request for other registers, so it ends the wait as a request does.
         if asked and not asked.ours:
-            self._unanswered = {r: t for r, t in self._unanswered.items() if now < t + _OWED_S}
+            self._unanswered = {r: t for r, t in self._unanswered.items() if now < t + _PENDING_S}
             self._unanswered[asked.request] = asked.time
         if isinstance(frame, Request):
             self._asked = _Asked(frame, now, ours=False)
-            self.intrusions += 1
+            self.foreign_requests += 1
             self.addresses.add(frame.address)
         else:
-            # One reply too many, or what may have been one: those before it were each a request behind.
+            # This may be an extra reply, which means that the held ones were paired with the wrong requests.
             self._held = [read for read in self._held if frame and read.address != frame.address]
 
     def _pair(self, request: Request, reply: Reply, now: float) -> None:
         table: Table = "holding" if request.function == 3 else "input"
         span = Span(table, request.start, request.length, len(reply.data) // request.length or 2)
         read = Read(request.address, span, reply.data, reply.refusal, now)
-        owed = (
-            other for other, time in self._unanswered.items() if other != request and now < time + _OWED_S
-        )
-        doubtful = any(answers(reply, other) for other in owed)
-        (self._held if doubtful else self.reads).append(read)
+        pending = (other for other, time in self._unanswered.items() if now < time + _PENDING_S)
+        ambiguous = any(other != request and answers(reply, other) for other in pending)
+        (self._held if ambiguous else self.reads).append(read)
 
     def _release(self, now: float) -> None:
-        """A reply that could be a late one counts once no second has followed it."""
+        """Accepts the replies that could have been late ones, once no second reply has followed them."""
         latest = {read.address: read.time for read in self._held}
         due = [now > min(latest[read.address] + _QUIET_S, read.time + _HELD_S) for read in self._held]
         self.reads += (read for read, is_due in zip(self._held, due, strict=True) if is_due)

@@ -8,10 +8,10 @@ import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pymodbus.framer import FramerAscii, FramerRTU
+from pymodbus.framer import FramerRTU
 
-from drivers.line import STRAY
-from drivers.modbus.framing import ASCII_FRAME
+from drivers.line.exchange import STRAY
+from drivers.modbus.framing import ascii_frames
 
 READS = (3, 4)
 _EIGHT_BYTES = (1, 2, 3, 4, 5, 6)
@@ -35,16 +35,15 @@ class Reply(NamedTuple):
     refusal: int = 0
 
 
-Frame = Request | Reply | None  # None stands for bytes that are no frame
+Frame = Request | Reply | None  # None stands for bytes that are not a frame
 
 
 def answers(reply: Reply, request: Request) -> bool:
-    fits = (
-        reply.refusal
-        or request.function not in READS
-        or len(reply.data) in (2 * request.length, 4 * request.length)
-    )
-    return reply[:2] == request[:2] and bool(fits)
+    if reply[:2] != request[:2]:
+        return False
+    if reply.refusal or request.function not in READS:
+        return True
+    return len(reply.data) in (2 * request.length, 4 * request.length)
 
 
 class Splitter:
@@ -58,25 +57,23 @@ class Splitter:
         if found is None:
             cut = max(len(self.rest) - (0 if final else _LONGEST), 0)
             junk, self.rest = self.rest[:cut], self.rest[cut:]
-            return [None] * _is_junk(junk)
+            return [None] if _is_junk(junk) else []
         start, end, frame = found
         junk, self.rest = self.rest[:start], self.rest[end:]
-        return [*[None] * _is_junk(junk), frame]
+        return [None, frame] if _is_junk(junk) else [frame]
 
     def _text_frame(self) -> tuple[int, int, Frame] | None:
-        if not (match := ASCII_FRAME.search(self.rest)):
-            return None
-        body, check = (whole := bytes.fromhex(match[1].decode()))[:-1], whole[-1]
-        frames = _meanings(body) if FramerAscii.check_LRC(body, check) else iter(())
-        return match.start(), match.end(), next(frames, None)
+        for match, body, intact in ascii_frames(self.rest):
+            return match.start(), match.end(), next(_parse(body), None) if intact else None
+        return None
 
     def _binary_frame(self, awaited: Request | None, final: bool) -> tuple[int, int, Frame] | None:
         data = self.rest
         for at in (match.start() for match in _START.finditer(data)):
             sizes = sorted(_sizes(data[at : at + 7]))
             whole = [n for n in sizes if at + n <= len(data) and _is_checked(data[at : at + n])]
-            frames = [(n, frame) for n in whole for frame in _meanings(data[at : at + n - 2])]
-            # A frame with a zero byte after it passes its check again, so some read both ways.
+            frames = [(n, frame) for n in whole for frame in _parse(data[at : at + n - 2])]
+            # A frame with a zero byte after it passes its check again, so it may be a request or a reply.
             wanted = [(n, f) for n, f in frames if isinstance(f, Reply) and awaited and answers(f, awaited)]
             asked = [(n, f) for n, f in frames if isinstance(f, Request)]
             if not final and _may_grow(data[at:], awaited, wanted, sizes):
@@ -98,7 +95,7 @@ def _is_checked(frame: bytes) -> bool:
 
 
 def _sizes(head: bytes) -> set[int]:
-    """The lengths that a frame which begins so can have."""
+    """The lengths that a frame with this beginning can have."""
     if head[1] & 0x80:
         return {5}
     if head[1] in _WRITES_MANY:
@@ -109,21 +106,18 @@ def _sizes(head: bytes) -> set[int]:
 def _may_grow(
     data: bytes, awaited: Request | None, wanted: list[tuple[int, Reply]], sizes: list[int]
 ) -> bool:
-    """Whether these bytes could still become the awaited reply, or a request in place of a short one."""
-    if (
-        len(data) >= sizes[-1]
-        or not awaited
-        or tuple(data[:2]) != awaited[:2]
-        or awaited.function not in READS
-    ):
+    """Whether these bytes could still become the awaited reply, or a request instead of a short one."""
+    if not awaited or awaited.function not in READS:
+        return False
+    if len(data) >= sizes[-1] or tuple(data[:2]) != awaited[:2]:
         return False
     if wanted:
-        return len(data) == 7 and any(isinstance(frame, Request) for frame in _meanings(data[:6]))
+        return len(data) == 7 and any(isinstance(frame, Request) for frame in _parse(data[:6]))
     return len(data) < 3 or (data[2] in (2 * awaited.length, 4 * awaited.length) and len(data) < 5 + data[2])
 
 
-def _meanings(body: bytes) -> Iterator[Request | Reply]:
-    """What an address and PDU can be."""
+def _parse(body: bytes) -> Iterator[Request | Reply]:
+    """Each request or reply that this address and PDU could be."""
     address, function = body[:2]
     if function & 0x80:
         if len(body) == 3 and body[2]:

@@ -36,18 +36,18 @@ def device_unit(skid: Skid, channel: Channel, reported: str | None, reference: s
     if reported:
         unit, guess = _reported(skid, channel, measure, reported, stated)
     elif channel.device_unit in SIGNAL_UNITS and channel.scale == 1:
-        raise _bad(f"device_unit says {channel.device_unit}, which needs signal and range")
+        raise _bad_unit(f"device_unit says {channel.device_unit}, which needs signal and range")
     else:
         unit, guess = (stated, None) if stated else (channel.unit, "unit")
-    own = bool(reported) and unit is not stated  # the unit is the instrument's word
+    own = bool(reported) and unit is not stated  # the unit was reported by the instrument
     further: Guess | None = None
     if unit.kind == "pressure":
         if measure.reference_if and measure.reference_if.gas and not skid.fluid.is_gas:
             reference = None
-        unit, further = _with_basis(channel, measure, unit, unit.basis if own else "", stated, reference)
+        unit, further = _with_basis(channel, measure, unit, own, stated, reference)
     elif unit.kind == "flow":
         if unit.basis not in _FLOWS.get(reference or "", (unit.basis,)):
-            raise _bad(f"this measure is its {reference} flow, which cannot be in {unit.name}")
+            raise _bad_unit(f"this measure is its {reference} flow, which cannot be in {unit.name}")
         if unit.basis == "standard":
             unit, further = _with_temperature(channel, measure, unit, own, stated)
     return DeviceUnit(unit, frozenset(filter(None, (guess, further))))
@@ -61,38 +61,42 @@ def code_of(reported: str) -> str:
 def _reported(
     skid: Skid, channel: Channel, measure: Measure, reported: str, stated: Unit | None
 ) -> tuple[Unit, Guess | None]:
-    kind, code = channel.unit.kind, hart.code_in(reported) or 0
+    kind = channel.unit.kind
+    code = hart.code_in(reported) or 0
     unsure = bool(measure.unit_from and measure.unit_from.assumed)
     if not unsure and (unit := find_unit(reported, kind, shorthand=False)):
         return unit, None
     other = code in hart.ASSIGNED or find_unit(reported) or _OTHER_KINDS.fullmatch(reported.strip())
     if other and not unsure:
-        raise _bad(f'it reports in "{reported}", which is no {kind} unit')
+        raise _bad_unit(f'it reports in "{reported}", which is not a {kind} unit')
     if stated and (channel.unit_code or "").lower() == code_of(reported).lower():
         return stated, None
 
-    mend = f'if it means {stated.name}, add unit_code = "{code_of(reported)}"' if stated else ""
+    advice = f'; if it means {stated.name}, add unit_code = "{code_of(reported)}"' if stated else ""
     shared = hart.SHARED.get("gas flow" if kind == "flow" and skid.fluid.is_gas else kind, {})
     if likely := find_unit(reported if unsure else shared.get(code, ""), kind, shorthand=False):
         if stated and _same_size(stated, likely):
             return likely, None
         if stated and not (kind == "pressure" and stated.basis):  # "bara" may only mean absolute
-            raise _bad(f"its unit code seems to mean {likely.name}; {mend}")
+            raise _bad_unit(f"its unit code seems to mean {likely.name}{advice}")
         return likely, "unit"
     if stated and not channel.unit_code and not any(code in codes for codes in hart.SHARED.values()):
         return stated, "code"
-    raise _bad(f'it reports in "{reported}", which is no known {kind} unit; {mend}'.removesuffix("; "))
+    raise _bad_unit(f'it reports in "{reported}", which is not a known {kind} unit{advice}')
 
 
 def _with_basis(
-    channel: Channel, measure: Measure, unit: Unit, said: Basis, stated: Unit | None, reference: str | None
+    channel: Channel, measure: Measure, unit: Unit, own: bool, stated: Unit | None, reference: str | None
 ) -> tuple[Unit, Guess | None]:
-    given = _BASES.get(reference, "")
-    said = said or (given if reference != measure.reference else "")
-    told = stated.basis if stated else _BASES.get(channel.device_unit, "")
-    basis = said or told or given or channel.unit.basis or "gauge"
-    sure = said or told or (given and not measure.reference_if)
-    return unit.on_basis(basis), None if sure else "difference" if reference == "differential" else "basis"
+    of_reading = _BASES.get(reference, "")
+    reported = unit.basis if own else ""
+    if not reported and reference != measure.reference:
+        reported = of_reading
+    of_skid = stated.basis if stated else _BASES.get(channel.device_unit, "")
+    unit = unit.on_basis(reported or of_skid or of_reading or channel.unit.basis or "gauge")
+    if reported or of_skid or (of_reading and not measure.reference_if):
+        return unit, None
+    return unit, "difference" if reference == "differential" else "basis"
 
 
 def _with_temperature(
@@ -100,23 +104,21 @@ def _with_temperature(
 ) -> tuple[Unit, Guess | None]:
     if channel.device_reference:
         return unit.referred_to(channel.device_reference), None
-    if channel.reference and (unit.name, unit.names_reference) == (
-        channel.unit.name,
-        channel.unit.names_reference,
-    ):
+    same_unit = unit.name == channel.unit.name and unit.names_reference == channel.unit.names_reference
+    if channel.reference and same_unit:
         return channel.unit, None
     if measure.standard_celsius is not None and not unit.names_reference:
         return unit.referred_to(ZERO_C + measure.standard_celsius), "temperature"
-    # "Nm3/h" in a skid file may only be the nearest name for the meter's own cubic metre.
+    # "Nm3/h" in a skid file may only be the nearest name for the meter's own cubic meter.
     sure = unit == stated if "@" in unit.name else own and unit.names_reference
     return unit, None if sure else "temperature"
 
 
 def _same_size(one: Unit, other: Unit) -> bool:
-    """Alike but for gauge or absolute, or for the temperature of a standard volume."""
+    """Whether two units are equal, ignoring gauge or absolute and a standard volume's temperature."""
     sizes = [unit.factor * (unit.reference or 1) for unit in (one, other)]
     return (one.kind == "pressure" or one.basis == other.basis) and math.isclose(*sizes, rel_tol=2e-3)
 
 
-def _bad(detail: str) -> ReadError:
+def _bad_unit(detail: str) -> ReadError:
     return ReadError(Quality.BAD_UNIT, detail)

@@ -9,9 +9,9 @@ from dataclasses import replace
 from functools import partial
 
 from drivers.bus import Bus
-from drivers.links import LinkError
 from drivers.quality import Quality, Reading
 from drivers.settings import BusSettings, ChannelAddress
+from drivers.transport.links import LinkError
 from fieldtool.acquisition.assumptions import assumption
 from fieldtool.acquisition.clock import SessionClock
 from fieldtool.acquisition.conversion import Converter
@@ -19,7 +19,7 @@ from fieldtool.acquisition.merger import Merger
 from fieldtool.errors import InputError, NoAnswerError
 from fieldtool.skid import Skid
 
-SILENT = (Quality.TIMEOUT, Quality.DISCONNECTED, Quality.SKIPPED, Quality.MISSING, Quality.GAP)
+_SILENT = (Quality.TIMEOUT, Quality.DISCONNECTED, Quality.SKIPPED, Quality.MISSING, Quality.GAP)
 _IDLE_S = 0.02
 _RETRY_S = 0.25
 
@@ -28,21 +28,19 @@ class Pollers:
     def __init__(self, skid: Skid, trace: Callable[[str, str, bytes], None] | None = None) -> None:
         self.skid = skid
         # Sections that name one host share one connection, since a gateway may have only one socket.
-        first: dict[tuple[str, str], str] = {}
-        taps: dict[str, list[ChannelAddress]] = {}
+        first_name: dict[tuple[str, str], str] = {}
+        addresses: dict[str, list[ChannelAddress]] = {}
         for channel in skid.channels:
             if channel.tap and channel.bus:
-                settings = skid.buses[channel.bus]
-                taps.setdefault(
-                    first.setdefault((settings.protocol, settings.target), channel.bus), []
-                ).append(channel.tap)
+                name = first_name.setdefault(_connection(skid.buses[channel.bus]), channel.bus)
+                addresses.setdefault(name, []).append(channel.tap)
         self.buses = {
-            name: Bus(_most_patient(skid, name), own, partial(trace, name) if trace else None)
-            for name, own in taps.items()
+            name: Bus(_merged_settings(skid, name), own, partial(trace, name) if trace else None)
+            for name, own in addresses.items()
         }
         if not self.buses:
             raise InputError(
-                "No channel of the skid file has a bus, so there is nothing to read. "
+                "No channel in the skid file has a bus, so there is nothing to read. "
                 "Add a [bus.NAME] section and name it in each channel."
             )
         self.latest: dict[str, Reading] = {}
@@ -89,24 +87,23 @@ class Pollers:
         return self._converters[tag](raw)
 
     def caveat(self, tag: str, reading: Reading) -> str:
-        """What a good reading rests on."""
+        """What was assumed to convert a good reading."""
         return assumption(self.skid, self.skid.channel(tag), reading)
 
     def _poll_until_heard(self, bus: Bus) -> dict[str, Reading]:
-        """What is only overheard comes in its own time. A streamed line has been waited for already."""
+        """Waits for the values that come from listening. A streaming text device does its own waiting."""
         readings = self._poll(bus)
-        while bus.settings.protocol != "ascii" and any(
-            r.quality is Quality.SKIPPED for r in readings.values()
-        ):
-            self._rest(bus, _IDLE_S)
+        while bus.settings.protocol != "ascii":
+            waiting = [tag for tag, reading in readings.items() if reading.quality is Quality.SKIPPED]
+            if not waiting:
+                break
+            self._idle(bus, _IDLE_S)
             fresh = self._poll(bus)
-            readings = {
-                tag: fresh[tag] if old.quality is Quality.SKIPPED else old for tag, old in readings.items()
-            }
+            readings |= {tag: fresh[tag] for tag in waiting}
         return readings
 
-    def _rest(self, bus: Bus, seconds: float) -> None:
-        if not bus.overhear(min(seconds, _IDLE_S)):
+    def _idle(self, bus: Bus, seconds: float) -> None:
+        if not bus.listen(min(seconds, _IDLE_S)):
             self._stop.wait(seconds)
 
     def _poll(self, bus: Bus) -> dict[str, Reading]:
@@ -115,7 +112,7 @@ class Pollers:
             reading = readings[tag] = self.convert(tag, raw)
             if raw.quality is not Quality.SKIPPED:
                 self.raw[tag], self.latest[tag] = raw, reading
-            if reading.quality not in SILENT:
+            if reading.quality not in _SILENT:
                 self.answered = True
         return readings
 
@@ -128,29 +125,29 @@ class Pollers:
                 if rate is None:
                     merger.add(name, began, 0, readings)
                     if bus.stats.requests == requests:
-                        self._rest(bus, _IDLE_S)
+                        self._idle(bus, _IDLE_S)
                     continue
                 merger.add(name, began, math.floor(merger.now() * rate), readings)
                 # A poll that overran is followed at once; missed deadlines are not made up.
                 due = (math.floor(began * rate) + 1) / rate
                 while (wait := due - merger.now()) > 0 and not self._stop.is_set():
-                    self._rest(bus, min(wait, 0.5) + 1e-5)
+                    self._idle(bus, min(wait, 0.5) + 1e-5)
         except Exception as error:
             self.crash = error
         finally:
             bus.close()
 
 
-def _most_patient(skid: Skid, name: str) -> BusSettings:
+def _connection(settings: BusSettings) -> tuple[str, str]:
+    return settings.protocol, settings.target
+
+
+def _merged_settings(skid: Skid, name: str) -> BusSettings:
+    """Sections that share a connection get the longest of their waits, and listen if any of them does."""
     own = skid.buses[name]
-    alike = [
-        each for each in skid.buses.values() if (each.protocol, each.target) == (own.protocol, own.target)
-    ]
-    waits = {
-        key: max(getattr(each, key) for each in alike)
-        for key in ("timeout", "pause", "connect_delay", "listen")
-    }
-    return replace(own, **waits)
+    sharing = [each for each in skid.buses.values() if _connection(each) == _connection(own)]
+    keys = ("timeout", "pause", "connect_delay", "listen")
+    return replace(own, **{key: max(getattr(each, key) for each in sharing) for key in keys})
 
 
 def _try_open(bus: Bus) -> str:

@@ -30,7 +30,7 @@ def tcp(request, data):
 
 
 @pytest.mark.parametrize("timeout", [0.3, 1.5])
-def test_a_late_reply_behind_a_gateway_is_not_taken_for_a_neighbours(timeout):
+def test_a_late_reply_behind_a_gateway_is_not_taken_for_a_neighbors(timeout):
     with site("gateway", timeout=timeout) as (rig, pollers):
         wait_for(lambda: all_good(pollers))
         rig.inject("late", seconds=0.1, channel="PT-101")
@@ -40,14 +40,14 @@ def test_a_late_reply_behind_a_gateway_is_not_taken_for_a_neighbours(timeout):
 
 def test_a_late_reply_under_a_new_transaction_id_never_lands_on_another_register():
     """The gateway labels whatever its serial side says next with the id of the request in hand."""
-    owed = []
+    pending = []
 
     def answer(request):
-        owed.append((time.monotonic(), struct.pack(">f", request[9])))
+        pending.append((time.monotonic(), struct.pack(">f", request[9])))
         if len(device.heard) == 4:
             return None
-        fresh = [data for asked, data in owed if time.monotonic() < asked + 0.6]
-        owed.clear()
+        fresh = [data for asked, data in pending if time.monotonic() < asked + 0.6]
+        pending.clear()
         return tcp(request, fresh[0])
 
     channels = {f"R{register}": {"register": register, "unit": "psig"} for register in (10, 50)}
@@ -124,7 +124,7 @@ def test_a_reply_shows_that_the_gateway_is_done_with_earlier_requests():
         polling(skid_file("modbus-tcp", device.host, channels, timeout=0.5)) as pollers,
     ):
         assert pollers.read_once()["A2"].value == 2
-        assert not pollers.buses["b"].line.debts.ahead_of(3, time.perf_counter())
+        assert not pollers.buses["b"].line.pending.ahead_of(3, time.perf_counter())
 
 
 @pytest.mark.parametrize("dead", ["PT-101", "FT-101"])
@@ -145,7 +145,7 @@ def test_an_instrument_that_dropped_out_is_tried_again_within_seconds():
         (device, health), *_ = bus._healths
         wait_for(lambda: all_good(pollers) or health.silences == 2)
         all_good(pollers)
-        held_up = bus.line.debts.held_up[device.sender]
+        held_up = bus.line.pending.held_up[device.sender]
         assert 4 * held_up < bus._due(device, health) - health.failed_at < 7 * held_up
 
 
@@ -225,7 +225,7 @@ def test_a_streaming_gauge_among_polled_ones_spoils_none():
 
 
 @pytest.mark.parametrize(("at_two", "expected"), [(7.5, "device_error"), (0.0, 0.0)])
-def test_zero_from_a_manuals_register_number_is_good_only_if_the_other_sense_agrees(at_two, expected):
+def test_zero_from_a_manuals_register_number_is_good_only_if_the_zero_based_one_agrees(at_two, expected):
     def answer(request):
         return tcp(request, struct.pack(">f", at_two * (request[8:10] == b"\0\2")))
 

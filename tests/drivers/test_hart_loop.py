@@ -7,7 +7,7 @@ from operator import xor
 
 import pytest
 
-from drivers.hart.listener import HartEar
+from drivers.hart.monitor import HartMonitor
 from drivers.quality import Quality
 from fieldtool import InputError, load_skid
 from simulators.rig import Rig
@@ -31,10 +31,10 @@ BURST_9 = frame(f"81 E6 06 123401 09 0B 0000 00 00 41 {VALUE} C0")
 
 def free_times(traffic, **settings):
     """The milliseconds at which we may send, watching a loop that carries `traffic` by the millisecond."""
-    ear, free = HartEar(**settings), []
+    monitor, free = HartMonitor(**settings), []
     for at in range(1000):
-        ear.hear(traffic.get(at, b""), at / 1000)
-        free += [at] * (not ear.is_busy(at / 1000))
+        monitor.hear(traffic.get(at, b""), at / 1000)
+        free += [at] * (not monitor.is_busy(at / 1000))
     return free
 
 
@@ -64,10 +64,10 @@ def test_whose_turn_it_is(traffic, first, closes):
 
 
 def test_a_reply_of_unknown_age_gives_no_turn():
-    ear = HartEar()
-    ear.hear(b"", 0.0)
-    ear.hear(THEIR_REPLY, 0.5)
-    assert ear.is_busy(0.5)
+    monitor = HartMonitor()
+    monitor.hear(b"", 0.0)
+    monitor.hear(THEIR_REPLY, 0.5)
+    assert monitor.is_busy(0.5)
 
 
 def test_it_takes_turns_with_a_primary_master():
@@ -82,7 +82,7 @@ def test_it_takes_turns_with_a_primary_master():
 
 
 @pytest.mark.parametrize(("keys", "address"), [({}, 0x00), ({"master": "primary"}, 0x80)])
-def test_it_is_the_secondary_master_unless_told(keys, address):
+def test_it_is_the_secondary_master_by_default(keys, address):
     with (
         Scripted(lambda _: b"") as device,
         polling(skid_file("hart", device.host, CHANNEL, timeout=0.05, baud=19200, **keys)) as pollers,
@@ -97,7 +97,7 @@ def test_only_hart_has_a_master():
 
 
 @pytest.mark.parametrize(
-    ("answer", "said"),
+    ("answer", "message"),
     [
         (THEIR_REQUEST + THEIR_REPLY, "collided"),
         (OUR_REQUEST, "another master"),
@@ -106,14 +106,14 @@ def test_only_hart_has_a_master():
     ],
     ids=["the primary", "another secondary", "bursts", "another address"],
 )
-def test_what_came_in_place_of_the_reply_is_named(answer, said):
+def test_what_came_in_place_of_the_reply_is_named(answer, message):
     with (
         Scripted(lambda _: answer) as device,
         polling(skid_file("hart", device.host, CHANNEL, timeout=0.2)) as pollers,
     ):
         reading = pollers.read_once()["X"]
     assert reading.quality is Quality.BAD_FRAME
-    assert said in reading.detail
+    assert message in reading.detail
 
 
 def test_bursts_of_another_command_are_named_when_listening():

@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import pytest
 
-from drivers.ports import AdapterFinder, Port
 from drivers.quality import Quality
+from drivers.transport.ports import AdapterFinder, Port
 from fieldtool.acquisition.pollers import Pollers
 from fieldtool.skid import parse_skid
 from simulators.faults import FAULTS
@@ -123,7 +123,7 @@ def test_an_endless_frame_is_refused():
     )
 
 
-def test_a_dead_instrument_backs_off_while_its_neighbours_are_read():
+def test_a_dead_instrument_backs_off_while_its_neighbors_are_read():
     with (
         closing(Rig(load_scenario("low-reserve"), "modbus-rtu-over-tcp")) as rig,
         closing(Pollers(parse_skid(rig.skid_text(timeout=1)))) as pollers,
@@ -194,20 +194,20 @@ def test_nothing_but_reads_goes_on_the_wire(protocol, tmp_path):
         assert re.fullmatch(READS[protocol], b"".join(rig.wire.heard), re.S)
 
 
-def test_an_adapter_is_found_under_its_new_name_and_never_its_twin():
+def test_an_adapter_is_found_under_its_new_name_and_never_an_identical_one():
     def adapter(name, location, serial=None):
         return Port(name, "", (0x1A86, 0x7523), serial, location)
 
-    finder, twin = AdapterFinder("COM3"), adapter("COM4", "1-2")
-    finder.remember("COM3", [adapter("COM3", "1-1"), twin])
-    assert finder.find([twin]) is None
-    assert finder.find([twin, adapter("COM7", "1-1")]) == "COM7"
-    assert finder.find([twin, adapter("COM8", "1-5")]) == "COM8"
-    assert finder.find([twin, adapter("COM3", "1-1", "another")]) is None
+    finder, identical = AdapterFinder("COM3"), adapter("COM4", "1-2")
+    finder.remember("COM3", [adapter("COM3", "1-1"), identical])
+    assert finder.find([identical]) is None
+    assert finder.find([identical, adapter("COM7", "1-1")]) == "COM7"
+    assert finder.find([identical, adapter("COM8", "1-5")]) == "COM8"
+    assert finder.find([identical, adapter("COM3", "1-1", "another")]) is None
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pty")
-def test_a_missing_or_busy_port_gets_a_plain_message(tmp_path):
+def test_a_missing_or_busy_port_gets_a_clear_message(tmp_path):
     channels = {"X": {"register": 2, "unit": "psig"}}
     for command in (["read"], ["monitor"], ["record", "--duration", "0.1s"]):
         assert (
@@ -231,7 +231,7 @@ def test_reading_resumes_when_the_adapter_comes_back_as_another_port(monkeypatch
         closing(Rig(load_scenario("low-reserve"), "modbus-rtu")) as new,
     ):
         present = [Port(old.target, "", (0x0403, 0x6001), "A50285BI")]
-        monkeypatch.setattr("drivers.links.present_ports", lambda: present)
+        monkeypatch.setattr("drivers.transport.links.present_ports", lambda: present)
         with closing(Pollers(parse_skid(old.skid_text(timeout=TIMEOUT)))) as pollers:
             wait_for(lambda: all_good(pollers))
             adapter = present.pop()

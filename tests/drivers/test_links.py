@@ -14,8 +14,8 @@ import pytest
 from serial import rfc2217
 from serial.urlhandler import protocol_loop
 
-from drivers.links import LinkError, SettingError, make_link
 from drivers.settings import BusSettings
+from drivers.transport.links import LinkError, SettingError, make_link
 from tests.support import run_json, wait_for
 from tests.wires import Scripted, rtu, skid_file
 
@@ -114,13 +114,13 @@ def test_rfc2217_passes_every_byte_and_negotiates_nothing_between_requests():
 
 def test_a_setting_that_the_server_refuses_leaves_the_next_one_to_try():
     with DeviceServer() as server:
-        with pytest.raises(SettingError, match="refuses 1200 8N1"), opened(server.url, baud=1200):
+        with pytest.raises(SettingError, match="does not support 1200 8N1"), opened(server.url, baud=1200):
             pass
         with opened(server.url, baud=2400):
             assert server.port.baudrate == 2400
 
 
-def test_a_plain_server_is_told_from_an_rfc2217_one():
+def test_a_plain_server_is_distinguished_from_an_rfc2217_one():
     with (
         Scripted(lambda _: b"") as server,
         pytest.raises(LinkError, match="use socket://") as caught,
@@ -197,7 +197,10 @@ def test_a_pty_listens_and_a_parity_that_it_lacks_is_a_refused_setting(monkeypat
             raise termios.error(22, "Invalid argument")
 
         monkeypatch.setattr(termios, "tcsetattr", refuse)
-        with pytest.raises(SettingError, match="refuses 9600 8E1"), opened(os.ttyname(theirs), parity="E"):
+        with (
+            pytest.raises(SettingError, match="does not support 9600 8E1"),
+            opened(os.ttyname(theirs), parity="E"),
+        ):
             pass
 
 
@@ -228,7 +231,7 @@ class Modem:
 
 def send_through(modem, monkeypatch, settings=HART):
     clock = SimpleNamespace(perf_counter=lambda: modem.now, sleep=modem.sleep)
-    monkeypatch.setattr("drivers.keying.time", clock)
+    monkeypatch.setattr("drivers.transport.rts.time", clock)
     monkeypatch.setattr("serial.serial_for_url", lambda *_, **__: modem)
     with closing(make_link(settings)) as link:
         link.open()

@@ -9,10 +9,11 @@ import pytest
 from serial import SerialException
 from serial.tools.list_ports_common import ListPortInfo
 
-from drivers.links import LinkError, SettingError, make_link
-from drivers.ports import AdapterFinder, Port
 from drivers.settings import BusSettings
+from drivers.transport.links import LinkError, SettingError, make_link
+from drivers.transport.ports import AdapterFinder, Port
 from tests.support import run_json
+from tests.wires import skid_file
 
 OPEN = "could not open port 'COM3': "
 CONFIGURE = "Cannot configure port, something went wrong. Original message: "
@@ -51,7 +52,7 @@ def adapter(monkeypatch):
         (OPEN, 121, LinkError, "does not answer"),
         (OPEN, 87, LinkError, "Cannot open COM3"),
         (CONFIGURE, 31, SettingError, "failed to set 9600 8E1.*CH340"),
-        (CONFIGURE, 87, SettingError, "refuses 9600 8E1"),
+        (CONFIGURE, 87, SettingError, "does not support 9600 8E1"),
         (CONFIGURE, 121, LinkError, "does not answer"),
         (CONFIGURE, 1167, LinkError, "does not exist"),
     ],
@@ -78,6 +79,14 @@ def test_only_a_setting_is_called_a_setting(adapter, error, kind):
     with pytest.raises(LinkError) as caught:
         make_link(BusSettings("modbus-rtu", "COM3")).open()
     assert caught.type is kind
+
+
+def test_a_busy_port_does_not_get_the_advice_for_a_busy_instrument(adapter):
+    adapter.open = failing(SerialException(OPEN + windows_error(5)))
+    path = skid_file("modbus-rtu", "/COM3", {"X": {"register": 0, "unit": "psig"}})
+    channel = run_json("read", path, code=3)["channels"]["X"]
+    assert "is busy. Close the other program" in channel["detail"]
+    assert "advice" not in channel
 
 
 def test_a_read_that_times_out_is_silence_and_any_other_failure_a_lost_port(adapter):
@@ -118,7 +127,7 @@ def test_a_failed_listing_neither_forgets_the_adapter_nor_guesses_its_name(adapt
 
 @pytest.mark.parametrize("name", ["com12", r"\\.\COM12"])
 def test_each_spelling_of_a_com_port_is_followed_to_its_new_name(name, monkeypatch):
-    monkeypatch.setattr("drivers.ports.sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr("drivers.transport.ports.sys", SimpleNamespace(platform="win32"))
     finder = AdapterFinder(name)
     finder.remember(name, [Port("COM12", usb_id=(1, 2))])
     assert finder.find([Port("COM13", usb_id=(1, 2))]) == "COM13"

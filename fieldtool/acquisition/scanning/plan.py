@@ -2,16 +2,18 @@
 
 import itertools
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import get_args
 
 from drivers.discovery import Attempt, profile_attempts
 from drivers.profile import Parity
-from drivers.settings import HOST_PROTOCOLS, BusSettings, Protocol, split_host
+from drivers.settings import HOST_PROTOCOLS, BusSettings, Protocol, family_of, split_host
 from fieldtool.errors import InputError
 from fieldtool.physics.units import parse_elapsed
 
 _BAUDS = (9600, 19200, 38400, 115200, 57600, 4800, 2400, 1200)
+_SERIAL_ORDER: tuple[Protocol, ...] = ("modbus-rtu", "ascii", "hart", "modbus-ascii")
 _ASCII_BAUDS = (9600, 19200)
 _EXCHANGE_BITS = 200
 _FEW_PROBES = 30
@@ -30,11 +32,13 @@ class Search:
     rts: bool
     addresses: str
     timeout: str
+    register: int  # the one to read from each Modbus address
+    listen_seconds: float
+    only_listen: bool = False
 
     def attempts(self) -> list[Attempt]:
-        if (self.port and self.host) or (
-            self.protocol and (self.protocol in HOST_PROTOCOLS) != bool(self.host)
-        ):
+        wrong_target = self.protocol and (self.protocol in HOST_PROTOCOLS) != bool(self.host)
+        if (self.port and self.host) or wrong_target:
             raise InputError(
                 f"Give --host for {' and '.join(HOST_PROTOCOLS)}, "
                 "or --port for the other protocols, and not both."
@@ -46,51 +50,44 @@ class Search:
         if not 0 < (seconds := parse_elapsed(self.timeout)) <= 60:
             raise InputError("The timeout must be from 0 to 60 s, such as 0.5s.")
         base = BusSettings("modbus-rtu", self.port or self.host or "", timeout=seconds, rts=self.rts)
-        usual: tuple[Protocol, ...] = (
-            ("modbus-tcp", "modbus-rtu-over-tcp")
-            if self.host
-            else ("modbus-rtu", "ascii", "hart", "modbus-ascii")
-        )
+        usual = HOST_PROTOCOLS if self.host else _SERIAL_ORDER
         protocols = [self.protocol] if self.protocol else usual
         attempts = [each for protocol in protocols for each in self._of(replace(base, protocol=protocol))]
         attempts = [attempt for attempt in attempts if attempt.addresses]
         if not attempts:
-            raise InputError("Address 0 is a broadcast on a Modbus line, which nothing answers. Give others.")
+            raise InputError("Address 0 is the Modbus broadcast, which gets no reply. Give other addresses.")
         few = sum(len(attempt.addresses) for attempt in attempts if not attempt.profile) <= _FEW_PROBES
         return [replace(attempt, thorough=few and not attempt.profile) for attempt in attempts]
 
     def _of(self, settings: BusSettings) -> list[Attempt]:
         numbers = parse_addresses(self.addresses)
         if settings.protocol == "modbus-tcp":
-            return [
-                Attempt(settings, numbers),
-                Attempt(settings, [n for n in _DIRECT_ADDRESSES if n not in numbers]),
-            ]
+            direct = [n for n in _DIRECT_ADDRESSES if n not in numbers]
+            return [Attempt(settings, numbers), Attempt(settings, direct)]
         if self.host:
             return [Attempt(settings, [n for n in numbers if n])]
-        if not settings.protocol.startswith("modbus"):
+        if family_of(settings.protocol) != "modbus":
             return [
                 replace(attempt, settings=line)
                 for attempt in profile_attempts(settings, numbers)
-                for line in self._lines(
-                    attempt.settings, [attempt.settings.baud], [attempt.settings.parity], [8]
-                )
+                for line in self._lines(attempt.settings)
             ]
         if settings.protocol == "modbus-rtu":
-            lines = self._lines(settings, list(_BAUDS), list(get_args(Parity)), [8])
+            lines = self._lines(settings, _BAUDS, get_args(Parity))
         else:
-            bauds = list(_BAUDS if self.protocol else _ASCII_BAUDS)
-            lines = self._lines(settings, bauds, ["E", "N"], [7, 8])
+            lines = self._lines(settings, _BAUDS if self.protocol else _ASCII_BAUDS, ["E", "N"])
         # A raw serial server has line settings of its own, so one try shows all.
         lines = lines[:1] if settings.target.startswith("socket://") else lines
         return [Attempt(line, [n for n in numbers if n]) for line in lines]
 
     def _lines(
-        self, base: BusSettings, bauds: list[int], parities: list[Parity], bits: list[int]
+        self, base: BusSettings, bauds: Sequence[int] = (), parities: Sequence[Parity] = ()
     ) -> list[BusSettings]:
-        choices = itertools.product(
-            [self.data_bits] if self.data_bits else bits, self.parities or parities, self.bauds or bauds
-        )
+        """Every combination. The user's values come before these, and these before the base's own."""
+        bauds = self.bauds or bauds or [base.baud]
+        parities = self.parities or parities or [base.parity]
+        usual_bits = [7, 8] if base.protocol == "modbus-ascii" else [8]
+        choices = itertools.product([self.data_bits] if self.data_bits else usual_bits, parities, bauds)
         return [
             replace(
                 base,

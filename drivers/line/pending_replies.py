@@ -1,4 +1,4 @@
-"""Replies that are still owed on a line, and what has become of them."""
+"""Tracks the requests that got no reply in time, because their replies may still arrive."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
@@ -10,63 +10,58 @@ _STALE_TIMEOUTS = 4.5  # a reply may come three timeouts late, so four after its
 _QUEUE_TIMEOUTS = 8.0  # a gateway may spend this long on a dead address, retries and all
 _WATCHED_S = 3.0
 _MOST_HEARD = 4096
+_Finder = Callable[[bytes], Sequence[object]]
 
 
 @dataclass
 class _Unanswered:
     sender: Hashable
-    find: Callable[[bytes], Sequence[object]]
+    find: _Finder
     sent: float
     heard: bytes = b""
     queued: bool = True  # no later request has been answered
 
 
-class Debts:
+class PendingReplies:
     def __init__(self, timeout: float) -> None:
         self.timeout = timeout
-        self.late: dict[Hashable, float] = {}  # how long a reply took that had been given up
-        self.late_values = 0  # those that were no refusal
+        self.late: dict[Hashable, float] = {}  # how long each sender's late reply took
+        self.late_values = 0  # late replies, not counting a gateway's own timeout errors
         self.held_up: dict[Hashable, float] = {}  # how long a gateway was held up by this sender
-        self._owing_until: dict[Hashable, float] = {}
+        self._until: dict[Hashable, float] = {}
         self._unanswered: list[_Unanswered] = []
 
     def free_at(self, sender: Hashable) -> float:
-        """Until then, a stale reply could be taken for this sender's."""
-        if not self._owing_until:
-            return 0.0
-        return max((until for owing, until in self._owing_until.items() if alike(owing, sender)), default=0.0)
+        """The time until which a late reply could be mistaken for this sender's."""
+        ends = (until for key, until in self._until.items() if indistinguishable(key, sender))
+        return max(ends, default=0.0)
 
     def has_missed(self, sender: Hashable) -> bool:
         return self.free_at(sender) > 0
 
-    def owe(self, sender: Hashable, since: float) -> None:
-        self._owing_until[sender] = since + _STALE_TIMEOUTS * self.timeout
+    def expect(self, sender: Hashable, since: float) -> None:
+        self._until[sender] = since + _STALE_TIMEOUTS * self.timeout
 
-    def give_up(
-        self, sender: Hashable, find: Callable[[bytes], Sequence[object]], sent: float, heard: bytes
-    ) -> None:
+    def give_up(self, sender: Hashable, find: _Finder, sent: float, heard: bytes) -> None:
         self._unanswered.append(_Unanswered(sender, find, sent, heard))
 
-    def settle(self, sender: Hashable) -> None:
-        for owing in list(self._owing_until):
-            if alike(owing, sender):
-                del self._owing_until[owing]
-        if self._unanswered:
-            self._unanswered = [each for each in self._unanswered if each.sender != sender]
+    def clear(self, sender: Hashable) -> None:
+        self._until = {key: end for key, end in self._until.items() if not indistinguishable(key, sender)}
+        self._unanswered = [each for each in self._unanswered if each.sender != sender]
         self.held_up.pop(sender, None)
 
     def hear(self, data: bytes, now: float) -> None:
         waiting = []
         for each in self._unanswered:
             each.heard = (each.heard + data)[-_MOST_HEARD:]
-            if not (replies := each.find(each.heard)):
-                waiting += [each] * (now - each.sent < max(_WATCHED_S, _QUEUE_TIMEOUTS * self.timeout))
-                continue
-            self.late[each.sender] = now - each.sent
-            if gateway_gave_up(replies[0]):
-                self.owe(each.sender, now - self.timeout)
-            else:
-                self.late_values += 1
+            if replies := each.find(each.heard):
+                self.late[each.sender] = now - each.sent
+                if gateway_gave_up(replies[0]):
+                    self.expect(each.sender, now - self.timeout)
+                else:
+                    self.late_values += 1
+            elif now - each.sent < max(_WATCHED_S, _QUEUE_TIMEOUTS * self.timeout):
+                waiting.append(each)
         self._unanswered = waiting
 
     def ahead_of(self, sender: Hashable, now: float) -> dict[Hashable, float]:
@@ -93,9 +88,9 @@ class Debts:
 
 
 def gateway_gave_up(reply: object) -> bool:
-    """That is no answer from the instrument, whose own may yet come."""
+    """Whether this is the gateway's own timeout error. The instrument's reply may still arrive."""
     return isinstance(reply, ReadError) and reply.quality is Quality.TIMEOUT
 
 
-def alike(one: Hashable, other: Hashable) -> bool:
+def indistinguishable(one: Hashable, other: Hashable) -> bool:
     return one == other or one is ANYONE or other is ANYONE

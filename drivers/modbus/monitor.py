@@ -1,18 +1,18 @@
-"""What came in place of a Modbus reply, where it can be made out."""
+"""Describes what arrived instead of the expected Modbus reply."""
 
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pymodbus.framer import FramerAscii, FramerRTU
+from pymodbus.framer import FramerRTU
 
-from drivers.ear import Ear, received
-from drivers.modbus.framing import ASCII_FRAME
+from drivers.line.monitor import BusMonitor, received
+from drivers.modbus.framing import ascii_frames
 from drivers.quality import ReadError
 
 _TCP_FRAME = re.compile(rb"(..)\0\0\0(.)(..+)", re.S)
 _MOST_STRAY = 3
-_DIRECT = (0, 255)  # a device on Ethernet itself. Any other unit may be a neighbor
+_DIRECT = (0, 255)  # a device on Ethernet itself. Any other unit may be a different instrument
 
 
 class _Frame(NamedTuple):
@@ -22,7 +22,7 @@ class _Frame(NamedTuple):
     swapped: bool = False
 
 
-class ModbusEar(Ear):
+class ModbusMonitor(BusMonitor):
     def __init__(self, protocol: str) -> None:
         self._framing = {"modbus-tcp": "TCP", "modbus-ascii": "ASCII"}.get(protocol, "RTU")
 
@@ -34,10 +34,7 @@ class ModbusEar(Ear):
 
 def _frames(heard: bytes) -> Iterator[_Frame]:
     """The frames that these bytes are sure to be, by a checksum or a stated length."""
-    for digits in ASCII_FRAME.findall(heard):
-        whole = bytes.fromhex(digits.decode())
-        if FramerAscii.check_LRC(whole[:-1], whole[-1]):
-            yield _Frame("ASCII", whole[:-1])
+    yield from (_Frame("ASCII", body) for _, body, intact in ascii_frames(heard) if intact)
     for rest in (heard[at:] for at in range(_MOST_STRAY + 1)):
         if (match := _TCP_FRAME.match(rest)) and 3 <= match[2][0] <= len(match[3]):
             yield _Frame("TCP", match[3][: match[2][0]], match[1])
@@ -54,11 +51,11 @@ def _difference(frame: _Frame, asked: _Frame) -> str:
     if frame.swapped:
         return "a reply with its two CRC bytes swapped: look for a CRC order setting in the instrument"
     if address != asked.body[0]:
-        mend = f": try address = {address}" * (frame.framing == "TCP" and address in _DIRECT)
-        return f"a reply from unit {address} in answer to address {asked.body[0]}{mend}"
+        advice = f": try address = {address}" if frame.framing == "TCP" and address in _DIRECT else ""
+        return f"a reply from unit {address} in answer to address {asked.body[0]}{advice}"
     if function & 0x7F != asked.body[1]:
         return f"a reply of function {function & 0x7F} in answer to function {asked.body[1]}"
     if frame.transaction not in (asked.transaction, b"\0\0"):
         theirs, ours = (int.from_bytes(each.transaction, "big") for each in (frame, asked))
-        return f"a reply with transaction id {theirs} in answer to {ours}"
+        return f"a reply with transaction ID {theirs} in answer to {ours}"
     return f"a reply of the wrong length: {len(frame.body) - 3} data bytes, counted as {frame.body[2]}"
