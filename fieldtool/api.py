@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from fieldtool.sizing.calculator import answer
+from fieldtool.sizing.calculator import solve
 from fieldtool.sizing.case import parse_sizing_case
 from fieldtool.sizing.failure import parse_failure
-from fieldtool.sizing.relief import answer as relief_answer
+from fieldtool.sizing.json_output import relief_json, size_json
+from fieldtool.sizing.relief import size_relief
 from fieldtool.skid import Skid, load_skid
 from fieldtool.study.sources.opening import OpenOptions, analysis_json, open_source, study_of
 from fieldtool.study.spot_check.result import spot_check
@@ -21,14 +22,14 @@ def check(**readings: str | float | None) -> dict[str, Any]:
     return spot_check({name: str(each) for name, each in readings.items() if each is not None}).to_json()
 
 
-def size(**duty: Any) -> dict[str, Any]:
+def size(**options: Any) -> dict[str, Any]:
     """Size a regulator. The keywords are the options of `fieldtool size`, with underscores."""
-    return answer(parse_sizing_case(**duty))
+    return size_json(solve(parse_sizing_case(**options)))
 
 
-def relief(**failure: Any) -> dict[str, Any]:
+def relief(**options: Any) -> dict[str, Any]:
     """Screen a relief valve. The keywords are the options of `fieldtool relief`, with underscores."""
-    return relief_answer(parse_failure(**failure))
+    return relief_json(size_relief(parse_failure(**options)))
 
 
 def analyze(

@@ -1,10 +1,10 @@
-"""The errors that a user can mend."""
+"""The errors that a user can fix."""
 
 from collections.abc import Iterable, Sequence
 
 
 class FieldtoolError(Exception):
-    """A problem with a known cause. The message names the cause and the mend."""
+    """A problem with a known cause. The message names the cause and the fix."""
 
     exit_code = 2
 
@@ -27,11 +27,18 @@ class NoAnswerError(FieldtoolError):
     exit_code = 3
 
 
-def suggest(word: str, choices: Iterable[str]) -> str:
-    """The nearest choice as a question, or else a list of them all."""
+def nearest(word: str, choices: Iterable[str]) -> str | None:
+    """The choice that `word` is most likely a misspelling of, if any is close."""
     from difflib import get_close_matches
 
     by_lower = {choice.lower(): choice for choice in choices}
-    if near := get_close_matches(word.lower()[:100], by_lower, n=1, cutoff=0.6):
-        return f'Did you mean "{by_lower[near[0]]}"?'
-    return f"Use one of: {', '.join(by_lower.values())}." if by_lower else "None is defined."
+    near = get_close_matches(word.lower()[:100], by_lower, n=1, cutoff=0.6)
+    return by_lower[near[0]] if near else None
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The nearest choice as a question, or else a list of them all."""
+    names = list({choice.lower(): choice for choice in choices}.values())
+    if near := nearest(word, names):
+        return f'Did you mean "{near}"?'
+    return f"Use one of: {', '.join(names)}." if names else "None is defined."

@@ -1,17 +1,17 @@
-"""What is said beside a result because of its fluid."""
+"""The cautions that go with a result because of its fluid."""
 
 from fieldtool.physics.display import Display
 from fieldtool.physics.heating import BTU_PER_SCF, SM3
 from fieldtool.physics.units import ATMOSPHERE, PSI, Unit
 
-# A gas, whether it is the inlet that counts, the psig, and the words.
+# The gas, whether the limit is on the inlet (or else the outlet), the limit in psig, and the caution.
 _BY_PRESSURE = (
     ("oxygen", True, 2000, "Above {}, charging with oxygen is hazardous: sudden compression can ignite it."),
     (
         "oxygen",
         True,
         3000,
-        "Above {}, a maker's usual oxygen cleaning and materials may not hold. Ask the maker.",
+        "Above {}, standard oxygen cleaning and materials may not be enough. Ask the manufacturer.",
     ),
     ("acetylene", False, 15, "Acetylene can explode by itself above {}. Keep the outlet at or under that."),
 )
@@ -27,7 +27,7 @@ def pressure_cautions(gas: str, inlet: float, outlet: float) -> list[str]:
 
 
 def cautions(show: Display, inlet: float, outlet: float, kelvin: float, *flows: Unit) -> list[str]:
-    """At this state, with flows given in these units."""
+    """The cautions at these conditions. `flows` are the flow units in use."""
     fluid = show.fluid
     notes = [fluid.caution, *pressure_cautions(fluid.name, inlet, outlet)]
     if any(unit.basis == "heat" for unit in flows):
@@ -39,5 +39,5 @@ def cautions(show: Display, inlet: float, outlet: float, kelvin: float, *flows: 
         boiling = show.temperature(float(fluid.kelvin_at(inlet, 0.0)))
         notes.append(f"The steam is superheated: {show.temperature(kelvin)}, where it boils at {boiling}.")
     elif fluid.is_steam:
-        notes.append("The steam is taken as dry and saturated at the inlet.")
+        notes.append("The steam is assumed to be dry and saturated at the inlet.")
     return [note for note in notes if note]

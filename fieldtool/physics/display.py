@@ -1,6 +1,7 @@
 """SI values as text, in the units that the user chose."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
@@ -9,6 +10,7 @@ from fieldtool.physics.units import ATMOSPHERE, SIXTY_F, Unit, parse_unit
 
 System: TypeAlias = Literal["skid", "us", "metric"]
 MISSING = "--"
+_US_FLOW = re.compile("cf|ft|gp|gal|lb|bbl|ton|btu|mbh|therm|dth|mgd", re.IGNORECASE)
 
 
 def significant(value: float, digits: int = 4) -> str:
@@ -60,8 +62,14 @@ def pressure_unit(system: System, gauge: float) -> Unit:
     return parse_unit(small if 0 < gauge < 12_000 else large)
 
 
-def system_of(pressure: Unit) -> System:
-    return "us" if pressure.name.startswith(("psi", "in", "osi", "ft")) else "metric"
+def system_of(unit: Unit) -> System:
+    """Whether a pressure or flow unit is US or metric."""
+    us = (
+        _US_FLOW.search(unit.name)
+        if unit.kind == "flow"
+        else unit.name.startswith(("psi", "in", "osi", "ft"))
+    )
+    return "us" if us else "metric"
 
 
 def flow_unit(system: System, fluid: Fluid) -> Unit:
@@ -110,11 +118,11 @@ class Display:
     def drop(self, pascals: float) -> str:
         return self._difference(pascals, self.inlet_unit)
 
-    def pace(self, pascals_a_second: float, seconds: float) -> str:
-        """How fast the outlet moved over a time. A slope over many samples is finer than any one of them."""
-        span, name = (60, "a minute") if seconds < 3600 else (3600, "an hour")
+    def pace(self, pascals_per_second: float, seconds: float) -> str:
+        """The outlet's rate of change over `seconds`. A fitted slope is finer than any one reading."""
+        span, name = (60, "per minute") if seconds < 3600 else (3600, "per hour")
         unit = self.outlet_unit.difference
-        return f"{significant(pascals_a_second * span / unit.factor, 2)} {unit.name} {name}"
+        return f"{significant(pascals_per_second * span / unit.factor, 2)} {unit.name} {name}"
 
     def flow(self, amount: float) -> str:
         return f"{significant(amount / self.flow_factor, 3)} {self.flow_unit.name}"

@@ -24,7 +24,7 @@ class _Amount(NamedTuple):
     name: str
     size: float  # in m3, kg or J
     basis: Basis
-    spelled: str
+    spellings: str  # a regular expression
     prefixes: dict[str, tuple[str, float]] = {}  # noqa: RUF012 - never changed
     kelvin: float = 0.0
 
@@ -81,7 +81,7 @@ _TRADE_NAMES = {
 def compose_flow(text: str) -> Unit | None:
     key = re.sub(r"^([kmg]?)w$", r"\1j/s", fold(text))
     key = re.sub(r"^(.*(?:btus?|therms?))$", r"\1/h", key)  # an appliance's plate leaves out the hour
-    # The water trade's megalitres: a day's flow, and in any case but plain ml/d.
+    # Water utilities write megaliters per day as MLD or Ml/d. Lowercase ml/d stays milliliters.
     if key == "mld" or (text.strip().startswith("M") and re.fullmatch(r"ml[/p]d(ay)?", key)):
         key = "megal/d"
     if key.endswith("anr") and (free := compose_flow(key[:-3])) and free.basis == "liquid":
@@ -89,7 +89,7 @@ def compose_flow(text: str) -> Unit | None:
         return standard(f"{free.name} ANR", free.factor * 1e5 / ATMOSPHERE, ZERO_C + 20, named=True)
     for amount in _AMOUNTS:
         prefixes = "|".join(("", *amount.prefixes))
-        found = re.fullmatch(rf"(?P<prefix>{prefixes})(?P<amount>{amount.spelled}){_TIME}{_REFERENCE}", key)
+        found = re.fullmatch(rf"(?P<prefix>{prefixes})(?P<amount>{amount.spellings}){_TIME}{_REFERENCE}", key)
         if found and (found.end("amount") < found.start("time") or _RUN_ON.fullmatch(found["amount"])):
             return _unit(amount, found)
     return None
@@ -100,7 +100,7 @@ def _unit(amount: _Amount, found: re.Match[str]) -> Unit | None:
     prefix, multiple = amount.prefixes.get(found["prefix"], ("", 1.0))
     if amount.name == "cf" and per != "s":
         if per == "min":
-            return None  # free air or actual: it must be asked
+            return None  # free air or actual: the user must say which
         amount = _AMOUNTS[0]  # by the hour or the day it is fuel gas, which is metered as standard
     rate, name = multiple * amount.size / _SECONDS[per], f"{prefix}{amount.name}/{per}"
     name = name.replace(f"/{per}", per[0]) if amount.name.endswith("cf") and not found["degrees"] else name

@@ -11,7 +11,8 @@ from fieldtool.errors import InputError, suggest
 from fieldtool.physics import real_gas, water
 from fieldtool.physics.flow_units import as_gas_volumes
 from fieldtool.physics.heating import BTU_PER_SCF, parse_heating_value
-from fieldtool.physics.units import GAS_CONSTANT, SIXTY_F, ZERO_C, Unit, parse_unit
+from fieldtool.physics.unit import GAS_CONSTANT
+from fieldtool.physics.units import SIXTY_F, ZERO_C, Unit, parse_unit
 from fieldtool.stream import Array
 
 Phase: TypeAlias = Literal["gas", "liquid"]
@@ -19,7 +20,7 @@ Values: TypeAlias = float | Array
 AIR_MOLAR_MASS = 0.028965  # kg/mol
 WATER_DENSITY = 999.0  # kg/m3 at 60 F
 _SATURATED, _SUPERHEATED = 1.135, 1.3  # the gamma of steam
-_NEARLY_K, _CLEARLY_K = 3.0, 10.0  # above the boiling point
+_SATURATED_WITHIN, _SUPERHEATED_FROM = 3.0, 10.0  # K from the boiling point
 _WATER_AT_SIXTY_F = water.density(SIXTY_F)
 _APPLIANCE = 28.1 * parse_unit("inWC").factor  # Pa gauge
 OXYGEN_CAUTION = "Oxygen service: use only parts cleaned for oxygen, and open valves slowly."
@@ -29,7 +30,7 @@ OXYGEN_CAUTION = "Oxygen service: use only parts cleaned for oxygen, and open va
 class Fluid:
     name: str
     phase: Phase
-    gravity: float  # as catalogues list it, against air or water
+    gravity: float  # as catalogs list it, against air or water
     gamma: float = 1.4
     listed_molar_mass: float | None = None  # g/mol
     cga: str = ""
@@ -69,11 +70,11 @@ class Fluid:
 
     @property
     def kilograms(self) -> float:
-        """In a mole of a gas, or in a cubic metre of a liquid."""
+        """The mass of a mole of a gas, or of a cubic meter of a liquid."""
         return self.molar_mass if self.is_gas else self.gravity * WATER_DENSITY
 
     def gravity_at(self, temperature: Values) -> Array:
-        """Only water's is known to follow its temperature."""
+        """Only water's specific gravity is corrected for temperature."""
         if self.name != "water" or self.own_gravity:
             return np.asarray(self.gravity)
         return water.density(temperature) / _WATER_AT_SIXTY_F
@@ -82,20 +83,20 @@ class Fluid:
         return replace(self, gravity=round(float(self.gravity_at(kelvin)), 6))
 
     def check_temperature(self, kelvin: float | None, pressure: float = 0.0) -> None:
-        """Of one that was stated, with the highest pressure if that is known."""
+        """Refuses a stated steam temperature below boiling. `pressure` is the highest, or 0 if unknown."""
         if not (self.is_steam and kelvin):
             return
-        boiling = max(float(self.kelvin_at(pressure, 0.0)), ZERO_C + 100 * (not pressure))
-        if kelvin < boiling - _NEARLY_K:
+        boiling = max(float(self.kelvin_at(pressure, 0.0)), ZERO_C if pressure else ZERO_C + 100)
+        if kelvin < boiling - _SATURATED_WITHIN:
             raise InputError(
                 "At this temperature and pressure that would be water. For saturated steam, "
                 "give no temperature."
             )
 
     def superheat(self, pressure: Values, temperature: Values) -> Array:
-        """Of steam: 0 when saturated, and 1 once it is clearly superheated."""
+        """For steam: 0 when saturated, and 1 once it is clearly superheated."""
         above = temperature - self.kelvin_at(pressure, 0.0)
-        return np.asarray(np.interp(above, (_NEARLY_K, _CLEARLY_K), (0.0, 1.0)))
+        return np.asarray(np.interp(above, (_SATURATED_WITHIN, _SUPERHEATED_FROM), (0.0, 1.0)))
 
     def gamma_at(self, pressure: Values, temperature: Values) -> Array:
         if not self.is_steam or self.gamma != _SATURATED:
@@ -105,16 +106,33 @@ class Fluid:
     def heating(self, typed: str | None) -> "Fluid":
         """With the heating value that was stated, if one was."""
         if typed and (not self.is_gas or self.is_steam):
-            raise InputError(f"A heating value is for a fuel gas, and {self.name} is none. Leave it out.")
+            raise InputError(f"A heating value is for a fuel gas, and {self.name} is not one. Leave it out.")
         return replace(self, heating_value=parse_heating_value(typed, self.molar_mass)) if typed else self
+
+    def with_properties(
+        self,
+        gamma: float | None = None,
+        z: float | None = None,
+        vapor_pressure: float | None = None,
+        critical_pressure: float | None = None,
+    ) -> "Fluid":
+        """With the properties that the user stated in place of the listed ones."""
+        critical = critical_pressure or self.critical_pressure
+        return replace(
+            self,
+            gamma=gamma or self.gamma,
+            fixed_z=z,
+            vapor_pressure=vapor_pressure,
+            critical_pressure=critical,
+        )
 
     @property
     def usual_kelvin(self) -> float:
-        """Where none is stated. Steam's is raised to its boiling point wherever it is used."""
+        """The default temperature. For steam, `kelvin_at` raises it to the boiling point."""
         return ZERO_C + 40 if self.is_steam else SIXTY_F
 
     def kelvin_at(self, pressure: Values, temperature: Values) -> Array:
-        """Vapour that boils off a liquid, as steam or a tank's does, is no colder than its boiling point."""
+        """Vapor that boils off a liquid, as steam or a tank's does, is no colder than its boiling point."""
         return real_gas.warmed(self.name, pressure, temperature)
 
     def z(self, pressure: Values, temperature: Values) -> Array:
@@ -123,14 +141,14 @@ class Fluid:
         return real_gas.compressibility(self.name, pressure, temperature)
 
     def boils_at(self, temperature: Values) -> Array:
-        """Vapour pressure in Pa; zero where it is not known."""
+        """Vapor pressure in Pa; zero where it is not known."""
         if self.vapor_pressure is None and self.name == "water":
             return water.vapor_pressure(temperature)
         return np.asarray(self.vapor_pressure or 0.0)
 
     def check_unit(self, unit: Unit) -> None:
         if self.is_steam and unit.basis not in ("mass", "actual"):
-            raise InputError(f"{unit.name} is no unit of steam. Use a mass flow: lb/h, kg/h or t/h.")
+            raise InputError(f"{unit.name} is not a steam unit. Use a mass flow: lb/h, kg/h or t/h.")
         if unit.basis == "heat" and not self.heating_value:
             raise InputError(
                 f"{unit.name} is a heat rate, and {self.name} has no known heating value. "
@@ -138,19 +156,18 @@ class Fluid:
             )
         if self.name in real_gas.TANK_GASES and unit.basis == "liquid" and re.search("gal|gp", unit.name):
             raise InputError(
-                f"{unit.name} of {self.name} is of the liquid, and a regulator takes the vapour. "
+                f"{unit.name} of {self.name} measures the liquid, but a regulator passes the vapor. "
                 "Give the load as a heat rate or a mass flow, such as Btu/h or lb/h."
             )
         if self.is_gas and unit.basis == "liquid":
             free, actual = as_gas_volumes(unit)
             raise InputError(
-                f"A bare {unit.name} is a liquid's unit, and {self.name} is a gas. "
-                "Is it free gas, or the actual "
-                f"volume in the line? They differ severalfold. Write {free} if free, or {actual} if actual."
+                f"{unit.name} is a liquid unit, and {self.name} is a gas. Write {free} for free gas, or "
+                f"{actual} for the actual volume in the line. One can be several times the other."
             )
         if not self.is_gas and unit.basis in ("standard", "actual"):
             raise InputError(
-                f"{unit.name} is a gas's unit, and {self.name} is a liquid. Use gpm, L/min, m3/h or kg/h."
+                f"{unit.name} is a gas unit, and {self.name} is a liquid. Use gpm, L/min, m3/h or kg/h."
             )
 
     def flow_factor(self, unit: Unit, pressure: Values, temperature: Values) -> Array:
@@ -229,17 +246,8 @@ def find_fluid(name: str) -> Fluid:
     raise InputError(f'"{name}" is not a known fluid. {hint} For your own, give its specific gravity.')
 
 
-def make_fluid(
-    name: str | None = None,
-    phase: Phase | None = None,
-    gravity: float | None = None,
-    *,
-    gamma: float | None = None,
-    z: float | None = None,
-    vapor_pressure: float | None = None,
-    critical_pressure: float | None = None,
-) -> Fluid:
-    """A listed fluid with any stated property replaced, or the user's own by phase and gravity."""
+def make_fluid(name: str | None = None, phase: Phase | None = None, gravity: float | None = None) -> Fluid:
+    """A listed fluid, with its gravity replaced if one is given, or a custom fluid by phase and gravity."""
     if name and (_key(name) in _BY_KEY or not (phase and gravity)):
         fluid = find_fluid(name)
         if phase and phase != fluid.phase:
@@ -249,12 +257,6 @@ def make_fluid(
     else:
         raise InputError("Name the fluid, or give its phase (gas or liquid) and its specific gravity.")
     if gravity and gravity != fluid.gravity:
-        caution = "" if fluid.caution == _CRUDE else fluid.caution
+        caution = "" if fluid.name == "crude oil" else fluid.caution
         fluid = replace(fluid, gravity=gravity, listed_molar_mass=None, caution=caution, own_gravity=True)
-    return replace(
-        fluid,
-        gamma=gamma or fluid.gamma,
-        fixed_z=z,
-        vapor_pressure=vapor_pressure,
-        critical_pressure=critical_pressure or fluid.critical_pressure,
-    )
+    return fluid

@@ -9,7 +9,7 @@ _PLAUSIBLE = (50, 6000)  # Btu/scf: from blast-furnace gas to past pentane
 
 
 def parse_heating_value(text: str, molar_mass: float) -> float:
-    """In Btu/scf. A bare cubic metre is a standard one, at 15 C."""
+    """In Btu/scf. A bare cubic meter is a standard one, at 15 C."""
     value, unit = split_quantity(text)
     energy, _, per = unit.replace(" per ", "/").partition("/")
     heat, amount = (find_unit(f"{each.strip()}/h", "flow") for each in (energy, per))

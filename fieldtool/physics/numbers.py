@@ -7,7 +7,7 @@ import unicodedata
 from fieldtool.errors import InputError
 
 LARGEST = 1e12
-THOUSANDS_OR_NOT = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _QUANTITY = re.compile(r"([-+]?(?:\d(?:[\d.,]|[ '](?=\d{3}\b))*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.S)
 _FRACTION = re.compile(r"(?:(\d{1,3})[- ]+)?(\d{1,2})/([1-9]\d?)(?![\d/.,])\s*(.*)", re.S)
 _WORDS = {"thousand": 1e3, "million": 1e6}

@@ -1,4 +1,4 @@
-"""Cylinders' CGA outlets, from one older regulator catalogue."""
+"""Cylinders' CGA outlets, from one older regulator catalog."""
 
 import csv
 import re
@@ -7,7 +7,8 @@ from pathlib import Path
 
 from fieldtool.physics.fluids import Fluid
 
-TODAY = {"neon": "580", "air (industrial)": "590", "sulfur hexafluoride": "590"}  # where suppliers now differ
+# Where today's suppliers differ from the catalog.
+CURRENT_OUTLETS = {"neon": "580", "air (industrial)": "590", "sulfur hexafluoride": "590"}
 
 
 @cache
@@ -22,11 +23,11 @@ def _key(name: str) -> str:
 
 
 def outlets_of(name: str, fluid: Fluid | None = None) -> dict[str, str]:
-    """By a gas's whole entry, the part before its brackets, or the chemical name in them."""
+    """Matches a gas's whole entry, the part before its parentheses, or the chemical name inside them."""
 
     def names(gas: str) -> set[str]:
         own, _, bracketed = gas.partition(" (")
-        chemical = [bracketed] * own.startswith(("freon", "genetron"))
+        chemical = [bracketed] if own.startswith(("freon", "genetron")) else []
         return {
             _key(each)
             for each in (gas, own, f"{bracketed} {own}", *chemical, *re.findall(r"^[\d,-]+ ?(\D+)$", own))

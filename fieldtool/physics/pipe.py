@@ -1,4 +1,4 @@
-"""A straight pipe's loss by Darcy-Weisbach. Metres, Pa absolute, kelvin, and mol/s (gas) or m3/s (liquid)."""
+"""A straight pipe's loss by Darcy-Weisbach. Meters, Pa absolute, kelvin, and mol/s (gas) or m3/s (liquid)."""
 
 import math
 from dataclasses import dataclass, field
@@ -23,6 +23,7 @@ class Pipe:
     length: float  # with the fittings' equivalent length
     roughness: float = STEEL_ROUGHNESS
     sizes: tuple[tuple[str, float], ...] = field(default=(), repr=False)  # names and bores of its kind
+    bore_in_mm: bool = False  # it was given by its inside diameter, in millimeters
 
     @property
     def area(self) -> float:
@@ -40,7 +41,7 @@ class Pipe:
         inlet: Values | None = None,
         outlet: Values | None = None,
     ) -> Array:
-        """The fall in pressure, given that at one end. NaN where `inlet` cannot drive such a flow."""
+        """The pressure loss, given the pressure at one end. NaN where `inlet` cannot drive such a flow."""
         known = outlet if inlet is None else inlet
         if known is None:
             raise TypeError("Give the pressure at the inlet or at the outlet.")
@@ -60,7 +61,7 @@ class Pipe:
         return np.asarray(known * (1 - _downstream_ratio(heads, share)))
 
     def flow_for(self, fluid: Fluid, inlet: float, outlet: float, kelvin: float) -> float:
-        """The flow that loses just this much."""
+        """The flow at which the pressure falls from `inlet` to `outlet`."""
 
         def too_low(power: Array) -> NDArray[np.bool_]:
             return np.asarray(self.loss(fluid, np.exp(power), kelvin, outlet=outlet) < inlet - outlet)

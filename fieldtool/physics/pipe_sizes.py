@@ -1,13 +1,12 @@
-"""Pipes as the trades name them, and their bores."""
+"""Trade sizes of pipe and tube, and their inside diameters."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
 
 from fieldtool.errors import InputError
 from fieldtool.physics.fluids import Fluid
 from fieldtool.physics.pipe import DRAWN_ROUGHNESS, STEEL_ROUGHNESS, Pipe
-from fieldtool.physics.units import parse_quantity, parse_unit, split_quantity
+from fieldtool.physics.units import parse_quantity, parse_unit, split_quantity, with_implied_inches
 
 _INCH = 0.0254
 # Nominal inches: DN, and the inside diameter in inches of schedule 40, schedule 80 and type L copper.
@@ -56,8 +55,8 @@ _HOW = (
 
 
 @dataclass(frozen=True)
-class _Range:
-    """One kind of pipe: the name and the bore in metres of each size, by the number in its name."""
+class _PipeKind:
+    """One kind of pipe: the name and the bore in meters of each size, by the number in its name."""
 
     sizes: dict[float, tuple[str, float]]
     roughness: float
@@ -71,10 +70,12 @@ def _fraction(inches: float) -> str:
     return "-".join(part for part in (str(whole) if whole else "", f"{top}/{bottom}" if top else "") if part)
 
 
-def _range(words: set[str], measure: str) -> _Range | None:
+def _pipe_kind(words: set[str], measure: str) -> _PipeKind | None:
     """`measure` is how the size was given: in, mm or DN."""
     if words - {"outside"} == {"copper"} and measure == "mm":
-        return _Range({n: (f"{n} mm copper", mm / 1000) for n, mm in _METRIC_COPPER.items()}, DRAWN_ROUGHNESS)
+        return _PipeKind(
+            {n: (f"{n} mm copper", mm / 1000) for n, mm in _METRIC_COPPER.items()}, DRAWN_ROUGHNESS
+        )
     if words - {"outside"} == {"copper"} and measure == "in":
         more, kind = (_OVER_NOMINAL, "OD copper") if "outside" in words else (0.0, "copper")
         bores = {size + more: row[3] for size, row in _SIZES.items() if row[3]}
@@ -84,7 +85,7 @@ def _range(words: set[str], measure: str) -> _Range | None:
         kind, bores = "PEX", {size: out - 2 * max(out / 9, 0.07) for size, out in outsides.items()}
     elif words <= {"steel", "PVC", "sch 40", "sch 80"} and measure != "mm":
         wall = 2 if "sch 80" in words else 1
-        kind = f"sch {40 * wall}{' PVC' * ('PVC' in words)}"
+        kind = f"sch {40 * wall} PVC" if "PVC" in words else f"sch {40 * wall}"
         bores = {row[0] if measure == "DN" else size: row[wall] for size, row in _SIZES.items() if row[0]}
     else:
         return None
@@ -92,7 +93,7 @@ def _range(words: set[str], measure: str) -> _Range | None:
         size: (f"DN{size} {kind}" if measure == "DN" else f"{_fraction(size)} in {kind}", bore * _INCH)
         for size, bore in bores.items()
     }
-    return _Range(named, _roughness(words))
+    return _PipeKind(named, _roughness(words))
 
 
 def _roughness(words: set[str]) -> float:
@@ -100,40 +101,42 @@ def _roughness(words: set[str]) -> float:
 
 
 def parse_pipe(size: str, length: float) -> Pipe:
-    """`length` metres of a pipe as typed. A nominal size is schedule 40 steel unless it says otherwise."""
+    """`length` meters of a pipe as typed. A nominal size is schedule 40 steel unless it says otherwise."""
     if length <= 0:
         raise InputError("A pipe's length must be above zero.")
     text, words = size.lower(), set()
     for word, spellings in _WORDS.items():
         text, found = re.subn(spellings, " ", text)
-        words |= {word} if found and word else set()
+        if found and word:
+            words.add(word)
     text = re.sub(r"^nps ?(.*?)(?: ?in)?$", r"\1 in", " ".join(text.split()))
     unknown = InputError(f'"{size}" is not a known pipe size. {_HOW}')
     try:
-        number, unit = split_quantity(re.sub(r"^dn ?(\d+)$", r"\1 DN", text))
-        is_fraction = "/" in unicodedata.normalize("NFKC", text).replace("\u2044", "/")
-        measure = "DN" if unit == "DN" else parse_unit(unit or "in" * is_fraction, "length").name
+        number, unit = split_quantity(with_implied_inches(re.sub(r"^dn ?(\d+)$", r"\1 DN", text)))
+        measure = "DN" if unit == "DN" else parse_unit(unit, "length").name
     except InputError:
         raise unknown from None
     if "inside" in words and measure != "DN":
         if not 5e-4 <= (diameter := parse_quantity(f"{number} {measure}", "length").si()) <= 2:
             raise InputError(f'"{size}" is not a likely inside diameter. Check its unit.')
-        return Pipe(" ".join(size.split()), diameter, length, _roughness(words))
-    if measure not in ("in", "mm", "DN") or not (kind := _range(words, measure)) or number not in kind.sizes:
+        return Pipe(" ".join(size.split()), diameter, length, _roughness(words), bore_in_mm=measure == "mm")
+    if (
+        measure not in ("in", "mm", "DN")
+        or not (kind := _pipe_kind(words, measure))
+        or number not in kind.sizes
+    ):
         raise unknown
     return kind.pipe(number, length)
 
 
 def parse_valve_size(size: str, fluid: Fluid) -> Pipe:
     if fluid.is_gas:
-        raise InputError(
-            "A valve's size is for a liquid's velocity. For a gas leave it out, or give its bore."
-        )
+        raise InputError("The valve size is used only for liquids. For a gas, leave it out or give the bore.")
     return parse_pipe(size, 1.0)
 
 
 def larger_pipes(pipe: Pipe) -> list[Pipe]:
-    """Of its own kind, or of schedule 40 steel if it is known only by its bore."""
-    sizes = pipe.sizes or parse_pipe("DN25" if "mm" in pipe.name.lower() else "1 in", 1.0).sizes
+    """The larger sizes of the same kind, or of schedule 40 steel if only the pipe's bore is known."""
+    sizes = pipe.sizes or parse_pipe("DN25" if pipe.bore_in_mm else "1 in", 1.0).sizes
     roughness = pipe.roughness if pipe.sizes else STEEL_ROUGHNESS
     return [Pipe(name, bore, pipe.length, roughness, sizes) for name, bore in sizes if bore > pipe.diameter]

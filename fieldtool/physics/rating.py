@@ -1,13 +1,13 @@
-"""A valve from whatever is known of its size: a coefficient, a bore, or one line of a catalogue."""
+"""A valve from whatever is known of its size: a coefficient, a bore, or a catalog rating."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import inf, nan
 
 from fieldtool.errors import InputError
 from fieldtool.physics.fluids import Fluid, find_fluid
 from fieldtool.physics.gas_methods import C1_PER_ROOT_XT
-from fieldtool.physics.units import parse_number, parse_quantity
+from fieldtool.physics.units import parse_number, parse_quantity, with_implied_inches
 from fieldtool.physics.valve import KV_PER_CV, ORIFICE_PER_ROOT_CV, Valve
 
 SIZES = ("cv", "kv", "cg", "bore", "passes")
@@ -18,36 +18,43 @@ _LINE = re.compile(
     re.I,
 )
 _EXAMPLES = 'Write it like "50 scfm of air from 100 to 75 psig" or "10 gpm of water at 5 psi drop".'
-_AMPLE = 1e8  # Pa; an inlet from which no catalogue's drop chokes a liquid
+_HIGH_INLET = 1e8  # Pa; so high that no catalog's drop chokes a liquid
 
 
-def rated_valve(
-    fluid: Fluid,
-    *,
-    cv: float | None = None,
-    kv: float | None = None,
-    cg: float | None = None,
-    bore: str | None = None,
-    passes: str | None = None,
-    c1: float | None = None,
-    xt: float | None = None,
-    fl: float | None = None,
-    method: str | None = None,
-) -> Valve:
+@dataclass(frozen=True)
+class Rating:
+    """A regulator's size and trim as the user gave them. At most one of `SIZES` may be set."""
+
+    cv: float | None = None
+    kv: float | None = None
+    cg: float | None = None
+    bore: str | None = None
+    passes: str | None = None
+    c1: float | None = None
+    xt: float | None = None
+    fl: float | None = None
+    method: str | None = None
+
+
+def rated_valve(fluid: Fluid, rating: Rating) -> Valve:
     """Its Cv is NaN if no size is given. A Cg is used with the equation that defines it."""
-    given = [name for name, size in zip(SIZES, (cv, kv, cg, bore, passes), strict=True) if size is not None]
+    kv, cg, c1 = rating.kv, rating.cg, rating.c1
+    given = [name for name in SIZES if getattr(rating, name) is not None]
     if len(given) > 1:
         raise InputError(f"Give the regulator's size once, not by both {' and '.join(given)}.")
     if cg and not c1:
         raise InputError("A Cg needs its C1 from the same data sheet. Add c1.")
-    if c1 and xt:
-        raise InputError("C1 and xT say the same thing. Give one of them.")
-    rating = cv or (kv and kv / KV_PER_CV) or (cg and c1 and cg / c1) or nan
-    xt = (c1 / C1_PER_ROOT_XT) ** 2 if c1 else xt
-    valve = Valve(fluid, rating, method or ("fisher" if cg else "iec"), xt, fl)
-    if bore is not None:
-        return replace(valve, cv=_bore_cv(bore), rated_by="bore")
-    return valve if passes is None else replace(valve, cv=_line_cv(passes, valve), rated_by="passes")
+    if c1 and rating.xt:
+        raise InputError("C1 and xT describe the same thing. Give only one of them.")
+    cv = rating.cv or (kv and kv / KV_PER_CV) or (cg and c1 and cg / c1) or nan
+    xt = (c1 / C1_PER_ROOT_XT) ** 2 if c1 else rating.xt
+    method = rating.method or ("fisher" if cg else "iec")
+    valve = Valve(fluid, cv, method.lower(), xt, rating.fl)
+    if rating.bore is not None:
+        return replace(valve, cv=_bore_cv(rating.bore), rated_by="bore")
+    if rating.passes is not None:
+        return replace(valve, cv=_catalog_cv(rating.passes, valve), rated_by="passes")
+    return valve
 
 
 def named_coefficient(typed: str) -> tuple[str, float] | None:
@@ -58,35 +65,34 @@ def named_coefficient(typed: str) -> tuple[str, float] | None:
 
 
 def _bore_cv(typed: str) -> float:
-    """That of a sharp-edged orifice: "1/4 in" gives 1.12. A bare fraction is of an inch."""
-    inches = bool(re.fullmatch(r"[\d -]+/\d+", typed.strip()))
-    metres = parse_quantity(typed + " in" * inches, "length").si()
-    if not 1e-5 <= metres <= 2:
+    """The Cv of a sharp-edged orifice: "1/4 in" gives 1.12."""
+    meters = parse_quantity(with_implied_inches(typed), "length").si()
+    if not 1e-5 <= meters <= 2:
         raise InputError(f'"{typed}" is not a likely bore. Write it like "1/4 in" or "6 mm".')
-    return (metres / ORIFICE_PER_ROOT_CV) ** 2
+    return (meters / ORIFICE_PER_ROOT_CV) ** 2
 
 
-def _line_cv(typed: str, valve: Valve) -> float:
-    """The Cv with which this trim passes what a catalogue's line says, at 60 F and sea level."""
+def _catalog_cv(typed: str, valve: Valve) -> float:
+    """The Cv with which this trim meets a catalog rating, at 60 F and sea level."""
     if len(typed) > 200 or not (line := _LINE.fullmatch(" ".join(typed.split()))):
         raise InputError(f'"{typed}" is not a flow with its pressures. {_EXAMPLES}')
     named, own = line["before"] or line["after"], valve.fluid
     usual = "air" if own.is_gas else "water"
     if not named and own.name != usual:
-        # Fuel-gas catalogues list natural gas and the others air, and a wrong guess is 29 % out.
-        raise InputError(
-            f'Say which fluid the catalogue\'s line is for: end it with "on {usual}" or "on {own.name}".'
-        )
+        # Fuel-gas catalogs list natural gas and the others air, and a wrong guess is off by 29 %.
+        raise InputError(f'Say which fluid the rating is for: end it with "on {usual}" or "on {own.name}".')
     try:
         fluid = own if (named or usual).lower() == own.name.lower() else find_fluid(named)
-        fluid, flow = fluid.at(kelvin := fluid.usual_kelvin), parse_quantity(line["flow"], "flow")
+        kelvin = fluid.usual_kelvin
+        fluid = fluid.at(kelvin)
+        flow = parse_quantity(line["flow"], "flow")
         inlet, outlet = _pressures(line, fluid)
         each = float(replace(valve, fluid=fluid, cv=1.0).capacity(inlet, outlet, kelvin))
         cv = flow.value * float(fluid.flow_factor(flow.unit, outlet, kelvin)) / each if each else inf
         if not 1e-9 <= cv <= 1e9:
             raise InputError("It gives no usable Cv. Check its flow, and that the outlet is below the inlet.")
     except InputError as error:
-        raise InputError(f"In the catalogue's line: {error}") from None
+        raise InputError(f"In the catalog rating: {error}") from None
     return cv
 
 
@@ -95,6 +101,6 @@ def _pressures(line: re.Match[str], fluid: Fluid) -> tuple[float, float]:
         if fluid.is_gas:
             raise InputError('A gas needs both pressures, such as "from 100 to 75 psig".')
         drop = parse_quantity(line["drop"], "pressure")
-        return _AMPLE + drop.value * drop.unit.factor, _AMPLE
+        return _HIGH_INLET + drop.value * drop.unit.factor, _HIGH_INLET
     outlet = parse_quantity(line["outlet"], "pressure")
     return parse_quantity(line["inlet"], "pressure", default=outlet.unit).si(), outlet.si()

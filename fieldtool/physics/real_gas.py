@@ -12,7 +12,7 @@ import numpy as np
 
 from fieldtool.stream import Array
 
-# The gases that are drawn from their own boiling liquid, with the warmest that it is taken to be.
+# The gases that are drawn from their own boiling liquid, and the warmest each is assumed to be, in K.
 TANK_GASES = ("propane", "butane", "isobutane", "propylene")
 _BOILED_OFF = {"steam": 623.15, **dict.fromkeys(TANK_GASES, 328.15)}
 _WARMER_CYLINDER = 10.0  # K
@@ -42,14 +42,14 @@ def _look_up(table: dict[str, Array], key: str, pressure: float | Array, tempera
 
 
 def warmed(gas: str, pressure: float | Array, temperature: float | Array) -> Array:
-    """The temperature, or the boiling point at this pressure if that is higher and the gas is drawn so."""
+    """The temperature, raised to the boiling point at this pressure for steam or a tank gas."""
     if gas not in _BOILED_OFF:
         return np.asarray(temperature)
     return np.asarray(np.maximum(temperature, np.minimum(boiling_point(gas, pressure), _BOILED_OFF[gas])))
 
 
 def boiling_point(gas: str, pressure: float | Array) -> Array:
-    """Of one of those gases: zero under its table, and infinite over it."""
+    """For steam or a tank gas. It is zero below the table's pressures, and infinite above them."""
     table = _tables()[gas]
     rows = np.append(True, np.diff(table["highest_pa"]) > 0)
     pressures, kelvin = np.log(table["highest_pa"][rows]), table["kelvin"][rows]
@@ -79,20 +79,32 @@ def isentropic_exponent(gas: str, pressure: float, temperature: float) -> float 
     return float(_look_up(table, "exponent", pressure, warmed(gas, pressure, temperature)))
 
 
+def is_outside_table(gas: str, pressure: float, temperature: float) -> bool:
+    """False for a gas that has no table."""
+    if not (table := _tables().get(gas)):
+        return False
+    temperature = float(warmed(gas, pressure, temperature))
+    return not (_covers(table, temperature) and pressure / (1 + 1e-6) <= _highest(table, temperature))
+
+
+def _covers(table: dict[str, Array], temperature: float) -> bool:
+    return bool(table["kelvin"][0] - 0.01 <= temperature <= table["kelvin"][-1] + 0.01)
+
+
 def range_note(gas: str, pressure: float, temperature: float) -> str:
     """Why Z cannot be trusted at this state, or "" if it can."""
     table = _tables().get(gas)
     if not table:
-        return f"There is no Z table for {gas}: it is taken as an ideal gas, which fails at high pressure."
+        return f"There is no Z table for {gas}: it is treated as ideal, which is wrong at high pressure."
     temperature = float(warmed(gas, pressure, temperature))
-    if not table["kelvin"][0] - 0.01 <= temperature <= table["kelvin"][-1] + 0.01:
+    if not _covers(table, temperature):
         return f"The temperature is outside the range of the Z table for {gas}; its nearest value is used."
     if pressure / (1 + 1e-6) <= (highest := float(_highest(table, temperature))):
         return ""
     beyond = (
         "The fluid may be liquid or dense there: do not rely on the result."
         if is_dense(gas, pressure, temperature)
-        else "It is near condensing there: the result is rough for a cylinder's vapour, and wrong for liquid."
+        else "It is near condensing there: the result is rough for a cylinder's vapor, and wrong for liquid."
     )
     return (
         f"The inlet is outside the range of the Z table for {gas}, which ends at {highest / 1e5:.0f} bar "
@@ -103,11 +115,10 @@ def range_note(gas: str, pressure: float, temperature: float) -> str:
 def is_dense(gas: str, pressure: float, temperature: float) -> bool:
     """Past the table, and by more than a slightly warmer cylinder of its liquid would give."""
     warmer = float(warmed(gas, pressure, temperature)) + _WARMER_CYLINDER
-    return (table := _tables().get(gas)) is not None and pressure / (1 + 1e-6) > float(
-        _highest(table, warmer)
-    )
+    table = _tables().get(gas)
+    return table is not None and pressure / (1 + 1e-6) > float(_highest(table, warmer))
 
 
 def vapor_pressure(gas: str, kelvin: float) -> float:
-    """Of one of the tank gases; that at the table's edge outside it."""
+    """For a tank gas. Outside the table, the nearest value is used."""
     return float(_highest(_tables()[gas], kelvin))

@@ -18,7 +18,7 @@ class TwoStage:
     interstage: float
 
     def between(self, inlet: Values, outlet: Values, temperature: Values) -> Array:
-        """The pressure that the second stage sees when it is wide open."""
+        """The pressure that the second stage sees when it is fully open."""
         return bisect(
             lambda p: (
                 self.first.capacity(inlet, p, temperature) > self.second.capacity(p, outlet, temperature)

@@ -31,7 +31,7 @@ class Unit:
     basis: Basis = ""
     offset: float = 0.0
     reference: float = 0.0  # kelvin, of a standard volume
-    names_reference: bool = field(default=False, compare=False)  # "normal" does; "standard" varies by maker
+    names_reference: bool = field(default=False, compare=False)  # "normal" does; "standard" varies
 
     @property
     def difference(self) -> "Unit":
@@ -73,6 +73,6 @@ def with_basis(unit: Unit, basis: Basis) -> Unit:
     return replace(unit, name=unit.name + (basis[0] if joined else f"({basis[0]})"), basis=basis)
 
 
-def standard(name: str, cubic_metres_a_second: float, kelvin: float, *, named: bool = False) -> Unit:
-    moles = cubic_metres_a_second * ATMOSPHERE / (GAS_CONSTANT * kelvin)
+def standard(name: str, cubic_meters_per_second: float, kelvin: float, *, named: bool = False) -> Unit:
+    moles = cubic_meters_per_second * ATMOSPHERE / (GAS_CONSTANT * kelvin)
     return Unit(name, "flow", moles, "standard", reference=kelvin, names_reference=named)

@@ -1,42 +1,18 @@
 """Quantities as people type them, and their SI values."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
 from fieldtool.errors import InputError
 from fieldtool.physics.flow_units import compose_flow
-from fieldtool.physics.numbers import THOUSANDS_OR_NOT, leading_number, parse_number
-from fieldtool.physics.unit import (
-    ATMOSPHERE,
-    CUBIC_FOOT,
-    GALLON,
-    GAS_CONSTANT,
-    POUND,
-    PSI,
-    SIXTY_F,
-    ZERO_C,
-    Basis,
-    Kind,
-    Unit,
-)
+from fieldtool.physics.numbers import MAYBE_THOUSANDS, leading_number, parse_number
+from fieldtool.physics.unit import ATMOSPHERE, CUBIC_FOOT, PSI, SIXTY_F, ZERO_C, Basis, Kind, Unit
 from fieldtool.physics.unit_names import USUAL, fold, spellings
 
-# The constants and types of `unit`, and `parse_number`, are had through this module.
-__all__ = [
-    "ATMOSPHERE",
-    "CUBIC_FOOT",
-    "GALLON",
-    "GAS_CONSTANT",
-    "POUND",
-    "PSI",
-    "SIXTY_F",
-    "ZERO_C",
-    "Basis",
-    "Kind",
-    "Unit",
-    "parse_number",
-]
+# The constants and types of `unit`, and `parse_number`, are imported through this module.
+__all__ = ["ATMOSPHERE", "CUBIC_FOOT", "PSI", "SIXTY_F", "ZERO_C", "Basis", "Kind", "Unit", "parse_number"]
 
 # A length or a weight is a pressure only where nothing else can be meant.
 _SHORTHAND = {"ft": "ftH2O", "m": "mH2O", "#": "psi", "lb": "psi", "lbs": "psi", "pounds": "psi"}
@@ -61,7 +37,7 @@ _EXAMPLES = {
     "length": '60 ft" or "3 mm',
     "volume": "49 L",
 }
-# Units of the trades that write no decimal comma, and in which 1,500 is an everyday amount.
+# US units, in which a comma is never the decimal mark and 1,500 is an everyday amount.
 _IN_THOUSANDS = re.compile(
     r"Btu/.+|MBH|kBtu/h|therm/.+|[Mk]?scf[mhd]|acf[mh]|lb(/[hd])?|gp[mhd]|bbl/d|psi[ga]?|ft|gal"
 )
@@ -78,7 +54,7 @@ class Quantity:
 
 @lru_cache(maxsize=256)
 def find_unit(text: str, *kinds: Kind, shorthand: bool = True) -> Unit | None:
-    """The unit so spelled, among `kinds` if any are given. People use `shorthand`, and instruments do not."""
+    """The unit with this spelling, among `kinds` if given. `shorthand` allows ft, m and lb as pressures."""
     key = fold(_SHORTHAND.get(fold(text), text) if shorthand and kinds == ("pressure",) else text)
     named = next((unit for unit in spellings().get(key, ()) if not kinds or unit.kind in kinds), None)
     return named or (compose_flow(text) if not kinds or "flow" in kinds else None)
@@ -100,44 +76,49 @@ def parse_unit(text: str, *kinds: Kind) -> Unit:
         raise InputError(f'"{text}" is a unit of {other.kind}, and a {wanted} unit is needed here.')
     if key in ("cfm", "ft3/min", "cuft/min", "cf/min"):
         raise InputError(
-            f'"{text}" may be free air or the actual volume in the line, which differ severalfold. '
+            f'"{text}" may be free air or the actual volume in the line, which differ a lot. '
             'Write "scfm" for the first or "acfm" for the second.'
         )
     raise InputError(f'"{text}" is not a {wanted} unit. {_hint(key, kinds)}')
 
 
 def _hint(key: str, kinds: tuple[Kind, ...]) -> str:
-    """Only exchanged letters are put right. A unit that merely looks alike is of another size, as a rule."""
+    """Only swapped letters get a suggestion: a unit that just looks similar is usually another size."""
     names = [unit.label for unit, _ in USUAL if not kinds or unit.kind in kinds]
     if len(meant := [name for name in names if sorted(fold(name)) == sorted(key)]) == 1:
         return f'Did you mean "{meant[0]}"?'
     usual = _EXAMPLE_UNITS.get(kinds[0] if kinds else "") if len(kinds) <= 1 else None
-    return f"Known ones include {usual or ', '.join(name for name in names if '@' not in name)}."
+    return f"Known units include {usual or ', '.join(name for name in names if '@' not in name)}."
 
 
 def split_quantity(text: str) -> tuple[float, str]:
     """The number and the unit's text in "100 psig"."""
     number, multiple, unit = leading_number(text)
-    if THOUSANDS_OR_NOT.fullmatch(number) and multiple == 1 and (found := _counted(unit)):
+    if MAYBE_THOUSANDS.fullmatch(number) and multiple == 1 and (found := _leading_unit(unit)):
         if "," in number and _IN_THOUSANDS.fullmatch(found.name):
             number = number.replace(",", "")
         elif found.basis == "heat" and found.factor < 2:
-            raise InputError(
-                f'"{text}" may mean {re.sub("[.,]", "", number)}. Write it with no mark, or fewer decimals.'
-            )
+            whole = re.sub("[.,]", "", number)
+            raise InputError(f'"{text}" may mean {whole}. Drop the separator, or use fewer decimals.')
     return multiple * parse_number(number), unit
 
 
-def _counted(unit: str) -> Unit | None:
-    """The unit, or for a heating value that of its heat."""
+def with_implied_inches(size: str) -> str:
+    """A bore or pipe size that is a bare fraction, such as "3/4", is in inches."""
+    is_fraction = re.search("[/\u2044]", unicodedata.normalize("NFKC", size))
+    return f"{size} in" if is_fraction and not split_quantity(size)[1] else size
+
+
+def _leading_unit(unit: str) -> Unit | None:
+    """The unit itself, or the heat unit of a heating value such as Btu/scf."""
     return find_unit(unit) or find_unit(unit.partition("/")[0], "flow")
 
 
 def doubtful_point(text: str) -> str:
     """A note on a metric flow such as "2.500 kg/h", which in much of Europe is 2500."""
-    if not text or not THOUSANDS_OR_NOT.fullmatch(number := leading_number(text)[0]) or number[-1] != "0":
+    if not text or not MAYBE_THOUSANDS.fullmatch(number := leading_number(text)[0]) or number[-1] != "0":
         return ""
-    if (unit := _counted(split_quantity(text)[1])) is None or _IN_THOUSANDS.fullmatch(unit.name):
+    if (unit := _leading_unit(split_quantity(text)[1])) is None or _IN_THOUSANDS.fullmatch(unit.name):
         return ""
     thousands = number.replace(".", "")
     return f'"{text}" was read as {float(number):g} {unit.name}. If it is {thousands}, leave out the point.'
@@ -159,14 +140,14 @@ def parse_quantity(text: str, *kinds: Kind, default: Unit | None = None) -> Quan
 
 
 def atmosphere_at(elevation: float) -> float:
-    """Pascals at `elevation` metres, by the standard atmosphere: 1600 m gives 83.5 kPa."""
+    """Pascals at `elevation` meters, by the standard atmosphere: 1600 m gives 83.5 kPa."""
     if not -2000 <= elevation <= 9000:
         raise InputError("The elevation must be from -2000 to 9000 m. Check its unit.")
     return float(ATMOSPHERE * (1 - 2.25577e-5 * elevation) ** 5.25588)
 
 
 def absolute(pressure: Quantity) -> float:
-    """Pascals, for a pressure that is absolute unless it says gauge, such as a vapour pressure."""
+    """Pascals, for a pressure that is absolute unless it says gauge, such as a vapor pressure."""
     pascals = pressure.si(ATMOSPHERE if pressure.unit.basis == "gauge" else 0.0)
     if pascals < 0:
         raise InputError("An absolute pressure cannot be negative. Check the sign and the unit.")

@@ -1,4 +1,4 @@
-"""What a wide-open valve passes. Pa absolute, kelvin, and mol/s (gas) or m3/s (liquid)."""
+"""The flow through a fully open valve. Pa absolute, kelvin, and mol/s (gas) or m3/s (liquid)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,18 +9,18 @@ from numpy.typing import NDArray
 
 from fieldtool.physics.fluids import AIR_MOLAR_MASS, Fluid, Values
 from fieldtool.physics.gas_methods import METHODS
-from fieldtool.physics.units import GALLON, PSI, parse_unit
+from fieldtool.physics.units import PSI, parse_unit
 from fieldtool.stream import Array
 
 DEFAULT_XT = 0.7
 DEFAULT_FL = 0.9
-CATALOGUE_CHOKE_RATIO = 0.5
-CAVITATING = 0.5  # of the inlet's height above the vapour pressure
+CATALOG_CHOKE_RATIO = 0.5
+CAVITATING = 0.5  # of the inlet's height above the vapor pressure
 KV_PER_CV = 0.865
-ORIFICE_PER_ROOT_CV = 0.236 * 0.0254  # metres, sharp-edged
+ORIFICE_PER_ROOT_CV = 0.236 * 0.0254  # meters, sharp-edged
 HIGHEST_PRESSURE = 1e9
 _SCFM = parse_unit("scfm").factor
-_GPM = GALLON / 60
+_GPM = parse_unit("gpm").factor
 
 
 def bisect(
@@ -37,7 +37,7 @@ def bisect(
 
 @dataclass(frozen=True)
 class Valve:
-    """A valve of a rated Cv in one fluid. `xt` and `fl` are None where the data sheet is silent."""
+    """A valve of a rated Cv in one fluid. `xt` and `fl` are None where the data sheet does not give them."""
 
     fluid: Fluid
     cv: float
@@ -48,7 +48,7 @@ class Valve:
     by_mass: bool = False  # a liquid's flow is its mass, as a volume at the fluid's own gravity
 
     def capacity(self, inlet: Values, outlet: Values, temperature: Values) -> Array:
-        """The flow when wide open; zero where the outlet is not below the inlet.
+        """The flow when fully open; zero where the outlet is not below the inlet.
 
         Air at 60 F through a Cv of 1, from 100 to 75 psia, gives 43.8 scfm by `iec`.
         """
@@ -81,9 +81,9 @@ class Valve:
         return np.asarray((self.fl or DEFAULT_FL) ** 2 * np.maximum(inlet - ff * vapor, 0))
 
     def is_choked(self, inlet: Values, outlet: Values, temperature: Values) -> NDArray[np.bool_]:
-        """With no xT to go by, a gas is flagged by the catalogues' rule of half the inlet pressure."""
+        """With no xT to go by, a gas is flagged by the catalogs' rule of half the inlet pressure."""
         by_rule = self.fluid.is_gas and self.xt is None
-        choke = inlet * CATALOGUE_CHOKE_RATIO if by_rule else self.choke_drop(inlet, temperature)
+        choke = inlet * CATALOG_CHOKE_RATIO if by_rule else self.choke_drop(inlet, temperature)
         return np.asarray((inlet - outlet >= choke * (1 - 1e-9)) & (inlet > outlet))
 
     def cavitates(self, inlet: Values, outlet: Values, temperature: Values) -> NDArray[np.bool_]:

@@ -34,7 +34,7 @@ _GASES = {
     "steam": (9.2, 1.18),
 }
 _OTHER_GAS = (15.0, 0.85)
-# Millipascal seconds at 20 C, and B in exp(B / T). The oils are of a middling grade.
+# Millipascal seconds at 20 C, and B in exp(B / T). The oils are medium grades.
 _LIQUIDS = {
     "crude oil": (20.0, 3500.0),
     "gasoline": (0.55, 1000.0),
@@ -64,8 +64,12 @@ def viscosity(fluid: Fluid, temperature: Values) -> Array:
     return np.asarray(2.414e-5 * 10 ** (247.8 / (np.maximum(temperature, 273.15) - 140)))  # Vogel's equation
 
 
+def centipoise(fluid: Fluid, kelvin: float) -> float:
+    return 1000 * float(viscosity(fluid, kelvin))
+
+
 def may_be_thick(fluid: Fluid, kelvin: float) -> bool:
-    """Whether a liquid's flow may not be turbulent, with no viscosity stated to tell by."""
+    """Whether a liquid's flow may not be turbulent, when no viscosity was stated."""
     unlisted = fluid.name not in (*_LIQUIDS, "water")
     return not fluid.is_gas and not fluid.viscosity and (unlisted or bool(viscosity(fluid, kelvin) > _THICK))
 

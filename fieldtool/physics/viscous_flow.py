@@ -1,6 +1,7 @@
 """Whether the flow in a valve is turbulent, by IEC 60534-2-1."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,15 @@ from fieldtool.stream import Array
 TURBULENT_FROM = 10_000
 STYLE_MODIFIER = 0.46  # Fd of a single-port globe valve
 _N2, _N4 = 1.6e-3, 7.07e-2
+
+
+class Regime(NamedTuple):
+    reynolds: float
+    least_share: float  # of the turbulent flow that the valve is sure to pass
+
+    @property
+    def turbulent(self) -> bool:
+        return self.reynolds >= TURBULENT_FROM
 
 
 def reynolds(valve: Valve, flow: Values, kelvin: Values, diameter: float = math.inf) -> Array:

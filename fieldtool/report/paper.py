@@ -1,4 +1,4 @@
-"""What the report is printed on, and in which units."""
+"""The report's paper size and unit system."""
 
 import locale
 import re
@@ -13,23 +13,21 @@ _LETTER = re.compile(
     r"[_-](US|CA|MX|PH|CL|CO|VE|PR"
     r"|United States|Canada|Mexico|Philippines|Chile|Colombia|Venezuela|Puerto Rico)\b"
 )
-_US_FLOW = re.compile(r"cf|ft|gp|gal|lb|bbl|ton|btu|mbh|therm|dth|mgd", re.IGNORECASE)
 
 
 def one_system(skid: Skid, asked: System) -> System:
-    """The skid's own units only if they are of one system, and all gauge or all absolute."""
+    """The skid's own units are kept only if they are all of one system, and all gauge or all absolute."""
     if asked != "skid":
         return asked
     shows = [regulator.display for regulator in skid.regulators]
     pressures = [unit for show in shows for unit in (show.outlet_unit, show.inlet_unit)]
-    systems = {system_of(unit) for unit in pressures}
-    systems |= {"us" if _US_FLOW.search(show.flow_unit.name) else "metric" for show in shows}
+    systems = {system_of(unit) for unit in (*pressures, *(show.flow_unit for show in shows))}
     bases = {unit.basis == "absolute" for unit in pressures}
     return "skid" if len(systems) == len(bases) == 1 else system_of(pressures[0])
 
 
 def usual_paper(system: System) -> Paper:
-    """That of this computer's region. Where it names none, the report's units tell."""
+    """The paper size of this computer's region. If no region is set, the report's units decide."""
     try:
         name = locale.getlocale()[0] or ""
     except ValueError:  # a name that Python does not know

@@ -1,16 +1,19 @@
-"""A sizing question as it was typed. The fields are the options of `fieldtool size`."""
+"""The options of `fieldtool size` as they were typed, and their checks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
 
 from fieldtool.errors import InputError, suggest
 from fieldtool.physics.fluids import Fluid, Phase, make_fluid
 from fieldtool.physics.gas_methods import METHODS
-from fieldtool.physics.rating import SIZES, rated_valve
+from fieldtool.physics.rating import SIZES, Rating, rated_valve
 from fieldtool.physics.units import Unit, absolute, parse_quantity
 from fieldtool.physics.valve import Valve
 from fieldtool.sizing.selection import SAFETY_FACTOR
 
+# What to solve for. "margin" has all four values given, "drop" is a liquid's, and "pipe" has no regulator.
+Unknown: TypeAlias = Literal["cv", "flow", "outlet", "inlet", "margin", "drop", "pipe"]
 HALF_A_PIPE = 'A pipe needs its size and its length, such as --pipe "3/4 in" --pipe-length "60 ft".'
 _RANGES = {
     "sg": (0.01, 25.0),
@@ -32,20 +35,11 @@ def check_ranges(numbers: dict[str, float | None]) -> None:
 
 
 @dataclass(frozen=True)
-class Asked:
+class SizingOptions(Rating):
     fluid: str | Fluid | None = None
     inlet: str | None = None
     outlet: str | None = None
     flow: str | None = None
-    cv: float | None = None
-    kv: float | None = None
-    cg: float | None = None
-    bore: str | None = None
-    passes: str | None = None
-    c1: float | None = None
-    xt: float | None = None
-    fl: float | None = None
-    method: str | None = None
     temperature: str | None = None
     heating_value: str | None = None
     sg: float | None = None
@@ -72,29 +66,35 @@ class Asked:
                 check_ranges({name: device})
         if bool(self.pipe) != bool(self.pipe_length):
             raise InputError(HALF_A_PIPE)
-        if "flow" in self.missing and len(self.missing) > 1 and not self.is_of_a_pipes_flow:
+        if "flow" in self.missing and len(self.missing) > 1 and not self.asks_for_pipe_flow:
             raise self._too_few()
         if self.method and self.method.lower() not in METHODS:
             raise InputError(f'There is no method "{self.method}". {suggest(self.method, METHODS)}')
 
     @property
-    def missing(self) -> list[str]:
-        sized = any(getattr(self, name) is not None for name in SIZES)
-        return ["cv"] * (not sized) + [n for n in ("flow", "outlet", "inlet") if getattr(self, n) is None]
+    def missing(self) -> list[Unknown]:
+        size = any(getattr(self, name) is not None for name in SIZES) or None
+        given: dict[Unknown, object] = {
+            "cv": size,
+            "flow": self.flow,
+            "outlet": self.outlet,
+            "inlet": self.inlet,
+        }
+        return [name for name, value in given.items() if value is None]
 
     @property
-    def is_of_a_pipes_flow(self) -> bool:
-        """The two pressures are then at the pipe's ends."""
+    def asks_for_pipe_flow(self) -> bool:
+        """With a pipe, no size and no flow, the two pressures are those at the ends of the pipe."""
         return bool(self.pipe) and self.missing == ["cv", "flow"]
 
-    def unknown(self, fluid: Fluid) -> str:
+    def unknown(self, fluid: Fluid) -> Unknown:
         missing = self.missing
         if len(missing) <= 1:
             return missing[0] if missing else "margin"
         if self.pipe and "cv" in missing:
             if fluid.is_gas and len(missing) == 3:
                 raise InputError(
-                    "A gas's loss depends on its pressure. Give --inlet: that at the pipe's start."
+                    "A gas needs a pressure for its pipe loss. Give --inlet, at the pipe's start."
                 )
             return "pipe"
         if not fluid.is_gas and "cv" not in missing:
@@ -102,7 +102,7 @@ class Asked:
         raise self._too_few()
 
     def named_fluid(self, unit: Unit | None) -> Fluid:
-        """The flow's `unit` tells the phase of the user's own."""
+        """For a custom fluid with no phase given, the flow's `unit` decides the phase."""
         if isinstance(self.fluid, Fluid):
             return self.fluid
         name, phase = self.fluid, self.phase
@@ -117,15 +117,11 @@ class Asked:
         )
         if not name and not (phase and self.sg):
             raise InputError("Name the fluid with --fluid, or give --sg and --phase for your own.")
-        return make_fluid(
-            name, phase, self.sg, gamma=self.gamma, z=self.z, vapor_pressure=vapor, critical_pressure=critical
-        )
+        return make_fluid(name, phase, self.sg).with_properties(self.gamma, self.z, vapor, critical)
 
     def valve(self, fluid: Fluid) -> Valve:
-        """Of Cv 1, where that is what is asked for."""
-        sizes = {name: getattr(self, name) for name in (*SIZES, "c1", "xt", "fl")}
-        sizes |= {"cv": 1.0} if "cv" in self.missing else {}
-        return rated_valve(fluid, **sizes, method=self.method and self.method.lower())
+        """If the Cv is the unknown, the valve has a Cv of 1."""
+        return rated_valve(fluid, replace(self, cv=1.0) if "cv" in self.missing else self)
 
     def _too_few(self) -> InputError:
         return InputError(

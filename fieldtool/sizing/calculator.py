@@ -1,136 +1,156 @@
-"""The answer to a sizing question, as plain data and as rows of text."""
+"""Solves a sizing case. Values are SI, and NaN or infinite where no answer exists."""
 
-from typing import Any
+import math
+from dataclasses import dataclass, replace
 
-from fieldtool.physics.display import percent, rounded_up, significant
-from fieldtool.physics.valve import KV_PER_CV
+from fieldtool.physics import viscous_flow
+from fieldtool.physics.gas_methods import METHODS
+from fieldtool.physics.valve import HIGHEST_PRESSURE
+from fieldtool.sizing import piping, staging
 from fieldtool.sizing.case import SizingCase
-from fieldtool.sizing.notes import notes
-from fieldtool.sizing.result_units import text
-from fieldtool.sizing.selection import OVERSIZED_FACTOR
-from fieldtool.sizing.solution import Solved
+from fieldtool.sizing.result_units import ResultUnits
+from fieldtool.sizing.selection import Selection
+from fieldtool.sizing.valve_group import Stage
 
 
-def answer(duty: SizingCase) -> dict[str, Any]:
-    """The result of `fieldtool size --json`. A figure that does not exist is None, and never NaN."""
-    solved = Solved(duty)
-    result = solved.result()
-    return result | {"notes": notes(solved, result)}
+@dataclass(frozen=True)
+class Margin:
+    """How the given regulator does at the given flow and pressures."""
+
+    utilization: float  # the Cv needed over the rated Cv
+    spare: float  # the rated Cv over the Cv needed, minus 1
+    capacity: float
+    achievable_outlet: float
+    inlet_needed: float
 
 
-def _cv(value: float | None) -> str:
-    return "none" if value is None else f"{significant(value, 3)}  (Kv {significant(value * KV_PER_CV, 3)})"
+@dataclass(frozen=True)
+class Sizing:
+    """The result of `size`. An optional part is None where it does not apply."""
+
+    case: SizingCase
+    cv: float
+    flow: float
+    inlet: float
+    outlet: float
+    stages: list[Stage]  # empty if there is no solution
+    pipe: piping.PipeLoss | None
+    margin: Margin | None
+
+    @property
+    def units(self) -> ResultUnits:
+        return ResultUnits(self.case, self.case.pipe_start if self.case.unknown == "pipe" else self.outlet)
+
+    @property
+    def possible(self) -> bool:
+        if self.pipe and self.case.unknown == "pipe":
+            return self.pipe.carries
+        if self.margin and self.margin.utilization > 1 + 1e-9:
+            return False
+        return bool(self.stages) or self.case.unknown == "drop"
+
+    @property
+    def choked(self) -> bool:
+        if not self.stages:
+            return self.case.unknown == "outlet"
+        return self.flow > 0 and any(map(self.case.group.is_choked, self.stages))
+
+    @property
+    def flashing(self) -> bool:
+        fluid = self.case.fluid
+        return not fluid.is_gas and bool(self.outlet <= fluid.boils_at(self.case.group.kelvin))
+
+    @property
+    def cavitating(self) -> bool:
+        return self.flow > 0 and any(map(self.case.group.cavitates, self.stages))
+
+    @property
+    def drop(self) -> float:
+        if self.case.unknown == "drop":
+            return self.case.group.liquid_drop(self.flow)
+        return self.inlet - self.outlet
+
+    @property
+    def max_flow(self) -> float:
+        """The most that the regulator passes from this inlet or, with no inlet known, into this outlet."""
+        if math.isfinite(self.inlet):
+            return self.case.group.flow(self.inlet, 0.0)
+        return self.case.group.flow(HIGHEST_PRESSURE, self.outlet)
+
+    @property
+    def selection(self) -> Selection | None:
+        if self.stages and self.case.unknown in ("cv", "margin"):
+            return Selection(self.cv, self.cv * self.case.safety_factor)
+        return None
+
+    @property
+    def usual_interstages(self) -> list[float]:
+        case, group = self.case, self.case.group
+        if not self.stages or group.interstage or case.unknown == "outlet":
+            return []
+        inlet = self.stages[0].inlet
+        return staging.usual_interstages(group.valve, inlet, self.outlet, group.kelvin, case.atmosphere)
+
+    @property
+    def velocity(self) -> piping.Velocity | None:
+        case = self.case
+        if self._flows and (case.valve_size or (case.fluid.name == "water" and case.unknown == "cv")):
+            return piping.valve_velocity(case.valve_size, self.flow, us=self.units.us)
+        return None
+
+    @property
+    def viscous(self) -> viscous_flow.Regime | None:
+        case, group = self.case, self.case.group
+        if not (self._flows and case.fluid.viscosity):
+            return None
+        valve = replace(group.valve, cv=self.cv)
+        flow = self.flow * self.cv / (self.cv + sum(group.parallel))
+        diameter = case.valve_size.diameter if case.valve_size else math.inf
+        reynolds = float(viscous_flow.reynolds(valve, flow, group.kelvin, diameter))
+        return viscous_flow.Regime(reynolds, float(viscous_flow.least_share(valve, reynolds)))
+
+    @property
+    def _flows(self) -> bool:
+        return self.flow > 0 and 0 < self.cv < math.inf
 
 
-def rows(result: dict[str, Any]) -> list[tuple[str, str]]:
-    """A result as labels and values, with what was asked for first."""
-
-    def all_units(name: str) -> str:
-        first, *others = dict.fromkeys(
-            text(figures[name]) for figures in (result, result["us"], result["metric"])
-        )
-        return f"{first}  ({', '.join(others)})" if others else first
-
-    flow = ("Flow", all_units("flow"))
-    if result["solved_for"] == "pipe":
-        return [*_pipe_rows(result), flow, *_flow_rows(result)]
-    if result["solved_for"] == "drop":
-        drop = ("Drop", text(result["drop"]))
-        return [drop, ("Cv", _cv(result["cv"])), flow, *_flow_rows(result), *_pipe_rows(result)]
-
-    sized = result["solved_for"] in ("cv", "margin")
-    basics = {"cv": ("Cv needed" if sized else "Cv", _cv(result["cv"]))}
-    basics |= {name: (name.capitalize(), all_units(name)) for name in ("flow", "inlet", "outlet")}
-    lines = [basics.pop("cv" if sized else result["solved_for"])]
-    if result["solved_for"] == "margin":
-        used, margin, drop = result["utilisation"], result["margin"], result["predicted_drop"]
-        share = (
-            ""
-            if used is None or margin is None
-            else f", {percent(used)} in use: a margin of {percent(margin)}"
-        )
-        lines += [
-            ("Rated Cv", significant(result["rated_cv"], 3) + share),
-            ("Predicted drop", "no drop passes this flow" if drop["value"] is None else text(drop)),
-            ("Achievable outlet", text(result["achievable_outlet"])),
-            ("Inlet needed", text(result["inlet_needed"])),
-        ]
-    if result.get("next_size"):
-        inches, order = result["orifice"]["value"], rounded_up(result["cv_to_order"])
-        lines += [
-            (
-                "Cv to order",
-                f"{order:g}  (Kv {rounded_up(order * KV_PER_CV):g}), "
-                f"with a safety factor of {result['safety_factor']:g}",
-            ),
-        ]
-        lines += (
-            []
-            if _well_sized(result)
-            else [
-                ("Next size", result["next_size"]),
-                ("Equivalent orifice", f"{significant(inches, 3)} in  ({significant(inches * 25.4, 3)} mm)"),
-            ]
-        )
-    lines += [*basics.values(), ("Choked", "yes" if result["choked"] else "no")]
-    stages = result.get("stages", [])
-    for number, stage in enumerate(stages, 1):
-        # A pressure between two stages is given in one unit.
-        outlet = stages[number]["inlet"] if number < len(stages) else stage["outlet"]
-        duty = f"{text(stage['inlet'])} to {text(outlet)}: Cv {_cv(stage['cv'])}"
-        lines.append(
-            (
-                f"Stage {number}" if len(stages) > 1 else "At the regulator",
-                duty + (", choked" if stage["choked"] else ""),
-            )
-        )
-    return [*lines, *_flow_rows(result), *_pipe_rows(result)]
+def solve(case: SizingCase) -> Sizing:
+    group, inlet, outlet, flow = case.group, case.inlet, case.outlet, case.flow
+    cv = group.valve.cv
+    match case.unknown:
+        case "cv" | "margin":
+            cv = group.needed_cv(inlet, outlet, flow)
+        case "flow":
+            flow = group.flow(inlet, outlet)
+        case "outlet":
+            outlet = group.outlet(inlet, flow)
+        case "inlet":
+            inlet = group.inlet(outlet, flow)
+        case "pipe":
+            cv = math.nan
+    solved = all(map(math.isfinite, (cv, flow, inlet, outlet)))
+    stages = group.stages(inlet, outlet, flow) if solved else []
+    start = case.pipe_start if case.unknown == "pipe" else outlet
+    pipe = None
+    if case.pipe and (math.isfinite(start) or case.unknown in ("drop", "pipe")):
+        pipe = piping.pipe_loss(case, case.pipe, start, flow)
+    margin = _margin(case, cv) if case.unknown == "margin" else None
+    return Sizing(case, cv, flow, inlet, outlet, stages, pipe, margin)
 
 
-def _well_sized(result: dict[str, Any]) -> bool:
-    """Then there is no other size to look for."""
-    return bool(result["cv_to_order"] <= result.get("rated_cv", 0) <= OVERSIZED_FACTOR * result["cv"])
+def solve_by_each_method(case: SizingCase) -> dict[str, Sizing]:
+    """The same case by each gas equation. It is empty for a liquid, and for a pipe alone."""
+    if not case.fluid.is_gas or case.unknown == "pipe":
+        return {}
+    return {name: solve(case.with_valve(replace(case.group.valve, method=name))) for name in METHODS}
 
 
-def _pipe_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
-    if not (pipe := result.get("pipe")):
-        return []
-    loss = text(pipe["loss"], 3) if pipe["carries"] else "all the pressure,"
-    bore = f" ({text(pipe['bore'], 3)} inside)" * ("ID" not in pipe["name"].upper())
-    lines = [
-        (
-            "Pipe loss",
-            f"{loss} in {pipe['length']['value']:g} {pipe['length']['unit']} of {pipe['name']}{bore}",
-        )
-    ]
-    known = (("At the load", pipe["at_load"], 4), ("Pipe velocity", pipe["velocity"], 2))
-    return lines + [(label, text(each, digits)) for label, each, digits in known if each["value"] is not None]
-
-
-def _flow_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
-    lines = []
-    if (fuel := result.get("fuel")) and fuel["load"]["value"] is not None:
-        lines.append(
-            ("As fuel", f"{text(fuel['load'])} is {text(fuel['flow'])}, at {text(fuel['heating_value'])}")
-        )
-    if velocity := result.get("velocity"):
-        usual = "3 to 6 ft/s" if velocity["unit"] == "ft/s" else "0.9 to 1.8 m/s"
-        if velocity["size"]:
-            lines.append(("Velocity", f"{text(velocity, 2)} in a {velocity['size']} valve"))
-        if velocity["usual_size"] and velocity["verdict"] != "usual":
-            lines.append(("In a building", f"{usual} takes a {velocity['usual_size']} valve"))
-    if "reynolds" in result:
-        state = "turbulent" if result["turbulent"] else "not turbulent"
-        lines.append(("Reynolds number", f"{significant(result['reynolds'], 3)}: {state}"))
-    return lines
-
-
-def method_rows(result: dict[str, Any]) -> list[tuple[str, str, str]]:
-    """What each gas method gives for the unknown, under a heading."""
-    unknown = "cv" if result["solved_for"] == "margin" else result["solved_for"]
-    lines = [("Method", unknown.capitalize(), "")]
-    for name, each in result["methods"].items():
-        value = text({"value": each["cv"], "unit": ""}, 3).strip() if unknown == "cv" else text(each[unknown])
-        used = " (used)" if name == result["method"] else ""
-        lines.append((name + used, value, "choked" if each["choked"] else ""))
-    return lines
+def _margin(case: SizingCase, needed_cv: float) -> Margin:
+    group = case.group
+    return Margin(
+        utilization=needed_cv / group.valve.cv,
+        spare=group.valve.cv / needed_cv - 1 if needed_cv else math.nan,
+        capacity=group.flow(case.inlet, case.outlet),
+        achievable_outlet=group.outlet(case.inlet, case.flow),
+        inlet_needed=group.inlet(case.outlet, case.flow),
+    )

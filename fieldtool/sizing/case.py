@@ -1,8 +1,7 @@
 """A sizing question, checked and put into SI."""
 
 import math
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fieldtool.errors import InputError
@@ -20,22 +19,19 @@ from fieldtool.physics.units import (
     parse_quantity,
     parse_unit,
 )
-from fieldtool.physics.valve import HIGHEST_PRESSURE
+from fieldtool.physics.valve import HIGHEST_PRESSURE, Valve
 from fieldtool.physics.viscosity import with_viscosity
-from fieldtool.sizing.asked import Asked
+from fieldtool.sizing.asked import SizingOptions, Unknown
 from fieldtool.sizing.selection import SAFETY_FACTOR
 from fieldtool.sizing.valve_group import ValveGroup
 
 
 @dataclass(frozen=True)
 class SizingCase:
-    """`unknown` is what to solve for: cv, flow, outlet, inlet, or margin when all four are given.
+    """The inlet, outlet and flow are NaN where they are not known."""
 
-    With fewer it is a liquid's drop, or the pipe alone. What is not known is NaN.
-    """
-
-    train: ValveGroup
-    unknown: str
+    group: ValveGroup
+    unknown: Unknown
     inlet: float
     outlet: float
     flow: float
@@ -48,11 +44,22 @@ class SizingCase:
     stated_kelvin: float | None = None
     pipe: Pipe | None = None
     valve_size: Pipe | None = None
-    doubt: str = ""  # about how the flow was typed
+    flow_note: str = ""  # a warning that the typed flow could be read two ways
 
     @property
     def fluid(self) -> Fluid:
-        return self.train.valve.fluid
+        return self.group.valve.fluid
+
+    @property
+    def method(self) -> str:
+        return self.group.valve.method if self.fluid.is_gas else "liquid"
+
+    @property
+    def flow_units(self) -> tuple[Unit, Unit]:
+        return self.flow_unit, self.typed_unit or self.flow_unit
+
+    def with_valve(self, valve: Valve) -> "SizingCase":
+        return replace(self, group=replace(self.group, valve=valve))
 
     @property
     def display(self) -> display.Display:
@@ -61,13 +68,12 @@ class SizingCase:
         )
 
     def cautions(self, inlet: float, outlet: float) -> list[str]:
-        units = (self.flow_unit, self.typed_unit or self.flow_unit)
-        state = inlet if inlet == inlet else outlet
-        return [self.doubt, *cautions(self.display, state, outlet, self.train.kelvin, *units)]
+        highest = outlet if math.isnan(inlet) else inlet
+        return [self.flow_note, *cautions(self.display, highest, outlet, self.group.kelvin, *self.flow_units)]
 
     @property
     def pipe_start(self) -> float:
-        """With no regulator, whichever pressure was given first."""
+        """With no regulator, the pipe starts at the inlet if that was given, and otherwise at the outlet."""
         return self.outlet if math.isnan(self.inlet) else self.inlet
 
 
@@ -80,65 +86,71 @@ def checked_pressure(quantity: Quantity, atmosphere: float, name: str) -> float:
     return pascals
 
 
-def parse_sizing_case(**options: Any) -> SizingCase:
-    """The keywords are the fields of `Asked`."""
-    asked = Asked(**options)
-    amount = parse_quantity(asked.flow, "flow") if asked.flow is not None else None
-    unit = parse_unit(asked.flow_unit, "flow") if asked.flow_unit else amount.unit if amount else None
-    fluid = asked.named_fluid(unit).heating(asked.heating_value)
-    unknown = asked.unknown(fluid)
-    air = checked_atmosphere(parse_quantity(asked.atmosphere, "pressure")) if asked.atmosphere else ATMOSPHERE
-    texts = {"inlet": asked.inlet, "interstage": asked.interstage, "outlet": asked.outlet}
+def parse_sizing_case(**keywords: Any) -> SizingCase:
+    """The keywords are the fields of `SizingOptions`."""
+    options = SizingOptions(**keywords)
+    amount = parse_quantity(options.flow, "flow") if options.flow is not None else None
+    unit = parse_unit(options.flow_unit, "flow") if options.flow_unit else amount.unit if amount else None
+    fluid = options.named_fluid(unit).heating(options.heating_value)
+    unknown = options.unknown(fluid)
+    air = (
+        checked_atmosphere(parse_quantity(options.atmosphere, "pressure"))
+        if options.atmosphere
+        else ATMOSPHERE
+    )
+    texts = {"inlet": options.inlet, "interstage": options.interstage, "outlet": options.outlet}
     typed = {name: parse_quantity(text, "pressure") for name, text in texts.items() if text is not None}
     pressures = {name: checked_pressure(quantity, air, name) for name, quantity in typed.items()}
     inlet, outlet = pressures.get("inlet", math.nan), pressures.get("outlet", math.nan)
-    stated = parse_quantity(asked.temperature, "temperature").si() if asked.temperature else None
+    stated = parse_quantity(options.temperature, "temperature").si() if options.temperature else None
     highest = max(pressures.values(), default=0.0)
-    fluid.check_temperature(stated if fluid is not asked.fluid else None, highest)
-    fluid = with_viscosity(fluid.at(stated or fluid.usual_kelvin), asked.viscosity)
+    fluid.check_temperature(stated if fluid is not options.fluid else None, highest)
+    fluid = with_viscosity(fluid.at(stated or fluid.usual_kelvin), options.viscosity)
     kelvin = float(fluid.kelvin_at(highest, stated or fluid.usual_kelvin))
     _check_pressures(fluid, kelvin, inlet, pressures.get("interstage"), outlet)
 
-    length = parse_quantity(asked.pipe_length, "length").si() if asked.pipe_length else 0.0
-    pipe, flow = parse_pipe(asked.pipe, length) if asked.pipe else None, math.nan
+    length = parse_quantity(options.pipe_length, "length").si() if options.pipe_length else 0.0
+    pipe = parse_pipe(options.pipe, length) if options.pipe else None
+    flow = math.nan
     if amount:
-        flow = _flow(amount, fluid, kelvin, inlet if unknown == "pipe" and asked.outlet is None else outlet)
-    elif pipe and asked.is_of_a_pipes_flow:
+        flow = _flow(amount, fluid, kelvin, inlet if unknown == "pipe" and options.outlet is None else outlet)
+    elif pipe and options.asks_for_pipe_flow:
         flow = pipe.flow_for(fluid, inlet, outlet, kelvin)
     if outlet == inlet and flow > 0:
         raise InputError(
-            "The inlet and outlet are equal, and nothing passes a flow without a drop. "
-            "Lower the outlet or raise the inlet."
+            "The inlet and outlet are equal, but flow needs a drop. Lower the outlet or raise the inlet."
         )
 
     inlet_unit, outlet_unit = _pressure_units(typed, unit)
     unit = unit or display.flow_unit(display.system_of(inlet_unit), fluid)
     fluid.check_unit(unit)
-    series, parallel = tuple(asked.series), tuple(asked.parallel)
+    series, parallel = tuple(options.series), tuple(options.parallel)
     return SizingCase(
-        ValveGroup(asked.valve(fluid), kelvin, series, parallel, pressures.get("interstage")),
-        *(unknown, inlet, outlet, flow, inlet_unit, outlet_unit, unit, air, asked.safety_factor),
+        ValveGroup(options.valve(fluid), kelvin, series, parallel, pressures.get("interstage")),
+        unknown,
+        inlet,
+        outlet,
+        flow,
+        inlet_unit,
+        outlet_unit,
+        unit,
+        air,
+        options.safety_factor,
         typed_unit=amount.unit if amount else None,
         stated_kelvin=stated,
         pipe=pipe,
-        valve_size=parse_valve_size(asked.valve_size, fluid) if asked.valve_size else None,
-        doubt=doubtful_point(asked.flow or ""),
+        valve_size=parse_valve_size(options.valve_size, fluid) if options.valve_size else None,
+        flow_note=doubtful_point(options.flow or ""),
     )
 
 
 def _check_pressures(fluid: Fluid, kelvin: float, inlet: float, between: float | None, outlet: float) -> None:
     if outlet > inlet:
-        raise InputError(
-            "The outlet is above the inlet, and a regulator only lowers pressure. Check both, "
-            "and their units."
-        )
+        raise InputError("The outlet is above the inlet. Check both pressures and their units.")
     if between is not None and (between >= inlet or between <= outlet):
         raise InputError("The interstage pressure must lie between the outlet and the inlet.")
     if not fluid.is_gas and inlet <= float(fluid.boils_at(kelvin)):
-        raise InputError(
-            f"At this temperature the {fluid.name} boils at the inlet pressure, so it is no liquid. "
-            "Check both."
-        )
+        raise InputError(f"The {fluid.name} boils at this inlet pressure and temperature. Check both.")
 
 
 def _flow(amount: Quantity, fluid: Fluid, kelvin: float, metered_at: float) -> float:
@@ -152,8 +164,8 @@ def _flow(amount: Quantity, fluid: Fluid, kelvin: float, metered_at: float) -> f
 
 
 def _pressure_units(typed: dict[str, Quantity], flow_unit: Unit | None) -> tuple[Unit, Unit]:
-    """With no pressure typed, the flow's unit tells the system."""
+    """With no pressure typed, the flow's unit decides between US and metric."""
     units = [typed[name].unit for name in ("inlet", "outlet") if name in typed]
-    us = flow_unit is not None and bool(re.search("g(al|p)|lb|bbl|mgd", flow_unit.name.lower()))
+    us = flow_unit is not None and display.system_of(flow_unit) == "us"
     units = units or [parse_unit("psig" if us else "barg")]
     return units[0], units[-1]

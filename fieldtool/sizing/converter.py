@@ -3,7 +3,6 @@
 import contextlib
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 from fieldtool.errors import InputError
 from fieldtool.physics import conversions
@@ -13,6 +12,7 @@ from fieldtool.physics.units import ATMOSPHERE, SIXTY_F, Kind, Quantity, Unit, p
 from fieldtool.physics.valve import KV_PER_CV
 from fieldtool.sizing.asked import check_ranges
 from fieldtool.sizing.case import checked_pressure
+from fieldtool.sizing.result_units import Figure
 
 _USUAL = {
     "pressure": "psig psia barg bara kPag MPag kg/cm2 inH2O",
@@ -39,8 +39,14 @@ class Conditions:
     atmosphere: float = ATMOSPHERE
 
 
-def _entry(value: float, unit: Unit) -> dict[str, Any]:
-    return {"value": float(f"{round(value, 12):.8g}"), "unit": unit.label}
+@dataclass(frozen=True)
+class Conversion:
+    results: list[Figure]  # in the unit asked for, or else in all the usual ones
+    related: dict[str, Figure]  # figures that follow from it, by their JSON keys
+
+
+def _figure(value: float, unit: Unit) -> Figure:
+    return Figure(float(f"{round(value, 12):.8g}"), unit.label)
 
 
 def _parse(typed: str, to: str | None) -> Quantity:
@@ -54,100 +60,88 @@ def _parse(typed: str, to: str | None) -> Quantity:
     return quantity if quantity.unit.kind in _KINDS else parse_quantity(typed, *_KINDS)
 
 
-def convert(typed: str, to: str | None, conditions: Conditions) -> dict[str, Any]:
-    """`results` are in the unit asked for, or all the usual ones; `related` are figures that follow."""
+def convert(typed: str, to: str | None, conditions: Conditions) -> Conversion:
     if coefficient := named_coefficient(typed):
         return _other_coefficient(*coefficient, to)
     quantity = _parse(typed, to)
     kind = quantity.unit.kind
     target = parse_unit(to, kind) if to else None
     if kind == "flow":
-        results, related = _flow(quantity, target, conditions)
-    else:
-        air = conditions.atmosphere
-        si = checked_pressure(quantity, air, "pressure") if kind == "pressure" else quantity.si()
-        units = [target] if target else [parse_unit(name, kind) for name in _USUAL[kind].split()]
-        results, related = [_entry(unit.from_si(si, air), unit) for unit in units], {}
-        if kind == "pressure" and si > air:
-            unit = target or quantity.unit
-            for name, factor in (("proof", conversions.PROOF_FACTOR), ("burst", conversions.BURST_FACTOR)):
-                related[f"{name}_pressure"] = _entry(unit.from_si(air + factor * (si - air), air), unit)
-        if kind == "leak":
-            related["zero_leak_limit"] = _entry(quantity.unit.from_si(conversions.ZERO_LEAK), quantity.unit)
-    return {**results[0], "results": results, "related": related}
+        return _flow(quantity, target, conditions)
+    air = conditions.atmosphere
+    si = checked_pressure(quantity, air, "pressure") if kind == "pressure" else quantity.si()
+    units = [target] if target else [parse_unit(name, kind) for name in _USUAL[kind].split()]
+    related = {}
+    if kind == "pressure" and si > air:
+        unit = target or quantity.unit
+        for name, factor in (("proof", conversions.PROOF_FACTOR), ("burst", conversions.BURST_FACTOR)):
+            related[f"{name}_pressure"] = _figure(unit.from_si(air + factor * (si - air), air), unit)
+    if kind == "leak":
+        related["zero_leak_limit"] = _figure(quantity.unit.from_si(conversions.ZERO_LEAK), quantity.unit)
+    return Conversion([_figure(unit.from_si(si, air), unit) for unit in units], related)
 
 
-def _other_coefficient(name: str, value: float, to: str | None) -> dict[str, Any]:
+def _other_coefficient(name: str, value: float, to: str | None) -> Conversion:
     check_ranges({name: value})
     cv = value if name == "cv" else value / KV_PER_CV
     values = {"Cv": cv, "Kv": cv * KV_PER_CV}
-    if (unit := to.capitalize() if to else "Kv" if name == "cv" else "Cv") not in values:
+    other = "Kv" if name == "cv" else "Cv"
+    if (unit := (to or other).capitalize()) not in values:
         raise InputError('A flow coefficient converts to "Cv" or "Kv". For its flow, use `fieldtool size`.')
-    result = {"value": float(f"{values[unit]:.8g}"), "unit": unit}
-    return {**result, "results": [result], "related": {}}
+    return Conversion([Figure(float(f"{values[unit]:.8g}"), unit)], {})
 
 
-def _flow(
-    quantity: Quantity, target: Unit | None, conditions: Conditions
-) -> tuple[list[dict[str, Any]], dict[str, Any]]:
-    bases = {quantity.unit.basis, target.basis if target else quantity.unit.basis}
+def _flow(quantity: Quantity, target: Unit | None, conditions: Conditions) -> Conversion:
+    bases = {quantity.unit.basis, (target or quantity.unit).basis}
     if bases in ({"mass"}, {"heat"}) and target and not conditions.to_fluid:
-        return [_entry(target.from_si(quantity.si()), target)], {}
+        return Conversion([_figure(target.from_si(quantity.si()), target)], {})
     if bases == {"heat"} and not conditions.fluid:
-        return [
-            _entry(unit.from_si(quantity.si()), unit) for unit in map(parse_unit, _USUAL["heat"].split())
-        ], {}
+        usual = map(parse_unit, _USUAL["heat"].split())
+        return Conversion([_figure(unit.from_si(quantity.si()), unit) for unit in usual], {})
     if bases & {"mass", "heat"} and not conditions.fluid:
-        raise InputError(
-            "The volume of a mass flow or a heat rate depends on the fluid. Name it with --fluid."
-        )
+        raise InputError("Converting a mass flow or a heat rate depends on the fluid. Name it with --fluid.")
     fluid = conditions.fluid or find_fluid("water" if quantity.unit.basis == "liquid" else "air")
     fluid = fluid.at(conditions.kelvin)
     other = conditions.to_fluid or fluid
     if other.phase != fluid.phase:
-        raise InputError(
-            f"{fluid.name} is a {fluid.phase} and {other.name} a {other.phase}: their flows do not compare."
-        )
-    pressure = (
-        checked_pressure(conditions.pressure, conditions.atmosphere, "pressure")
-        if conditions.pressure
-        else math.nan
-    )
+        raise InputError(f"The flows of {fluid.name} and {other.name} do not compare: only one is a gas.")
+    pressure = math.nan
+    if conditions.pressure:
+        pressure = checked_pressure(conditions.pressure, conditions.atmosphere, "pressure")
     if "actual" in bases and fluid.is_gas and not pressure > 0:
         raise InputError('An actual volume depends on its pressure. Add, for example, --pressure "100 psig".')
 
     def factor(of: Fluid, unit: Unit) -> float:
-        return float(
-            (of if of.is_steam else replace(of, fixed_z=1.0)).flow_factor(unit, pressure, conditions.kelvin)
-        )
+        ideal = of if of.is_steam else replace(of, fixed_z=1.0)
+        return float(ideal.flow_factor(unit, pressure, conditions.kelvin))
 
     amount = quantity.value * factor(fluid, quantity.unit)
     converted = conversions.equivalent_flow(amount, fluid, other)
-    units = (
-        [target]
-        if target
-        else ([quantity.unit] if conditions.to_fluid else [])
-        + [*map(parse_unit, _USUAL["steam" if other.is_steam else fluid.phase].split())]
-        + [*map(parse_unit, ("Btu/h", "kW") if other.heating_value else ())]
-    )
+    units = [target] if target else _usual_flow_units(other)
+    if conditions.to_fluid and not target:
+        units.insert(0, quantity.unit)
     named = conditions.fluid or conditions.to_fluid
-    results = [
-        _entry(converted / factor(other, u), u) for u in dict.fromkeys(units) if named or u.basis != "mass"
-    ]
+    shown = [unit for unit in dict.fromkeys(units) if named or unit.basis != "mass"]
+    results = [_figure(converted / factor(other, unit), unit) for unit in shown]
     related = {}
     if any(unit.basis == "heat" for unit in (quantity.unit, *units)):
-        related["heating_value"] = {
-            "value": float(f"{(other if other.heating_value else fluid).heating_value:.6g}"),
-            "unit": "Btu/scf",
-        }
+        related["heating_value"] = Figure(
+            float(f"{other.heating_value or fluid.heating_value:.6g}"), "Btu/scf"
+        )
     if fluid.is_gas and fluid.name not in ("air", "steam"):
         as_air, scfm = conversions.equivalent_flow(amount, fluid, find_fluid("air")), parse_unit("scfm")
-        related["air_equivalent"] = _entry(as_air / scfm.factor, scfm)
-        # Regulator catalogues print 13.36 scfm of air for 1 lb/min, which is a 70 F figure.
-        related["air_equivalent_at_70_F"] = _entry(as_air / scfm.referred_to(_SEVENTY_F).factor, scfm)
+        related["air_equivalent"] = _figure(as_air / scfm.factor, scfm)
+        # Regulator catalogs print 13.36 scfm of air for 1 lb/min, which is a 70 F figure.
+        related["air_equivalent_at_70_F"] = _figure(as_air / scfm.referred_to(_SEVENTY_F).factor, scfm)
     if "actual" in bases and not fluid.is_steam and len({quantity.unit.basis, units[0].basis}) == 2:
         z = float(fluid.z(pressure, conditions.kelvin))
-        related["as_a_real_gas"] = _entry(
-            results[0]["value"] * (1 / z if quantity.unit.basis == "actual" else z), units[0]
-        )
-    return results, related
+        correction = 1 / z if quantity.unit.basis == "actual" else z
+        related["as_a_real_gas"] = _figure((results[0].value or 0.0) * correction, units[0])
+    return Conversion(results, related)
+
+
+def _usual_flow_units(fluid: Fluid) -> list[Unit]:
+    names = _USUAL["steam" if fluid.is_steam else fluid.phase].split()
+    if fluid.heating_value:
+        names += ["Btu/h", "kW"]
+    return [parse_unit(name) for name in names]

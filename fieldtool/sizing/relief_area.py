@@ -2,7 +2,7 @@
 
 import math
 
-from fieldtool.physics.units import GAS_CONSTANT, PSI
+from fieldtool.physics.units import PSI
 
 SQUARE_INCH = 0.0254**2
 GAS_KD, LIQUID_KD = 0.975, 0.65
@@ -29,26 +29,23 @@ HIGHEST_PRESSURE = 6000 * PSI  # gauge: API 526 lists no valve above it
 
 def critical_ratio(gamma: float) -> float:
     """The back pressure over the relieving pressure, below which a nozzle is sonic."""
-    k = _off_one(gamma)
+    k = _not_one(gamma)
     return float((2 / (k + 1)) ** (k / (k - 1)))
 
 
 def nozzle_flux(gamma: float, ratio: float) -> float:
     """Mass flow for each unit of area, over sqrt(pressure x density), at this ratio of the pressures."""
-    k, ratio = _off_one(gamma), max(ratio, critical_ratio(gamma))
+    k, ratio = _not_one(gamma), max(ratio, critical_ratio(gamma))
     return math.sqrt(2 * k / (k - 1) * (ratio ** (2 / k) - ratio ** (1 + 1 / k)))
 
 
-def _off_one(gamma: float) -> float:
+def _not_one(gamma: float) -> float:
     """The equations divide by gamma - 1."""
     return 1.0001 if abs(gamma - 1) < 1e-4 else gamma
 
 
-def gas_area(
-    mass_flow: float, relieving: float, back: float, kelvin: float, molar_mass: float, gamma: float, z: float
-) -> float:
-    """An isentropic nozzle's, which the standard's critical and subcritical equations both are."""
-    density = relieving * molar_mass / (z * GAS_CONSTANT * kelvin)
+def gas_area(mass_flow: float, relieving: float, back: float, density: float, gamma: float) -> float:
+    """The area of an isentropic nozzle, which covers the standard's critical and subcritical equations."""
     flux = math.sqrt(relieving * density) * nozzle_flux(gamma, back / relieving)
     return mass_flow / (GAS_KD * flux)
 
@@ -59,7 +56,7 @@ def steam_area(mass_flow: float, relieving: float) -> float:
 
 
 def liquid_area(flow: float, drop: float, density: float, viscosity: float) -> float:
-    """Corrected for viscosity at the Reynolds number of the next standard orifice, as the standard has it."""
+    """Corrected for viscosity at the Reynolds number of the next standard orifice, as API 520 requires."""
     area = flow / (LIQUID_KD * math.sqrt(2 * drop / density))
 
     def corrected(orifice: float) -> float:
@@ -71,5 +68,5 @@ def liquid_area(flow: float, drop: float, density: float, viscosity: float) -> f
 
 
 def letter(area: float) -> str | None:
-    """The least orifice with this area; None past the largest."""
+    """The smallest orifice with at least this area, or None if even the largest is too small."""
     return next((name for name, size in ORIFICES.items() if size * SQUARE_INCH >= area), None)

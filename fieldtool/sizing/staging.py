@@ -1,4 +1,4 @@
-"""When one stage is asked for too large a drop, and where to split it. Pa absolute."""
+"""Where to split a drop that is too large for one stage. Pressures are Pa absolute."""
 
 import math
 
@@ -11,7 +11,7 @@ _WORTH_A_STAGE = 3.0  # the inlet over the interstage, both gauge
 
 
 def usual_interstages(valve: Valve, inlet: float, outlet: float, kelvin: float, air: float) -> list[float]:
-    """The pressures between stages, falling; none where one stage will do."""
+    """The pressures between stages, highest first. It is empty if one stage is enough."""
     if valve.fluid.is_gas:
         appliance = valve.fluid.name == "propane" and outlet - air < PSI
         between = air + _PROPANE_FIRST_STAGE if appliance else max(outlet, air) + _FIRST_STAGE_ABOVE
@@ -19,7 +19,7 @@ def usual_interstages(valve: Valve, inlet: float, outlet: float, kelvin: float, 
         return [between] if worth else []
     if not valve.cavitates(inlet, outlet, kelvin):
         return []
-    # Equal ratios above the vapour pressure leave every stage equally far from cavitating.
+    # Equal ratios above the vapor pressure leave every stage equally far from cavitating.
     vapor = float(valve.fluid.boils_at(kelvin))
     ratio = (inlet - vapor) / (outlet - vapor)
     most = min(CAVITATING, float(valve.choke_drop(inlet, kelvin)) / (inlet - vapor))

@@ -1,4 +1,4 @@
-"""Solving a duty for its Cv, flow, outlet or inlet. SI throughout.
+"""Solves a regulator and the devices around it for Cv, flow, outlet or inlet. Values are SI.
 
 Each solver inverts `needed_cv`, which is monotonic in all of them, so no two can disagree.
 """
@@ -24,25 +24,40 @@ class Stage:
 
 @dataclass(frozen=True)
 class ValveGroup:
-    """A regulator with any devices `ahead` of it in series and `beside` it in parallel, by their Cv."""
+    """A regulator with the Cv of each device upstream of it in `series`, and of each in `parallel`."""
 
     valve: Valve
     kelvin: float
-    ahead: tuple[float, ...] = ()
-    beside: tuple[float, ...] = ()
+    series: tuple[float, ...] = ()
+    parallel: tuple[float, ...] = ()
     interstage: float | None = None
     delivery: float = 1.0  # the share of its rated flow that the regulator is known to give
 
+    def after_series(self, inlet: float, flow: float, trim: Valve) -> float:
+        """The pressure left after the devices in series, if each has the xT and FL of `trim`."""
+        for cv in self.series:
+            inlet = float(replace(trim, cv=cv).outlet_at(inlet, flow, self.kelvin))
+        return inlet
+
+    def is_choked(self, stage: Stage) -> bool:
+        return bool(self.valve.is_choked(stage.inlet, stage.outlet, self.kelvin))
+
+    def cavitates(self, stage: Stage) -> bool:
+        return bool(self.valve.cavitates(stage.inlet, stage.outlet, self.kelvin))
+
     def stages(self, inlet: float, outlet: float, flow: float) -> list[Stage]:
         """What each stage of the regulator sees and needs. The Cv is infinite where no size would do."""
-        for cv in self.ahead:
-            inlet = float(replace(self.valve, cv=cv, xt=None, fl=None).outlet_at(inlet, flow, self.kelvin))
+        inlet = self.after_series(inlet, flow, replace(self.valve, xt=None, fl=None))
         between = [self.interstage] if self.interstage and outlet < self.interstage < inlet else []
         stages = []
         for high, low in zip([inlet, *between], [*between, outlet], strict=True):
-            each = float(replace(self.valve, cv=1.0).capacity(high, low, self.kelvin)) if high > low else 0.0
-            cv = flow / (self.delivery * each) if each > 0 else math.inf if flow > 0 else 0.0
-            stages.append(Stage(high, low, max(cv - sum(self.beside), 0.0)))
+            per_cv = (
+                float(replace(self.valve, cv=1.0).capacity(high, low, self.kelvin)) if high > low else 0.0
+            )
+            cv = math.inf if flow > 0 else 0.0
+            if per_cv > 0:
+                cv = flow / (self.delivery * per_cv)
+            stages.append(Stage(high, low, max(cv - sum(self.parallel), 0.0)))
         return stages
 
     def needed_cv(self, inlet: float, outlet: float, flow: float) -> float:
@@ -50,11 +65,11 @@ class ValveGroup:
 
     def flow(self, inlet: float, outlet: float) -> float:
         alone = self.delivery * float(
-            replace(self.valve, cv=self.valve.cv + sum(self.beside)).capacity(inlet, outlet, self.kelvin)
+            replace(self.valve, cv=self.valve.cv + sum(self.parallel)).capacity(inlet, outlet, self.kelvin)
         )
-        if not self.ahead and not self.interstage:
+        if not self.series and not self.interstage:
             return alone
-        return edge(lambda flow: self._fits(inlet, outlet, flow), 0.0, alone)
+        return boundary(lambda flow: self._fits(inlet, outlet, flow), 0.0, alone)
 
     def outlet(self, inlet: float, flow: float) -> float:
         """The highest outlet that passes the flow; NaN if none does."""
@@ -62,35 +77,28 @@ class ValveGroup:
         if flow > most * (1 + _TYPED_ROUNDING):
             return math.nan
         flow = min(flow, most * (1 - _ROUNDING))
-        return edge(lambda outlet: self._fits(inlet, outlet, flow), 0.0, self._highest_outlet(inlet))
+        return boundary(
+            lambda outlet: self._fits(inlet, outlet, flow), 0.0, min(inlet, self.interstage or math.inf)
+        )
 
     def inlet(self, outlet: float, flow: float) -> float:
-        """The least inlet that passes the flow; NaN if none does."""
+        """The lowest inlet that passes the flow; NaN if none does."""
         if not self._fits(HIGHEST_PRESSURE, outlet, flow):
             return math.nan
-        lowest = self.interstage or outlet
-        return math.exp(
-            edge(
-                lambda log: not self._fits(math.exp(log), outlet, flow),
-                math.log(max(lowest, 1.0)),
-                math.log(HIGHEST_PRESSURE),
-            )
-        )
+        low, high = math.log(max(self.interstage or outlet, 1.0)), math.log(HIGHEST_PRESSURE)
+        return math.exp(boundary(lambda log: not self._fits(math.exp(log), outlet, flow), low, high))
 
     def liquid_drop(self, flow: float) -> float:
         """The drop of a liquid that does not choke. It goes with the square of the flow."""
         step = 1e5
-        cvs = (*self.ahead, self.delivery * (self.valve.cv + sum(self.beside)))
+        cvs = (*self.series, self.delivery * (self.valve.cv + sum(self.parallel)))
         one = replace(self.valve, cv=1.0).capacity(HIGHEST_PRESSURE, HIGHEST_PRESSURE - step, self.kelvin)
         return sum(step * (flow / (cv * float(one))) ** 2 for cv in cvs)
-
-    def _highest_outlet(self, inlet: float) -> float:
-        return min(inlet, self.interstage or math.inf)
 
     def _fits(self, inlet: float, outlet: float, flow: float) -> bool:
         return self.needed_cv(inlet, outlet, flow) <= self.valve.cv * (1 + _ROUNDING)
 
 
-def edge(holds: Callable[[float], bool], low: float, high: float, halvings: int = 48) -> float:
+def boundary(holds: Callable[[float], bool], low: float, high: float, halvings: int = 48) -> float:
     """Where `holds` turns false between the bounds."""
     return float(bisect(lambda value: np.asarray(holds(float(value))), low, high, halvings))

@@ -119,6 +119,7 @@ def _fluid(raw: object, mistakes: Mistakes) -> tuple[Fluid | None, float]:
                 section.name,
                 section.phase,
                 section.specific_gravity,
+            ).with_properties(
                 gamma=section.gamma,
                 z=section.z,
                 vapor_pressure=absolute(section.vapor_pressure) if section.vapor_pressure else None,

@@ -8,7 +8,7 @@ from fieldtool.physics import display
 from fieldtool.physics.fluids import Fluid
 from fieldtool.physics.pipe import Pipe
 from fieldtool.physics.pipe_sizes import parse_pipe, parse_valve_size
-from fieldtool.physics.rating import SIZES, rated_valve
+from fieldtool.physics.rating import SIZES, Rating, rated_valve
 from fieldtool.physics.units import Quantity, parse_quantity
 from fieldtool.physics.valve import ORIFICE_PER_ROOT_CV, Valve
 from fieldtool.skid.bands import default_band
@@ -88,7 +88,8 @@ def build_regulator(
     valve, design_flow, valve_size = Valve(fluid, 1.0), None, None
     if not any(mistakes.any_in((*where, key)) for key in (*SIZES, "c1")):
         with mistakes.at(*where, next((key for key in reversed(SIZES) if getattr(section, key)), "cv")):
-            valve = rated_valve(fluid, **section.model_dump(include={*SIZES, "c1", "xt", "fl", "method"}))
+            rating = Rating(**section.model_dump(include={*SIZES, "c1", "xt", "fl", "method"}))
+            valve = rated_valve(fluid, rating)
     if section.valve_size:
         with mistakes.at(*where, "valve_size"):
             valve_size = parse_valve_size(section.valve_size, fluid)

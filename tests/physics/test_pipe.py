@@ -8,7 +8,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from fieldtool.errors import InputError
-from fieldtool.physics.fluids import Fluid, find_fluid, make_fluid
+from fieldtool.physics.fluids import Fluid, find_fluid
 from fieldtool.physics.pipe import friction_factor
 from fieldtool.physics.pipe_sizes import parse_pipe
 from fieldtool.physics.units import PSI, parse_quantity
@@ -74,7 +74,7 @@ def test_the_trades_pipes(typed: str, inches: float) -> None:
         "0 mm ID",
     ],
 )
-def test_a_doubtful_size_is_refused(typed: str) -> None:
+def test_an_ambiguous_size_is_refused(typed: str) -> None:
     with pytest.raises(InputError):
         parse_pipe(typed, 1)
 
@@ -95,7 +95,7 @@ def test_friction_factor(reynolds: float) -> None:
 @pytest.mark.skipif(sys.platform == "win32", reason="the reference needs complex functions that Wine lacks")
 @pytest.mark.parametrize("outlet", [7.9e5, 6e5, 2e5])
 def test_compressible_flow_from_either_end(outlet: float) -> None:
-    air, pipe, mass = make_fluid("air", z=1.0), parse_pipe("1 in", 50), 0.1
+    air, pipe, mass = find_fluid("air").with_properties(z=1.0), parse_pipe("1 in", 50), 0.1
     for _ in range(8):
         reynolds = mass / pipe.area * pipe.diameter / 1.8e-5
         factor = fluids.friction_factor(reynolds, 45e-6 / pipe.diameter)

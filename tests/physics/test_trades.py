@@ -84,7 +84,7 @@ def test_spellings_of_the_trades(typed, kind, plain):
 
 
 @pytest.mark.parametrize("text", ["1,500 kg/h", "1,500 m3/h", "199.000 Btu/h"])
-def test_a_mark_that_leaves_doubt_is_refused(text):
+def test_an_ambiguous_separator_is_refused(text):
     with pytest.raises(InputError, match="may mean"):
         parse_quantity(text, "flow")
 
@@ -172,15 +172,15 @@ def test_every_cylinder_gas_is_found():
 
 
 @pytest.mark.parametrize(
-    ("duty", "key", "expected"),
+    ("case", "key", "expected"),
     [
         ("steam --flow 125,000 lb/h --inlet 500 psig --outlet 250 psig --temperature 500 F", "cv", 163),
         ("steam --flow 1000 kg/h --inlet 10 bara --outlet 7 bara", "cv", 11.3),
         ("water --flow 360 m3/h --inlet 680 kPaa --outlet 220 kPaa --temperature 90 C", "kv", 165),
     ],
 )
-def test_worked_examples(duty, key, expected):
-    assert run_json("size", "--fluid", *duty.split())[key] == pytest.approx(expected, rel=0.005)
+def test_worked_examples(case, key, expected):
+    assert run_json("size", "--fluid", *case.split())[key] == pytest.approx(expected, rel=0.005)
 
 
 def test_steam_that_would_be_water_is_refused():
@@ -194,7 +194,7 @@ def test_oxygens_cautions_follow_its_pressure(psig, cautions):
     assert sum(note.startswith("Above") for note in notes) == cautions
 
 
-def test_a_propane_tank_is_no_liquid_and_its_heating_value_is_shown():
+def test_a_propane_tank_is_not_called_liquid_and_its_heating_value_is_shown():
     result = size(fluid="propane", flow="250 MBH", inlet="110.2 psig", outlet="10 psig", flow_unit="CFH")
     assert result["flow"]["value"] == pytest.approx(100)
     assert "2500 Btu/scf" in str(result["notes"])

@@ -52,7 +52,7 @@ def test_spoken_pressures_are_not_read_in_headings(heading):
         ("5 mPa", "millipascals"), ("3 gpm", "unit of flow"), ("nan psi", "number"), ("1e400 psi", "usable"),
     ],
 )  # fmt: skip
-def test_doubtful_pressures_are_refused(text, complaint):
+def test_unclear_pressures_are_refused(text, complaint):
     with pytest.raises(InputError, match=complaint):
         parse_quantity(text, "pressure")
 
@@ -122,6 +122,11 @@ def test_convert_gives_air_equivalent_proof_and_burst():
 )  # fmt: skip
 def test_convert_names_what_is_missing(args, complaint):
     assert complaint in run("convert", *args, code=2).stderr
+
+
+def test_convert_to_one_unit_prints_only_that_unit():
+    assert "air equivalent" in run("convert", "1 lb/min", "--fluid", "He").stdout
+    assert len(run("convert", "1 lb/min", "scfm", "--fluid", "He").stdout.splitlines()) == 1
 
 
 def test_fluids_lists_outlets_and_cautions():

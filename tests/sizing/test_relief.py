@@ -67,11 +67,11 @@ def test_steam_as_a_gas_is_not_below_napiers_equation(pascals):
 
 
 def test_liquid_areas_agree_with_the_fluids_library():
-    duty = {"sg": 0.9, "phase": "liquid", "cv": 50, "inlet": "20 bara", "outlet": "8 bara"}
-    thin = relief(**duty, viscosity="1 cP", back_pressure="2 bara", flow_unit="kg/s")
+    case = {"sg": 0.9, "phase": "liquid", "cv": 50, "inlet": "20 bara", "outlet": "8 bara"}
+    thin = relief(**case, viscosity="1 cP", back_pressure="2 bara", flow_unit="kg/s")
     theirs = API520_A_l(thin["flow"]["value"], 899.1, 8e5, 2e5, 0.1, Kw=1, Kv=1)
     assert thin["area"]["value"] * IN2 == near(theirs)
-    thick = relief(**duty, viscosity="900 cP", back_pressure="2 bara")["area"]["value"] * IN2
+    thick = relief(**case, viscosity="900 cP", back_pressure="2 bara")["area"]["value"] * IN2
     theirs = API520_A_l(thin["flow"]["value"], 899.1, 8e5, 2e5, 0.1, Kw=1, mu=0.9)
     assert theirs <= thick <= 1.02 * theirs  # `fluids` does not round up to an orifice first
 
@@ -89,40 +89,40 @@ def test_the_letters():
 
 @pytest.mark.parametrize("outlet", ["20 psig", "90 psig"])
 def test_what_is_not_known_errs_high(outlet):
-    duty = {"fluid": "air", "inlet": "100 psig", "outlet": outlet}
-    result = relief(**duty, cv=1)
+    case = {"fluid": "air", "inlet": "100 psig", "outlet": outlet}
+    result = relief(**case, cv=1)
     for xt in (0.3, 0.7, 0.95):
-        assert result["flow"]["value"] > size(**duty, cv=1, xt=xt)["flow"]["value"]
-    cold = relief(**duty, cv=1, temperature="-20 F")
+        assert result["flow"]["value"] > size(**case, cv=1, xt=xt)["flow"]["value"]
+    cold = relief(**case, cv=1, temperature="-20 F")
     assert result["cold_flow"]["value"] == near(cold["flow"]["value"])
     assert result["area"]["value"] >= cold["area"]["value"] * (1 - 1e-6)
     line = {"passes": "50 scfm from 100 to 10 psig"}
-    assert relief(**duty, **line)["flow"]["value"] >= size(**duty, **line)["flow"]["value"]
-    assert any("far too low" in note for note in relief(**duty, **line)["notes"])
+    assert relief(**case, **line)["flow"]["value"] >= size(**case, **line)["flow"]["value"]
+    assert any("far too low" in note for note in relief(**case, **line)["notes"])
 
 
 @pytest.mark.parametrize("outlet", [2e5, 6e5, 9e5])
 def test_a_bore_passes_no_less_than_a_perfect_nozzle(outlet):
-    duty = {"fluid": "air", "inlet": "10 bara", "outlet": f"{outlet} Paa", "flow_unit": "kg/s"}
-    mass = relief(**duty, bore="10 mm")["flow"]["value"]
+    case = {"fluid": "air", "inlet": "10 bara", "outlet": f"{outlet} Paa", "flow_unit": "kg/s"}
+    mass = relief(**case, bore="10 mm")["flow"]["value"]
     assert 1 <= API520_A_g(mass, 288.7, 1, 28.965, 1.4, 1e6, outlet, Kd=1) / (math.pi * 25e-6) < 1.1
 
 
 def test_the_cg_equation_is_raised_for_a_dense_gas():
-    duty = STATION | {"inlet": "1000 psig", "maop": None, "outlet": "66 psig", "flow_unit": "scfh"}
-    assert relief(**duty)["flow"]["value"] > 1.07 * 108 * 1014.7 / math.sqrt(0.6)
+    case = STATION | {"inlet": "1000 psig", "maop": None, "outlet": "66 psig", "flow_unit": "scfh"}
+    assert relief(**case)["flow"]["value"] > 1.07 * 108 * 1014.7 / math.sqrt(0.6)
 
 
 @pytest.mark.parametrize(
-    ("duty", "said"),
+    ("case", "said"),
     [
         (STATION | {"inlet": "44 psig"}, "no flow to relieve"),
         (STATION | {"cg": 90000}, "beyond T"),
         (STATION | {"fluid": "water", "cg": None, "c1": None, "cv": 1, "temperature": "120 C"}, "two-phase"),
     ],
 )
-def test_with_no_letter_it_says_why(duty, said):
-    result = relief(**duty)
+def test_with_no_letter_it_says_why(case, said):
+    result = relief(**case)
     assert result["orifice"] is None
     assert said in result["notes"][0]
 
@@ -134,7 +134,7 @@ def test_with_no_letter_it_says_why(duty, said):
         ({"maop": None}, "--maop"),
         ({"cg": None}, "wide-open size"),
         ({"maop": "0 psig"}, "above atmosphere"),
-        ({"outlet": "50 psig"}, "ceiling, 46 psig"),
+        ({"outlet": "50 psig"}, "limit for this MAOP, 46 psig"),
         ({"back_pressure": "50 psig"}, "above the back pressure"),
     ],
 )

@@ -138,7 +138,7 @@ def test_a_real_gas_in_a_perfect_nozzle_needs_no_more_or_is_warned_of(gas, cases
 def test_a_standard_is_cited_only_in_its_scope(failure, unsaid):
     shown = run("relief", "--cv=1", *(f"--{name}={value}" for name, value in failure.items())).stdout
     assert "Failed-open flow" in shown and unsaid not in shown
-    assert "maker" in relief(cv=1, **failure)["notes"][0] or unsaid == "CFR"
+    assert "manufacturer" in relief(cv=1, **failure)["notes"][0] or unsaid == "CFR"
 
 
 @pytest.mark.parametrize(("back", "warned"), [("5 psig", False), ("40 psig", True)])

@@ -28,8 +28,8 @@ def test_liquid_examples():
 
 @pytest.mark.parametrize(("fl", "kv", "choked"), [(0.9, 165.0, False), (0.6, 238.1, True)])
 def test_iec_liquid_examples(fl, kv, choked):
-    duty = {"flow": "360 m3/h", "inlet": "680 kPa abs", "outlet": "220 kPa abs"}
-    result = size(sg=965.4 / 999, vapor_pressure="70.1 kPa", critical_pressure="22.12 MPa", fl=fl, **duty)
+    case = {"flow": "360 m3/h", "inlet": "680 kPa abs", "outlet": "220 kPa abs"}
+    result = size(sg=965.4 / 999, vapor_pressure="70.1 kPa", critical_pressure="22.12 MPa", fl=fl, **case)
     assert (result["kv"], result["choked"]) == (near(kv), choked)
 
 
@@ -67,18 +67,18 @@ def test_each_method_side_by_side(method, at_quarter, at_nine_tenths):
 
 
 def test_iec_gas_examples():
-    duty = {
+    case = {
         "flow": "3800 Nm3/h",
         "inlet": "680 kPaa",
         "outlet": "310 kPaa",
         "temperature": "433 K",
         "xt": 0.6,
     }
-    assert size(fluid="CO2", z=0.988, **duty)["kv"] == near(62.65)
-    assert size(fluid="CO2", **duty)["z"] == near(0.988)
-    duty = {"flow": "6e6 scfh", "inlet": "214.7 psia", "outlet": "64.7 psia", "temperature": "520 R"}
+    assert size(fluid="CO2", z=0.988, **case)["kv"] == near(62.65)
+    assert size(fluid="CO2", **case)["z"] == near(0.988)
+    case = {"flow": "6e6 scfh", "inlet": "214.7 psia", "outlet": "64.7 psia", "temperature": "520 R"}
     for xt, cv in ((0.137, 1515), (0.252, 1118), (0.328, 980)):
-        result = size(sg=0.6, gamma=1.31, xt=xt, **duty)
+        result = size(sg=0.6, gamma=1.31, xt=xt, **case)
         assert (result["cv"], result["choked"]) == (near(cv), True)
 
 
@@ -115,8 +115,8 @@ def test_liquid_agrees_with_the_fluids_library():
         theirs = size_control_valve_l(
             density, vapor, 22.064e6, 1e-3, inlet, outlet, flow, FL=fl, full_output=True
         )
-        duty = {"inlet": f"{inlet} Paa", "outlet": f"{outlet} Paa", "flow": f"{flow * 1000} L/s"}
-        ours = size(fluid="water", sg=density / 999, temperature=f"{kelvin} K", fl=fl, **duty)
+        case = {"inlet": f"{inlet} Paa", "outlet": f"{outlet} Paa", "flow": f"{flow * 1000} L/s"}
+        ours = size(fluid="water", sg=density / 999, temperature=f"{kelvin} K", fl=fl, **case)
         assert (ours["kv"], ours["choked"]) == (pytest.approx(theirs["Kv"], rel=0.01), theirs["choked"])
 
 
@@ -159,17 +159,17 @@ def test_outside_the_z_table_it_says_so(fluid, inlet, temperature):
     st.floats(0.01, 50),
 )
 def test_each_solver_inverts_the_others(service, inlet, ratio, cv):
-    duty = {
+    case = {
         "fluid": service[0],
         "method": service[1],
         "inlet": f"{inlet} psia",
         "outlet": f"{inlet * ratio} psia",
         "cv": cv,
     }
-    duty["flow"] = "{value} {unit}".format(**size(**duty)["flow"])
-    assert size(**duty | {"cv": None})["cv"] == pytest.approx(cv, rel=1e-5)
-    assert size(**duty | {"inlet": None})["inlet"]["value"] == pytest.approx(inlet, rel=1e-5)
-    assert size(**duty | {"outlet": None})["outlet"]["value"] == pytest.approx(inlet * ratio, rel=1e-4)
+    case["flow"] = "{value} {unit}".format(**size(**case)["flow"])
+    assert size(**case | {"cv": None})["cv"] == pytest.approx(cv, rel=1e-5)
+    assert size(**case | {"inlet": None})["inlet"]["value"] == pytest.approx(inlet, rel=1e-5)
+    assert size(**case | {"outlet": None})["outlet"]["value"] == pytest.approx(inlet * ratio, rel=1e-4)
 
 
 @given(
@@ -178,7 +178,7 @@ def test_each_solver_inverts_the_others(service, inlet, ratio, cv):
     ),
     st.lists(st.sampled_from([None, 0, 1e-9, 14.7, 14.7, 100, 5000, -1, 1e11]), min_size=4, max_size=4),
 )
-def test_no_duty_gives_a_traceback_or_nan(service, numbers):
+def test_no_case_gives_a_traceback_or_nan(service, numbers):
     units = {"inlet": "psia", "outlet": "psia", "flow": service[1], "cv": ""}
     args = [
         f"--{name}={n} {unit}"
@@ -207,15 +207,15 @@ def test_all_four_give_the_margin():
     assert result["next_size"].startswith("3/4 in")
 
 
-def test_an_impossible_duty_gives_the_most_that_can_pass():
-    duty = {"fluid": "air", "method": "catalog", "cv": 0.8, "inlet": "1000 psia"}
-    result = size(flow="500 scfm", **duty)
+def test_an_impossible_case_gives_the_most_that_can_pass():
+    case = {"fluid": "air", "method": "catalog", "cv": 0.8, "inlet": "1000 psia"}
+    result = size(flow="500 scfm", **case)
     assert (result["possible"], result["outlet"]["value"], result["max_flow"]["value"]) == (
         False,
         None,
         near(400),
     )
-    assert "any lower outlet" in size(flow="400 scfm", **duty)["notes"][0]
+    assert "any lower outlet" in size(flow="400 scfm", **case)["notes"][0]
 
 
 def test_stages_series_and_parallel():
@@ -228,9 +228,9 @@ def test_stages_series_and_parallel():
         outlet="100 psia",
     )
     assert [stage["cv"] for stage in stages["stages"]] == [near(0.1), near(0.8)]
-    duty = {"fluid": "water", "cv": 3, "inlet": "100 psig", "outlet": "75 psig"}
-    assert size(series=[4], **duty)["flow"]["value"] == near(12)  # 1 / Cv^2 adds: 2.4
-    assert size(parallel=[4], **duty)["flow"]["value"] == near(35)
+    case = {"fluid": "water", "cv": 3, "inlet": "100 psig", "outlet": "75 psig"}
+    assert size(series=[4], **case)["flow"]["value"] == near(12)  # 1 / Cv^2 adds: 2.4
+    assert size(parallel=[4], **case)["flow"]["value"] == near(35)
 
 
 def test_flashing_and_oversizing_are_flagged():
@@ -242,16 +242,16 @@ def test_flashing_and_oversizing_are_flagged():
 
 
 @pytest.mark.parametrize(
-    ("duty", "complaint"),
+    ("case", "complaint"),
     [
         ({"outlet": "120 psig"}, "outlet is above"),
         ({"outlet": "100 psig"}, "equal"),
         ({"outlet": "-20 psig"}, "vacuum"),
-        ({"flow": "5 gpm"}, "liquid's unit"),
+        ({"flow": "5 gpm"}, "liquid unit"),
         ({"flow": None}, "at least three"),
         ({"method": "iso"}, "no method"),
     ],
 )
-def test_bad_duties_are_named(duty, complaint):
+def test_bad_cases_are_named(case, complaint):
     with pytest.raises(InputError, match=complaint):
-        size(**{"fluid": "air", "inlet": "100 psig", "outlet": "75 psig", "flow": "10 scfm"} | duty)
+        size(**{"fluid": "air", "inlet": "100 psig", "outlet": "75 psig", "flow": "10 scfm"} | case)

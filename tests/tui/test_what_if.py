@@ -4,8 +4,8 @@ from tests.support import made_up, skid_toml, write_table
 from tests.tui.test_screen import replay, shown, type_in
 
 
-async def test_it_opens_on_the_findings_duty_after_the_load_has_eased(tmp_path):
-    """Fully open, Cv 2 gave 95 % of its 18 gpm. The load wants 20.6 gpm, so Cv 3.06, and 3.83 with margin."""
+async def test_it_opens_on_the_findings_conditions_after_the_load_has_eased(tmp_path):
+    """Fully open, Cv 2 gave 95 % of its 18 gpm. The demand is 20.6 gpm, so Cv 3.06, and 3.83 with margin."""
     rows = made_up((60, 150, 69, 0.95 * 18), (60, 150, 97, 7), noise=0.001)
     async with replay(*write_table(tmp_path, skid_toml(), rows), size=(100, 40)) as pilot:
         await pilot.press("end")

@@ -4,19 +4,17 @@ from typing import Any
 import click
 
 from fieldtool.cli.terminal.output import json_option, print_json, print_table, print_text
-from fieldtool.errors import InputError, suggest
+from fieldtool.errors import InputError, nearest, suggest
 from fieldtool.physics.cautions import pressure_cautions
 from fieldtool.physics.fluids import FLUIDS, Fluid, find_fluid
-from fieldtool.physics.outlets import TODAY, all_outlets, outlets_of
-
-_LABEL = "CGA outlets are the usual ones: check the cylinder's label."
+from fieldtool.physics.outlets import CURRENT_OUTLETS, all_outlets, outlets_of
 
 
 @click.command("fluids")
 @click.argument("words", metavar="[NAME]", nargs=-1)
 @json_option
 def command(words: tuple[str, ...], as_json: bool) -> None:
-    """List the known gases and liquids, or look up one, or any cylinder gas's outlet, by NAME."""
+    """List the known gases and liquids, or look up a fluid or a cylinder's CGA outlet by NAME."""
     entries = _look_up(" ".join(words)) if words else [_entry(f.name, f, {}) for f in FLUIDS]
     if as_json:
         print_json({"fluids": entries, "notes": _notes(entries)})
@@ -38,25 +36,30 @@ def command(words: tuple[str, ...], as_json: bool) -> None:
         print_table([("Fluid", "Phase", "Gravity", "Multiplier", "CGA outlet", "Btu/scf", "Also"), *rows])
         print_text()
         print_text(
-            "The multiplier turns a flow of air, or of water, into this fluid's through the same valve."
+            "Multiply an air or water flow by the multiplier to get this fluid's flow through the same valve."
         )
     outlets = {gas: cga for each in entries for gas, cga in each["outlets"].items()}
-    for gas, cga in outlets.items() if not known or list(outlets.values()) != [known[0]["cga"]] else ():
-        print_text(f"{gas}: CGA {cga}")
+    if not known or list(outlets.values()) != [known[0]["cga"]]:
+        for gas, cga in outlets.items():
+            print_text(f"{gas}: CGA {cga}")
     if not known:
-        print_text("Only its outlet is listed. To size for it, give its specific gravity.")
-    if any(each["cga"] for each in entries):
-        print_text(" ".join(_notes(entries)))
+        print_text("Only its CGA outlet is known. To size for it, give its specific gravity.")
+    if notes := _notes(entries):
+        print_text(" ".join(notes))
     for each in entries:
-        for caution in (each["caution"], *pressure_cautions(each["name"], 1e12, 1e12) * bool(words)):
-            if caution:
-                print_text(caution)
+        at_any_pressure = pressure_cautions(each["name"], 1e12, 1e12) if words else []
+        for caution in filter(None, (each["caution"], *at_any_pressure)):
+            print_text(caution)
 
 
 def _notes(entries: list[dict[str, Any]]) -> list[str]:
-    gases = [gas for each in entries for gas in each["outlets"] if gas in TODAY]
-    changed = [f"That of {gas} may differ today: CGA {TODAY[gas]} is common." for gas in gases]
-    return [_LABEL, *changed] * any(each["cga"] for each in entries)
+    if not any(each["cga"] for each in entries):
+        return []
+    gases = [gas for each in entries for gas in each["outlets"] if gas in CURRENT_OUTLETS]
+    changed = [
+        f"The outlet for {gas} may differ today: CGA {CURRENT_OUTLETS[gas]} is common." for gas in gases
+    ]
+    return ["These are the usual CGA outlets: check the cylinder's label.", *changed]
 
 
 def _look_up(name: str) -> list[dict[str, Any]]:
@@ -66,10 +69,8 @@ def _look_up(name: str) -> list[dict[str, Any]]:
     if outlets := outlets_of(name):
         return [_entry(gas, None, {gas: cga}) for gas, cga in outlets.items()]
     names = [fluid.name for fluid in FLUIDS]
-    hint = suggest(name, [*all_outlets(), *names])
-    raise InputError(
-        f'"{name}" is not a known fluid. {hint if hint.startswith("Did") else suggest(name, names)}'
-    )
+    near = nearest(name, [*all_outlets(), *names])
+    raise InputError(f'"{name}" is not a known fluid. {suggest(name, [near] if near else names)}')
 
 
 def _entry(name: str, fluid: Fluid | None, outlets: dict[str, str]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""What the trades' own checks say of a regulator at its heaviest load. None of it is a finding."""
+"""Notes on a regulator at its heaviest load: rating, velocity, viscosity and relief. None is a finding."""
 
 from collections.abc import Iterator
 from math import isnan
@@ -16,26 +16,26 @@ from fieldtool.physics.real_gas import TANK_GASES, range_note
 from fieldtool.physics.tank import is_tank_vapour
 from fieldtool.physics.units import parse_unit
 from fieldtool.physics.viscosity import may_be_thick
-from fieldtool.sizing import piping, relief
+from fieldtool.sizing import piping, relief_text
 from fieldtool.sizing.case import SizingCase
-from fieldtool.sizing.failure import failed_open
-from fieldtool.sizing.result_units import text
+from fieldtool.sizing.failure import ceiling, failed_open
+from fieldtool.sizing.relief import size_relief
 from fieldtool.sizing.valve_group import ValveGroup
 
 _RATED_BY = {
     "bore": "the bore as a sharp-edged orifice",
-    "passes": "one line of a catalogue, which is a flow at some droop",
+    "passes": "a catalog rating, which is a flow at some droop",
 }
 
 
 def trade_notes(hydraulics: Hydraulics, show: Display, inlet: float, flow: float, kelvin: float) -> list[str]:
     """At the highest inlet and the most flow that were seen. Either may be NaN."""
     regulator, fluid = hydraulics.regulator, hydraulics.skid.fluid
-    tabled = fluid.is_gas and fluid.fixed_z is None and not isnan(inlet)
-    tabled = tabled and not is_tank_vapour(fluid.name, inlet, kelvin)
+    uses_z_table = fluid.is_gas and fluid.fixed_z is None and not isnan(inlet)
+    check_range = uses_z_table and not is_tank_vapour(fluid.name, inlet, kelvin)
     highest = inlet if not isnan(inlet) else regulator.setpoint
     notes = (
-        range_note(fluid.name, inlet, kelvin) if tabled else "",
+        range_note(fluid.name, inlet, kelvin) if check_range else "",
         _rating(hydraulics),
         *_liquid(hydraulics, show, flow, kelvin),
         *_relief(hydraulics, show, inlet),
@@ -50,8 +50,8 @@ def _rating(hydraulics: Hydraulics) -> str:
         return ""
     least, most = (significant(valve.cv * share, 2) for share in t.RATING_RANGE[valve.rated_by])
     return (
-        f"The Cv of {cv_text(valve.cv)} is worked out from {_RATED_BY[valve.rated_by]}. "
-        f"Wide open it was allowed to be {least} to {most}; the maker's Cv gives a surer result."
+        f"The Cv of {cv_text(valve.cv)} is calculated from {_RATED_BY[valve.rated_by]}. "
+        f"The analysis allows {least} to {most} when fully open. The manufacturer's Cv is more reliable."
     )
 
 
@@ -64,7 +64,7 @@ def _liquid(hydraulics: Hydraulics, show: Display, flow: float, kelvin: float) -
         return
     if may_be_thick(show.fluid, kelvin):
         yield (
-            "A thick liquid passes less than its Cv gives, and can look like a restriction. "
+            "A viscous liquid passes less than its Cv gives, and can look like a restriction. "
             "No viscosity was stated."
         )
     elif show.fluid.viscosity:
@@ -78,7 +78,7 @@ def _liquid(hydraulics: Hydraulics, show: Display, flow: float, kelvin: float) -
 
 
 def _relief(hydraulics: Hydraulics, show: Display, seen: float) -> Iterator[str]:
-    """The inlet of one day is not the highest, so a reading can only raise the stated one."""
+    """One day's readings may miss the highest inlet, so they can raise the design inlet but not lower it."""
     skid, regulator = hydraulics.skid, hydraulics.regulator
     if not regulator.maop:
         return
@@ -87,21 +87,34 @@ def _relief(hydraulics: Hydraulics, show: Display, seen: float) -> Iterator[str]
     inlet = float(np.fmax(seen, regulator.design_inlet)) if regulator.design_inlet else 0.0
     limit = maop_ceiling(regulator.maop, skid)
     if not (inlet > limit and regulator.valve.cv > 0):
-        yield f"The relief that must hold {show.outlet(limit)} was not screened. Run {again}."
+        yield f"The relief valve that must hold {show.outlet(limit)} was not screened. Run {again}."
         return
-    train = ValveGroup(regulator.valve, float(skid.fluid.kelvin_at(inlet, skid.temperature)))
-    vented = parse_unit("scfh" if system_of(show.outlet_unit) == "us" else "Sm3/h")  # no fuel is burnt there
-    units = (show.inlet_unit, show.outlet_unit, vented if skid.fluid.is_piped_fuel else show.flow_unit)
+    group = ValveGroup(regulator.valve, float(skid.fluid.kelvin_at(inlet, skid.temperature)))
+    flow_unit = show.flow_unit
+    if skid.fluid.is_piped_fuel:  # vented gas is given as a volume, never as a heat rate
+        flow_unit = parse_unit("scfh" if system_of(show.outlet_unit) == "us" else "Sm3/h")
     stated = None if skid.temperature == skid.fluid.usual_kelvin else skid.temperature
-    duty = SizingCase(train, "flow", inlet, 0.0, 0.0, *units, skid.atmosphere, stated_kelvin=stated)
-    failure = failed_open(duty, regulator.maop)
-    result = relief.answer(failure)
-    ceiling = f"{text(result['ceiling'])} ({failure.rule})"
-    orifice = f"relief orifice {result['orifice']}" if result["orifice"] else "a relief sized by its maker"
-    yield (
-        f"Failed open from {show.inlet(inlet)}, it alone would pass {text(result['flow'])}. "
-        f"Holding {ceiling} takes {orifice}. This is a screening check, not a certified design. "
-        f"If the inlet can be higher, run {again}."
+    case = SizingCase(
+        group,
+        "flow",
+        inlet,
+        0.0,
+        0.0,
+        show.inlet_unit,
+        show.outlet_unit,
+        flow_unit,
+        skid.atmosphere,
+        stated_kelvin=stated,
     )
-    reasons = [] if result["orifice"] else result["notes"][:1]
-    yield "Relief cautions: " + " ".join(filter(None, (*reasons, *relief.cautions(failure))))
+    relief = size_relief(failed_open(case, regulator.maop))
+    rule = ceiling(regulator.maop - skid.atmosphere, skid.fluid).rule
+    orifice = (
+        f"relief orifice {relief.orifice}" if relief.orifice else "a relief valve sized by its manufacturer"
+    )
+    yield (
+        f"Failed open from {show.inlet(inlet)}, it alone would pass {relief.units.flow(relief.flow).text()}. "
+        f"Holding {relief.ceiling.text()} ({rule}) takes {orifice}. "
+        f"This is a screening check, not a certified design. If the inlet can be higher, run {again}."
+    )
+    reason = "" if relief.orifice else relief_text.verdict(relief)
+    yield "Relief cautions: " + " ".join(filter(None, (reason, *relief_text.cautions(relief.failure))))

@@ -12,7 +12,7 @@ from fieldtool.physics import display
 from fieldtool.physics.fluids import FLUIDS, Fluid, find_fluid
 from fieldtool.physics.pipe import Pipe
 from fieldtool.physics.pipe_sizes import parse_pipe, parse_valve_size
-from fieldtool.physics.rating import rated_valve
+from fieldtool.physics.rating import Rating, rated_valve
 from fieldtool.physics.units import (
     ATMOSPHERE,
     Quantity,
@@ -183,7 +183,9 @@ def _valve(fluid: Fluid, typed: Mapping[str, str]) -> Valve:
         with _naming(name):
             sizes[name] = parse_number(typed[name])
             check_ranges({name: sizes[name]})
-    return rated_valve(fluid, bore=typed.get("bore"), passes=typed.get("passes"), method=None, **sizes)
+    return rated_valve(
+        fluid, Rating(bore=typed.get("bore"), passes=typed.get("passes"), method=None, **sizes)
+    )
 
 
 def _band(typed: Mapping[str, str], read: Reader) -> tuple[Margin, Margin]:
