@@ -160,6 +160,10 @@ def checked_atmosphere(pressure: Quantity) -> float:
     return absolute(pressure)
 
 
+def parse_atmosphere(text: str | None) -> float:
+    return checked_atmosphere(parse_quantity(text, "pressure")) if text else ATMOSPHERE
+
+
 def parse_elapsed(text: str) -> float:
     """Seconds from "90", "5 min", "1:30" or "2:00:00"."""
     if re.fullmatch(r"\d{1,6}(:\d\d?){1,2}", text):

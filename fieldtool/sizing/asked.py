@@ -73,14 +73,9 @@ class SizingOptions(Rating):
 
     @property
     def missing(self) -> list[Unknown]:
-        size = any(getattr(self, name) is not None for name in SIZES) or None
-        given: dict[Unknown, object] = {
-            "cv": size,
-            "flow": self.flow,
-            "outlet": self.outlet,
-            "inlet": self.inlet,
-        }
-        return [name for name, value in given.items() if value is None]
+        names: list[Unknown] = ["flow", "outlet", "inlet"]
+        absent = [name for name in names if getattr(self, name) is None]
+        return absent if any(getattr(self, name) is not None for name in SIZES) else ["cv", *absent]
 
     @property
     def asks_for_pipe_flow(self) -> bool:
@@ -93,9 +88,7 @@ class SizingOptions(Rating):
             return missing[0] if missing else "margin"
         if self.pipe and "cv" in missing:
             if fluid.is_gas and len(missing) == 3:
-                raise InputError(
-                    "A gas needs a pressure for its pipe loss. Give --inlet, at the pipe's start."
-                )
+                raise InputError("A gas needs a pressure for its pipe loss. Give --inlet, at the pipe inlet.")
             return "pipe"
         if not fluid.is_gas and "cv" not in missing:
             return "drop"

@@ -5,17 +5,16 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fieldtool.errors import InputError
-from fieldtool.physics import display
 from fieldtool.physics.cautions import cautions
+from fieldtool.physics.display import Display, flow_unit, system_of
 from fieldtool.physics.fluids import Fluid
 from fieldtool.physics.pipe import Pipe
 from fieldtool.physics.pipe_sizes import parse_pipe, parse_valve_size
 from fieldtool.physics.units import (
-    ATMOSPHERE,
     Quantity,
     Unit,
-    checked_atmosphere,
     doubtful_point,
+    parse_atmosphere,
     parse_quantity,
     parse_unit,
 )
@@ -35,10 +34,7 @@ class SizingCase:
     inlet: float
     outlet: float
     flow: float
-    inlet_unit: Unit
-    outlet_unit: Unit
-    flow_unit: Unit
-    atmosphere: float = ATMOSPHERE
+    display: Display  # the units of the result
     safety_factor: float = SAFETY_FACTOR
     typed_unit: Unit | None = None  # of the flow, which the result may give in another
     stated_kelvin: float | None = None
@@ -56,16 +52,14 @@ class SizingCase:
 
     @property
     def flow_units(self) -> tuple[Unit, Unit]:
-        return self.flow_unit, self.typed_unit or self.flow_unit
+        return self.display.flow_unit, self.typed_unit or self.display.flow_unit
 
     def with_valve(self, valve: Valve) -> "SizingCase":
         return replace(self, group=replace(self.group, valve=valve))
 
     @property
-    def display(self) -> display.Display:
-        return display.Display(
-            self.fluid, self.inlet_unit, self.outlet_unit, self.flow_unit, 0.0, self.atmosphere
-        )
+    def atmosphere(self) -> float:
+        return self.display.atmosphere
 
     def cautions(self, inlet: float, outlet: float) -> list[str]:
         highest = outlet if math.isnan(inlet) else inlet
@@ -90,14 +84,11 @@ def parse_sizing_case(**keywords: Any) -> SizingCase:
     """The keywords are the fields of `SizingOptions`."""
     options = SizingOptions(**keywords)
     amount = parse_quantity(options.flow, "flow") if options.flow is not None else None
-    unit = parse_unit(options.flow_unit, "flow") if options.flow_unit else amount.unit if amount else None
+    typed_unit = amount.unit if amount else None
+    unit = parse_unit(options.flow_unit, "flow") if options.flow_unit else typed_unit
     fluid = options.named_fluid(unit).heating(options.heating_value)
     unknown = options.unknown(fluid)
-    air = (
-        checked_atmosphere(parse_quantity(options.atmosphere, "pressure"))
-        if options.atmosphere
-        else ATMOSPHERE
-    )
+    air = parse_atmosphere(options.atmosphere)
     texts = {"inlet": options.inlet, "interstage": options.interstage, "outlet": options.outlet}
     typed = {name: parse_quantity(text, "pressure") for name, text in texts.items() if text is not None}
     pressures = {name: checked_pressure(quantity, air, name) for name, quantity in typed.items()}
@@ -122,7 +113,7 @@ def parse_sizing_case(**keywords: Any) -> SizingCase:
         )
 
     inlet_unit, outlet_unit = _pressure_units(typed, unit)
-    unit = unit or display.flow_unit(display.system_of(inlet_unit), fluid)
+    unit = unit or flow_unit(system_of(inlet_unit), fluid)
     fluid.check_unit(unit)
     series, parallel = tuple(options.series), tuple(options.parallel)
     return SizingCase(
@@ -131,12 +122,9 @@ def parse_sizing_case(**keywords: Any) -> SizingCase:
         inlet,
         outlet,
         flow,
-        inlet_unit,
-        outlet_unit,
-        unit,
-        air,
+        Display(fluid, inlet_unit, outlet_unit, unit, 0.0, air),
         options.safety_factor,
-        typed_unit=amount.unit if amount else None,
+        typed_unit=typed_unit,
         stated_kelvin=stated,
         pipe=pipe,
         valve_size=parse_valve_size(options.valve_size, fluid) if options.valve_size else None,
@@ -163,9 +151,8 @@ def _flow(amount: Quantity, fluid: Fluid, kelvin: float, metered_at: float) -> f
     return amount.value * float(fluid.flow_factor(amount.unit, metered_at, kelvin))
 
 
-def _pressure_units(typed: dict[str, Quantity], flow_unit: Unit | None) -> tuple[Unit, Unit]:
+def _pressure_units(typed: dict[str, Quantity], flow: Unit | None) -> tuple[Unit, Unit]:
     """With no pressure typed, the flow's unit decides between US and metric."""
     units = [typed[name].unit for name in ("inlet", "outlet") if name in typed]
-    us = flow_unit is not None and display.system_of(flow_unit) == "us"
-    units = units or [parse_unit("psig" if us else "barg")]
+    units = units or [parse_unit("psig" if flow and system_of(flow) == "us" else "barg")]
     return units[0], units[-1]

@@ -142,7 +142,7 @@ def parse_failure(
     def pascals(typed: str | None, name: str) -> float | None:
         return checked_pressure(parse_quantity(typed, "pressure"), case.atmosphere, name) if typed else None
 
-    case = replace(case, outlet_unit=parse_quantity(held, "pressure").unit)
+    case = replace(case, display=replace(case.display, outlet_unit=parse_quantity(held, "pressure").unit))
     relieving, back = pascals(outlet, "relieving pressure"), pascals(back_pressure, "back pressure")
     return failed_open(case, pascals(maop, "MAOP"), relieving, back)
 
@@ -151,7 +151,7 @@ def failed_open(
     case: SizingCase, maop: float | None, relieving: float | None = None, back: float | None = None
 ) -> Failure:
     """Pressures are Pa absolute. Give an MAOP, a relieving pressure or both."""
-    air, unit = case.atmosphere, case.outlet_unit
+    air, unit = case.atmosphere, case.display.outlet_unit
     if maop is not None and maop <= air:
         raise InputError("The MAOP must be above atmosphere. Check its sign and unit.")
     allowed = ceiling(maop - air, case.fluid) if maop else None

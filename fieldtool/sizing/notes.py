@@ -111,7 +111,7 @@ def _fluid(sizing: Sizing) -> Iterator[str]:
             yield f"The pipe loss assumes a viscosity of {listed} cP. Give --viscosity."
         elif may_be_thick(fluid, kelvin):
             yield "A viscous liquid passes less than this. Give --viscosity to check."
-    if case.flow_unit.basis == "actual":
+    if case.display.flow_unit.basis == "actual":
         yield f"Actual volume is taken at the {'pressure given' if pipe_alone else 'outlet pressure'}."
 
 

@@ -36,23 +36,23 @@ class ResultUnits:
 
     @property
     def us(self) -> bool:
-        return display.system_of(self.case.inlet_unit) == "us"
+        return display.system_of(self.case.display.inlet_unit) == "us"
 
     def pressure(self, pascals: float, unit: Unit) -> Figure:
         return Figure(number(round(unit.from_si(pascals, self.case.atmosphere), 9)), unit.label)
 
     def inlet(self, pascals: float) -> Figure:
-        return self.pressure(pascals, self.case.inlet_unit)
+        return self.pressure(pascals, self.case.display.inlet_unit)
 
     def outlet(self, pascals: float) -> Figure:
-        return self.pressure(pascals, self.case.outlet_unit)
+        return self.pressure(pascals, self.case.display.outlet_unit)
 
     def difference(self, pascals: float, unit: Unit | None = None) -> Figure:
-        unit = (unit or self.case.inlet_unit).difference
+        unit = (unit or self.case.display.inlet_unit).difference
         return Figure(number(round(pascals / unit.factor, 9)), unit.name)
 
     def flow(self, amount: float, unit: Unit | None = None) -> Figure:
-        unit = unit or self.case.flow_unit
+        unit = unit or self.case.display.flow_unit
         factor = float(self.case.fluid.flow_factor(unit, self.outlet_pascals, self.case.group.kelvin))
         return Figure(number(amount / factor if factor > 0 else math.nan), unit.name)
 

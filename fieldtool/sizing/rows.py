@@ -16,15 +16,10 @@ def rows(sizing: Sizing, selection: Selection | None = None) -> list[Row]:
     """The answer comes first. `selection` replaces the result's own Cv needed and Cv to order."""
     unknown, units = sizing.case.unknown, sizing.units
     selection = selection or sizing.selection
-    in_systems = [
-        units.point(sizing.flow, sizing.inlet, sizing.outlet, name) for name in ("skid", "us", "metric")
-    ]
-    main = {
-        "cv": (
-            "Cv needed" if unknown in ("cv", "margin") else "Cv",
-            _cv(selection.needed_cv if selection else sizing.cv),
-        )
-    }
+    point = sizing.flow, sizing.inlet, sizing.outlet
+    in_systems = [units.point(*point, system) for system in ("skid", "us", "metric")]
+    label = "Cv needed" if unknown in ("cv", "margin") else "Cv"
+    main = {"cv": (label, _cv(selection.needed_cv if selection else sizing.cv))}
     for name in ("flow", "inlet", "outlet"):
         first, *others = dict.fromkeys(figures[name].text() for figures in in_systems)
         main[name] = (name.capitalize(), f"{first}  ({', '.join(others)})" if others else first)
@@ -44,9 +39,8 @@ def rows(sizing: Sizing, selection: Selection | None = None) -> list[Row]:
 
 def order_row(sizing: Sizing, selection: Selection) -> Row:
     cv = rounded_up(selection.cv_to_order)
-    text = (
-        f"{cv:g}  (Kv {rounded_up(cv * KV_PER_CV):g}), with a safety factor of {sizing.case.safety_factor:g}"
-    )
+    text = f"{cv:g}  (Kv {rounded_up(cv * KV_PER_CV):g})"
+    text += f", with a safety factor of {sizing.case.safety_factor:g}"
     return "Cv to order", f"{text}, for all in parallel" if selection.parallel_cv else text
 
 
@@ -82,10 +76,8 @@ def _other_size(sizing: Sizing, selection: Selection) -> Iterator[Row]:
     if selection.parallel_cv:
         yield "In parallel", f"Cv {selection.parallel_cv:g}, in addition to this regulator"
     rated = sizing.case.group.valve.cv
-    if (
-        sizing.margin
-        and selection.cv_to_order / (1 + 1e-8) <= rated <= OVERSIZED_FACTOR * selection.needed_cv
-    ):
+    large_enough = selection.cv_to_order <= rated * (1 + 1e-8)
+    if sizing.margin and large_enough and rated <= OVERSIZED_FACTOR * selection.needed_cv:
         return  # the given regulator is the right size
     inches = selection.orifice_inches
     yield "Next size", selection.next_size()[0]

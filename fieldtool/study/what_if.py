@@ -37,22 +37,16 @@ class WhatIfCalculator:
             "outlet": show.outlet_unit.label,
             "flow": show.flow_unit.name,
         }
+        gauge, outlet, flow, kelvin = now.inlet, now.setpoint, now.flow, now.temperature
         if order:
-            now = replace(
-                now,
-                inlet=order.inlet,
-                setpoint=order.outlet,
-                flow=order.demand,
-                temperature=order.temperature,
-            )
-        self._kelvin = kelvin = now.temperature
-        outlet, regulator = now.setpoint, hydraulics.regulator
-        port = float(hydraulics.ports(now.inlet, outlet, kelvin, now.flow)[0])
-        self._supply_pipe_limits = port <= outlet < now.inlet
-        inlet = now.inlet if self._supply_pipe_limits else port
-        self._in_series = (
-            bool(hydraulics.monitor or regulator.monitors) and hydraulics.rated and inlet > outlet
-        )
+            gauge, outlet, flow, kelvin = order.inlet, order.outlet, order.demand, order.temperature
+        self._kelvin = kelvin
+        regulator = hydraulics.regulator
+        port = float(hydraulics.ports(gauge, outlet, kelvin, flow)[0])
+        self._supply_pipe_limits = port <= outlet < gauge
+        inlet = gauge if self._supply_pipe_limits else port
+        paired = hydraulics.monitor or regulator.monitors
+        self._in_series = paired and hydraulics.rated and inlet > outlet
         self._delivery = order.delivery if order else 1.0
         if self._in_series:
             both = hydraulics.body.capacity(inlet, outlet, kelvin)
@@ -60,7 +54,7 @@ class WhatIfCalculator:
         self.start = {
             "inlet": show.inlet(inlet) if math.isfinite(inlet) else "",
             "outlet": show.outlet(outlet),
-            "flow": show.flow(max(now.flow, 0.0)) if math.isfinite(now.flow) else "",
+            "flow": show.flow(max(flow, 0.0)) if math.isfinite(flow) else "",
             "cv": f"{regulator.valve.cv:.4g}" if hydraulics.rated else "",
         }
 
@@ -97,9 +91,8 @@ class WhatIfCalculator:
             problem = ("TOO SMALL" if sizing.margin else "IMPOSSIBLE", why_impossible(sizing))
         remarks = notes(sizing)
         if self._delivery < 0.995:
-            remarks.insert(
-                0, f"This allows for it passing {percent(self._delivery)} of its rated flow when fully open."
-            )
+            share = percent(self._delivery)
+            remarks.insert(0, f"This allows for it passing {share} of its rated flow when fully open.")
         return WhatIfAnswer(order, problem, [row for row in rows(sizing, selection) if row != order], remarks)
 
     def _case(self, typed: Mapping[str, str]) -> SizingCase:

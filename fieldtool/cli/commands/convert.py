@@ -1,18 +1,13 @@
+from typing import Any
+
 import click
 
 from fieldtool.cli.terminal.output import json_option, print_json, print_table, print_text
 from fieldtool.errors import InputError
 from fieldtool.physics.display import significant
-from fieldtool.physics.fluids import Fluid, Phase, find_fluid, make_fluid
+from fieldtool.physics.fluids import find_fluid, make_fluid
 from fieldtool.physics.rating import named_coefficient
-from fieldtool.physics.units import (
-    ATMOSPHERE,
-    SIXTY_F,
-    checked_atmosphere,
-    doubtful_point,
-    parse_quantity,
-    split_quantity,
-)
+from fieldtool.physics.units import SIXTY_F, doubtful_point, parse_atmosphere, parse_quantity, split_quantity
 from fieldtool.sizing.asked import check_ranges
 from fieldtool.sizing.converter import Conditions, convert
 from fieldtool.sizing.json_output import conversion_json
@@ -38,14 +33,7 @@ _LABELS_WITH_ALL_UNITS = _LABELS | {
 @click.option("--temperature", metavar="TEMPERATURE", help="For an actual volume; 60 F by default.")
 @click.option("--atmosphere", metavar="PRESSURE", help="14.696 psia by default.")
 @json_option
-def command(
-    words: tuple[str, ...],
-    to: str | None,
-    sg: float | None,
-    phase: Phase | None,
-    as_json: bool,
-    **given: str | None,
-) -> None:
+def command(words: tuple[str, ...], to: str | None, sg: float | None, as_json: bool, **given: Any) -> None:
     """Convert a pressure, flow, heat rate, leak rate, temperature, length, volume, weight, Cv or Kv.
 
     \b
@@ -60,14 +48,14 @@ def command(
     quantity, *rest = words
     if rest and (quantity.isalpha() or not (named_coefficient(quantity) or split_quantity(quantity)[1])):
         quantity = f"{quantity} {rest.pop(0)}"
+    check_ranges({"sg": sg})
+    fluid = make_fluid(given["fluid"], given["phase"], sg) if given["fluid"] or sg else None
     conditions = Conditions(
-        _fluid(given["fluid"], phase, sg, given["heating_value"]),
+        fluid.heating(given["heating_value"]) if fluid else None,
         find_fluid(given["to_fluid"]) if given["to_fluid"] else None,
         parse_quantity(given["pressure"], "pressure") if given["pressure"] else None,
         parse_quantity(given["temperature"], "temperature").si() if given["temperature"] else SIXTY_F,
-        checked_atmosphere(parse_quantity(given["atmosphere"], "pressure"))
-        if given["atmosphere"]
-        else ATMOSPHERE,
+        parse_atmosphere(given["atmosphere"]),
     )
     to = to or " ".join(word for word in rest if word != "to") or None
     conversion = convert(quantity, to, conditions)
@@ -77,15 +65,7 @@ def command(
     labels = _LABELS if to else _LABELS_WITH_ALL_UNITS
     figures = [(each, "") for each in conversion.results]
     figures += [(each, labels[key]) for key, each in conversion.related.items() if key in labels]
-    print_table(
-        [(significant(each.value or 0.0, 5), each.unit, label) for each, label in figures], heading=False
-    )
+    rows = [(significant(each.value or 0.0, 5), each.unit, label) for each, label in figures]
+    print_table(rows, heading=False)
     if not named_coefficient(quantity) and (note := doubtful_point(quantity)):
         print_text(note)
-
-
-def _fluid(
-    name: str | None, phase: Phase | None, sg: float | None, heating_value: str | None
-) -> Fluid | None:
-    check_ranges({"sg": sg})
-    return make_fluid(name, phase, sg).heating(heating_value) if name or sg else None

@@ -1,6 +1,7 @@
 """Notes on a regulator at its heaviest load: rating, velocity, viscosity and relief. None is a finding."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import isnan
 
 import numpy as np
@@ -90,22 +91,13 @@ def _relief(hydraulics: Hydraulics, show: Display, seen: float) -> Iterator[str]
         yield f"The relief valve that must hold {show.outlet(limit)} was not screened. Run {again}."
         return
     group = ValveGroup(regulator.valve, float(skid.fluid.kelvin_at(inlet, skid.temperature)))
-    flow_unit = show.flow_unit
+    units = show
     if skid.fluid.is_piped_fuel:  # vented gas is given as a volume, never as a heat rate
-        flow_unit = parse_unit("scfh" if system_of(show.outlet_unit) == "us" else "Sm3/h")
+        units = replace(
+            show, flow_unit=parse_unit("scfh" if system_of(show.outlet_unit) == "us" else "Sm3/h")
+        )
     stated = None if skid.temperature == skid.fluid.usual_kelvin else skid.temperature
-    case = SizingCase(
-        group,
-        "flow",
-        inlet,
-        0.0,
-        0.0,
-        show.inlet_unit,
-        show.outlet_unit,
-        flow_unit,
-        skid.atmosphere,
-        stated_kelvin=stated,
-    )
+    case = SizingCase(group, "flow", inlet, 0.0, 0.0, units, stated_kelvin=stated)
     relief = size_relief(failed_open(case, regulator.maop))
     rule = ceiling(regulator.maop - skid.atmosphere, skid.fluid).rule
     orifice = (
