@@ -13,7 +13,7 @@ _COLDEST = 243.15  # where the tables begin
 _HOTTEST = 328.0
 
 
-def is_tank_vapour(gas: str, pressure: Values, temperature: Values) -> NDArray[np.bool_]:
+def is_tank_vapor(gas: str, pressure: Values, temperature: Values) -> NDArray[np.bool_]:
     """Whether a tank near this temperature gives this pressure. The default temperature rules out none."""
     if gas not in TANK_GASES:
         return np.zeros(np.shape(pressure), bool)

@@ -114,7 +114,7 @@ def _leading_unit(unit: str) -> Unit | None:
     return find_unit(unit) or find_unit(unit.partition("/")[0], "flow")
 
 
-def doubtful_point(text: str) -> str:
+def ambiguous_number_note(text: str) -> str:
     """A note on a metric flow such as "2.500 kg/h", which in much of Europe is 2500."""
     if not text or not MAYBE_THOUSANDS.fullmatch(number := leading_number(text)[0]) or number[-1] != "0":
         return ""

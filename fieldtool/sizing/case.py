@@ -13,14 +13,14 @@ from fieldtool.physics.pipe_sizes import parse_pipe, parse_valve_size
 from fieldtool.physics.units import (
     Quantity,
     Unit,
-    doubtful_point,
+    ambiguous_number_note,
     parse_atmosphere,
     parse_quantity,
     parse_unit,
 )
 from fieldtool.physics.valve import HIGHEST_PRESSURE, Valve
 from fieldtool.physics.viscosity import with_viscosity
-from fieldtool.sizing.asked import SizingOptions, Unknown
+from fieldtool.sizing.options import SizingOptions, Unknown
 from fieldtool.sizing.selection import SAFETY_FACTOR
 from fieldtool.sizing.valve_group import ValveGroup
 
@@ -128,7 +128,7 @@ def parse_sizing_case(**keywords: Any) -> SizingCase:
         stated_kelvin=stated,
         pipe=pipe,
         valve_size=parse_valve_size(options.valve_size, fluid) if options.valve_size else None,
-        flow_note=doubtful_point(options.flow or ""),
+        flow_note=ambiguous_number_note(options.flow or ""),
     )
 
 

@@ -10,8 +10,8 @@ from fieldtool.physics.fluids import Fluid, find_fluid
 from fieldtool.physics.rating import named_coefficient
 from fieldtool.physics.units import ATMOSPHERE, SIXTY_F, Kind, Quantity, Unit, parse_quantity, parse_unit
 from fieldtool.physics.valve import KV_PER_CV
-from fieldtool.sizing.asked import check_ranges
 from fieldtool.sizing.case import checked_pressure
+from fieldtool.sizing.options import check_ranges
 from fieldtool.sizing.result_units import Figure
 
 _USUAL = {

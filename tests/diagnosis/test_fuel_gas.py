@@ -3,7 +3,7 @@
 import pytest
 from CoolProp.CoolProp import PropsSI
 
-from fieldtool.physics.tank import is_tank_vapour
+from fieldtool.physics.tank import is_tank_vapor
 from tests.support import codes, judged, made_up, skid_toml
 
 INCHES = {"P2": "inWC", "Q": "scfh"}
@@ -45,7 +45,7 @@ def test_a_propane_tank_at_its_vapour_pressure_is_normal(stated, psig):
 @pytest.mark.parametrize("kelvin", [265.0, 280.0, 315.0])
 def test_only_a_pressure_near_saturation_is_a_tanks(gas, kelvin):
     def at(tank):
-        return bool(is_tank_vapour(gas, PropsSI("P", "T", tank, "Q", 1, gas), kelvin))
+        return bool(is_tank_vapor(gas, PropsSI("P", "T", tank, "Q", 1, gas), kelvin))
 
     assert [at(kelvin + more) for more in (-30, -15, 0, 10, 25)] == [False, True, True, True, False]
 

@@ -7,10 +7,16 @@ from fieldtool.errors import InputError
 from fieldtool.physics.display import significant
 from fieldtool.physics.fluids import find_fluid, make_fluid
 from fieldtool.physics.rating import named_coefficient
-from fieldtool.physics.units import SIXTY_F, doubtful_point, parse_atmosphere, parse_quantity, split_quantity
-from fieldtool.sizing.asked import check_ranges
+from fieldtool.physics.units import (
+    SIXTY_F,
+    ambiguous_number_note,
+    parse_atmosphere,
+    parse_quantity,
+    split_quantity,
+)
 from fieldtool.sizing.converter import Conditions, convert
 from fieldtool.sizing.json_output import conversion_json
+from fieldtool.sizing.options import check_ranges
 
 # Proof and burst pressures have no label and are not printed: they could be mistaken for ratings.
 _LABELS = {"heating_value": "heating value", "as_a_real_gas": "as a real gas"}
@@ -67,5 +73,5 @@ def command(words: tuple[str, ...], to: str | None, sg: float | None, as_json: b
     figures += [(each, labels[key]) for key, each in conversion.related.items() if key in labels]
     rows = [(significant(each.value or 0.0, 5), each.unit, label) for each, label in figures]
     print_table(rows, heading=False)
-    if not named_coefficient(quantity) and (note := doubtful_point(quantity)):
+    if not named_coefficient(quantity) and (note := ambiguous_number_note(quantity)):
         print_text(note)

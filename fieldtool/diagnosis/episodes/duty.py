@@ -9,7 +9,7 @@ from fieldtool.diagnosis.arrays import Mask, most_held
 from fieldtool.diagnosis.episodes.model import Context, Episodes, Kind
 from fieldtool.diagnosis.regulator.trace import Trace
 from fieldtool.physics.real_gas import cooling
-from fieldtool.physics.tank import is_tank_vapour
+from fieldtool.physics.tank import is_tank_vapor
 from fieldtool.physics.units import ZERO_C
 from fieldtool.stream import Array
 
@@ -79,7 +79,7 @@ def freezing(context: Context) -> Iterator[Episodes]:
     if not trace.is_gas or context.labeled("icing").any():
         return
     below = ZERO_C - at_seat(trace)
-    rows = (below > 0) & ~is_tank_vapour(trace.hydraulics.skid.fluid.name, trace.inlet, trace.kelvin)
+    rows = (below > 0) & ~is_tank_vapor(trace.hydraulics.skid.fluid.name, trace.inlet, trace.kelvin)
     yield Episodes.of(Kind.FREEZING, context, trace.lasting(rows & _may_flow(context), t.SETTLE_S / 2), below)
 
 

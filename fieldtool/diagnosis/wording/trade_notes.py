@@ -14,7 +14,7 @@ from fieldtool.physics import viscous_flow
 from fieldtool.physics.cautions import cautions
 from fieldtool.physics.display import Display, percent, significant, system_of
 from fieldtool.physics.real_gas import TANK_GASES, range_note
-from fieldtool.physics.tank import is_tank_vapour
+from fieldtool.physics.tank import is_tank_vapor
 from fieldtool.physics.units import parse_unit
 from fieldtool.physics.viscosity import may_be_thick
 from fieldtool.sizing import piping, relief_text
@@ -33,7 +33,7 @@ def trade_notes(hydraulics: Hydraulics, show: Display, inlet: float, flow: float
     """At the highest inlet and the most flow that were seen. Either may be NaN."""
     regulator, fluid = hydraulics.regulator, hydraulics.skid.fluid
     uses_z_table = fluid.is_gas and fluid.fixed_z is None and not isnan(inlet)
-    check_range = uses_z_table and not is_tank_vapour(fluid.name, inlet, kelvin)
+    check_range = uses_z_table and not is_tank_vapor(fluid.name, inlet, kelvin)
     highest = inlet if not isnan(inlet) else regulator.setpoint
     notes = (
         range_note(fluid.name, inlet, kelvin) if check_range else "",

@@ -16,15 +16,15 @@ from fieldtool.physics.rating import Rating, rated_valve
 from fieldtool.physics.units import (
     ATMOSPHERE,
     Quantity,
-    doubtful_point,
+    ambiguous_number_note,
     parse_number,
     parse_quantity,
     split_quantity,
 )
 from fieldtool.physics.valve import Valve
 from fieldtool.physics.viscosity import with_viscosity
-from fieldtool.sizing.asked import HALF_A_PIPE, check_ranges
 from fieldtool.sizing.case import checked_pressure
+from fieldtool.sizing.options import INCOMPLETE_PIPE, check_ranges
 from fieldtool.skid.bands import default_band
 from fieldtool.skid.model import Channel, Margin, Regulator, Skid
 from fieldtool.skid.two_ways import Reader
@@ -95,7 +95,7 @@ def parse_entries(typed: Mapping[str, str]) -> Entries:
             amount = _flow(typed[name], "Btu/h" if fluid.is_piped_fuel else flow_unit.name)
             flow_unit, at = amount.unit, pressures.get("flowing", setpoint.si())
             flows[name] = amount.value * float(fluid.flow_factor(flow_unit, at, kelvin))
-        notes += filter(None, [doubtful_point(typed[name])])
+        notes += filter(None, [ambiguous_number_note(typed[name])])
     inlet_unit = next((dials[name].unit for name in INLETS if name in dials), setpoint.unit)
     show = DialDisplay(fluid, inlet_unit, setpoint.unit, flow_unit, scale)
     with _naming("valve_size"):
@@ -168,7 +168,7 @@ def _as_stated(fluid: Fluid, typed: Mapping[str, str], highest: float) -> tuple[
 
 def _pipe(typed: Mapping[str, str]) -> Pipe | None:
     if ("pipe" in typed) != ("pipe_length" in typed):
-        raise InputError(HALF_A_PIPE)
+        raise InputError(INCOMPLETE_PIPE)
     if "pipe" not in typed:
         return None
     with _naming("pipe_length"):

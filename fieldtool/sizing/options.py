@@ -14,7 +14,7 @@ from fieldtool.sizing.selection import SAFETY_FACTOR
 
 # What to solve for. "margin" has all four values given, "drop" is a liquid's, and "pipe" has no regulator.
 Unknown: TypeAlias = Literal["cv", "flow", "outlet", "inlet", "margin", "drop", "pipe"]
-HALF_A_PIPE = 'A pipe needs its size and its length, such as --pipe "3/4 in" --pipe-length "60 ft".'
+INCOMPLETE_PIPE = 'A pipe needs its size and its length, such as --pipe "3/4 in" --pipe-length "60 ft".'
 _RANGES = {
     "sg": (0.01, 25.0),
     "gamma": (1.0, 2.0),
@@ -65,7 +65,7 @@ class SizingOptions(Rating):
             for device in devices:
                 check_ranges({name: device})
         if bool(self.pipe) != bool(self.pipe_length):
-            raise InputError(HALF_A_PIPE)
+            raise InputError(INCOMPLETE_PIPE)
         if "flow" in self.missing and len(self.missing) > 1 and not self.asks_for_pipe_flow:
             raise self._too_few()
         if self.method and self.method.lower() not in METHODS:
