@@ -86,5 +86,5 @@ def table(gas):
 
 if __name__ == "__main__":
     lines = [f"{json.dumps(gas)}:{json.dumps(table(gas), separators=(',', ':'))}" for gas in GASES]
-    target = Path(__file__).parents[1] / "fieldtool" / "physics" / "real_gas.json"
+    target = Path(__file__).parents[1] / "fieldtool" / "physics" / "fluids" / "real_gas.json"
     target.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")

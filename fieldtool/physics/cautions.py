@@ -1,7 +1,7 @@
 """The cautions that go with a result because of its fluid."""
 
 from fieldtool.physics.display import Display
-from fieldtool.physics.heating import BTU_PER_SCF, SM3
+from fieldtool.physics.fluids.heating import BTU_PER_SCF, SM3
 from fieldtool.physics.units import ATMOSPHERE, PSI, Unit
 
 # The gas, whether the limit is on the inlet (or else the outlet), the limit in psig, and the caution.

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fieldtool.physics.fluids import Fluid, Values
+from fieldtool.physics.fluids.viscosity import viscosity
 from fieldtool.physics.valve import bisect
-from fieldtool.physics.viscosity import viscosity
 from fieldtool.stream import Array
 
 STEEL_ROUGHNESS = 45e-6

@@ -3,9 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
-from fieldtool.physics import viscous_flow
-from fieldtool.physics.gas_methods import METHODS
-from fieldtool.physics.valve import HIGHEST_PRESSURE
+from fieldtool.physics.valve import HIGHEST_PRESSURE, viscous_flow
+from fieldtool.physics.valve.gas_methods import METHODS
 from fieldtool.sizing import piping, staging
 from fieldtool.sizing.case import SizingCase
 from fieldtool.sizing.result_units import ResultUnits

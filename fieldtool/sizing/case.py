@@ -8,6 +8,7 @@ from fieldtool.errors import InputError
 from fieldtool.physics.cautions import cautions
 from fieldtool.physics.display import Display, flow_unit, system_of
 from fieldtool.physics.fluids import Fluid
+from fieldtool.physics.fluids.viscosity import with_viscosity
 from fieldtool.physics.pipe import Pipe
 from fieldtool.physics.pipe_sizes import parse_pipe, parse_valve_size
 from fieldtool.physics.units import (
@@ -19,7 +20,6 @@ from fieldtool.physics.units import (
     parse_unit,
 )
 from fieldtool.physics.valve import HIGHEST_PRESSURE, Valve
-from fieldtool.physics.viscosity import with_viscosity
 from fieldtool.sizing.options import SizingOptions, Unknown
 from fieldtool.sizing.selection import SAFETY_FACTOR
 from fieldtool.sizing.valve_group import ValveGroup

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from fieldtool.errors import InputError
 from fieldtool.physics import conversions
 from fieldtool.physics.fluids import Fluid, find_fluid
-from fieldtool.physics.rating import named_coefficient
 from fieldtool.physics.units import ATMOSPHERE, SIXTY_F, Kind, Quantity, Unit, parse_quantity, parse_unit
 from fieldtool.physics.valve import KV_PER_CV
+from fieldtool.physics.valve.rating import named_coefficient
 from fieldtool.sizing.case import checked_pressure
 from fieldtool.sizing.options import check_ranges
 from fieldtool.sizing.result_units import Figure

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from fieldtool.errors import InputError
-from fieldtool.physics import real_gas
-from fieldtool.physics.fluids import Fluid
-from fieldtool.physics.rating import SIZES
+from fieldtool.physics.fluids import Fluid, real_gas
 from fieldtool.physics.units import PSI, ZERO_C, parse_quantity
 from fieldtool.physics.valve import DEFAULT_XT, Valve
+from fieldtool.physics.valve.rating import SIZES
 from fieldtool.sizing.case import SizingCase, checked_pressure, parse_sizing_case
 from fieldtool.sizing.relief_area import nozzle_flux
 from fieldtool.sizing.valve_group import boundary

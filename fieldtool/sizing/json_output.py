@@ -4,8 +4,8 @@ import math
 from dataclasses import asdict, is_dataclass
 from typing import Any
 
+from fieldtool.physics.fluids.viscosity import centipoise
 from fieldtool.physics.valve import KV_PER_CV
-from fieldtool.physics.viscosity import centipoise
 from fieldtool.sizing import notes, relief_text
 from fieldtool.sizing.calculator import Sizing, solve_by_each_method
 from fieldtool.sizing.converter import Conversion

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from fieldtool.physics.display import percent, significant
-from fieldtool.physics.real_gas import TANK_GASES, range_note, vapor_pressure
+from fieldtool.physics.fluids.real_gas import TANK_GASES, range_note, vapor_pressure
+from fieldtool.physics.fluids.viscosity import centipoise, may_be_thick
 from fieldtool.physics.valve import DEFAULT_FL, DEFAULT_XT
-from fieldtool.physics.viscosity import centipoise, may_be_thick
 from fieldtool.sizing.calculator import Sizing
 from fieldtool.sizing.piping import PipeLoss
 from fieldtool.sizing.selection import OVERSIZED_FACTOR

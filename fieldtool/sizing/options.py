@@ -6,10 +6,10 @@ from typing import Literal, TypeAlias
 
 from fieldtool.errors import InputError, suggest
 from fieldtool.physics.fluids import Fluid, Phase, make_fluid
-from fieldtool.physics.gas_methods import METHODS
-from fieldtool.physics.rating import SIZES, Rating, rated_valve
 from fieldtool.physics.units import Unit, absolute, parse_quantity
 from fieldtool.physics.valve import Valve
+from fieldtool.physics.valve.gas_methods import METHODS
+from fieldtool.physics.valve.rating import SIZES, Rating, rated_valve
 from fieldtool.sizing.selection import SAFETY_FACTOR
 
 # What to solve for. "margin" has all four values given, "drop" is a liquid's, and "pipe" has no regulator.

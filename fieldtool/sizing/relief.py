@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from fieldtool.physics.real_gas import cooling, isentropic_exponent
-from fieldtool.physics.unit import GAS_CONSTANT
-from fieldtool.physics.viscosity import viscosity
+from fieldtool.physics.fluids.real_gas import cooling, isentropic_exponent
+from fieldtool.physics.fluids.viscosity import viscosity
+from fieldtool.physics.units.unit import GAS_CONSTANT
 from fieldtool.sizing import relief_area
 from fieldtool.sizing.failure import COLD, Failure, unless_negligible
 from fieldtool.sizing.result_units import Figure, ResultUnits

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from fieldtool.physics.display import percent, significant
 from fieldtool.physics.fluids import Fluid
-from fieldtool.physics.real_gas import range_note
+from fieldtool.physics.fluids.real_gas import range_note
+from fieldtool.physics.fluids.viscosity import centipoise
 from fieldtool.physics.units import PSI
-from fieldtool.physics.viscosity import centipoise
 from fieldtool.sizing.failure import COLD, Failure, is_pipeline_gas
 from fieldtool.sizing.relief import Relief
 from fieldtool.sizing.relief_area import ORIFICES, SQUARE_INCH

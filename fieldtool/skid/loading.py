@@ -7,8 +7,8 @@ from typing import Any
 
 from fieldtool.errors import InputError, suggest
 from fieldtool.physics.fluids import Fluid, make_fluid
+from fieldtool.physics.fluids.viscosity import with_viscosity
 from fieldtool.physics.units import ATMOSPHERE, SIXTY_F, absolute, atmosphere_at, checked_atmosphere
-from fieldtool.physics.viscosity import with_viscosity
 from fieldtool.skid.instruments import build_bus, build_channel
 from fieldtool.skid.mistakes import Mistakes, Where
 from fieldtool.skid.model import ROLES, Channel, Job, Regulator, Skid

@@ -8,9 +8,9 @@ from fieldtool.physics import display
 from fieldtool.physics.fluids import Fluid
 from fieldtool.physics.pipe import Pipe
 from fieldtool.physics.pipe_sizes import parse_pipe, parse_valve_size
-from fieldtool.physics.rating import SIZES, Rating, rated_valve
 from fieldtool.physics.units import Quantity, parse_quantity
 from fieldtool.physics.valve import ORIFICE_PER_ROOT_CV, Valve
+from fieldtool.physics.valve.rating import SIZES, Rating, rated_valve
 from fieldtool.skid.bands import default_band
 from fieldtool.skid.mistakes import Mistakes, Where
 from fieldtool.skid.model import ROLES, Channel, Margin, Regulator

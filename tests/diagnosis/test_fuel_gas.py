@@ -3,7 +3,7 @@
 import pytest
 from CoolProp.CoolProp import PropsSI
 
-from fieldtool.physics.tank import is_tank_vapor
+from fieldtool.physics.fluids.tank import is_tank_vapor
 from tests.support import codes, judged, made_up, skid_toml
 
 INCHES = {"P2": "inWC", "Q": "scfh"}

@@ -9,10 +9,10 @@ from CoolProp.CoolProp import PropsSI
 
 from fieldtool.errors import InputError
 from fieldtool.physics.fluids import Fluid, find_fluid
+from fieldtool.physics.fluids.viscosity import viscosity
 from fieldtool.physics.pipe import friction_factor
 from fieldtool.physics.pipe_sizes import parse_pipe
 from fieldtool.physics.units import PSI, parse_quantity
-from fieldtool.physics.viscosity import viscosity
 
 FOOT, INCH_OF_WATER, ROOM = 0.3048, 249.09, 288.7
 

@@ -5,7 +5,7 @@ from CoolProp.CoolProp import PropsSI
 
 from fieldtool import InputError, size
 from fieldtool.physics.fluids import FLUIDS, find_fluid
-from fieldtool.physics.outlets import all_outlets
+from fieldtool.physics.fluids.cga_outlets import all_outlets
 from fieldtool.physics.units import parse_quantity, parse_unit
 from tests.make_gas_tables import GASES
 from tests.support import codes, judged, made_up, run, run_json, skid_toml

@@ -8,9 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fieldtool import InputError, size
-from fieldtool.physics import real_gas
-from fieldtool.physics.fluids import find_fluid
-from fieldtool.physics.gas_methods import METHODS
+from fieldtool.physics.fluids import find_fluid, real_gas
+from fieldtool.physics.valve.gas_methods import METHODS
 from tests.make_gas_tables import GASES, highest_pressure, state_of
 from tests.support import run, run_json
 

@@ -6,7 +6,6 @@ from fieldtool.cli.terminal.output import json_option, print_json, print_table, 
 from fieldtool.errors import InputError
 from fieldtool.physics.display import significant
 from fieldtool.physics.fluids import find_fluid, make_fluid
-from fieldtool.physics.rating import named_coefficient
 from fieldtool.physics.units import (
     SIXTY_F,
     ambiguous_number_note,
@@ -14,6 +13,7 @@ from fieldtool.physics.units import (
     parse_quantity,
     split_quantity,
 )
+from fieldtool.physics.valve.rating import named_coefficient
 from fieldtool.sizing.converter import Conditions, convert
 from fieldtool.sizing.json_output import conversion_json
 from fieldtool.sizing.options import check_ranges

@@ -7,7 +7,7 @@ from fieldtool.cli.terminal.output import json_option, print_json, print_table, 
 from fieldtool.errors import InputError, nearest, suggest
 from fieldtool.physics.cautions import pressure_cautions
 from fieldtool.physics.fluids import FLUIDS, Fluid, find_fluid
-from fieldtool.physics.outlets import CURRENT_OUTLETS, all_outlets, outlets_of
+from fieldtool.physics.fluids.cga_outlets import CURRENT_OUTLETS, all_outlets, outlets_of
 
 
 @click.command("fluids")

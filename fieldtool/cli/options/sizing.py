@@ -5,8 +5,8 @@ from typing import Any, TypeAlias
 
 import click
 
-from fieldtool.physics.gas_methods import METHODS
 from fieldtool.physics.units import parse_number
+from fieldtool.physics.valve.gas_methods import METHODS
 
 Decorator: TypeAlias = Callable[[Callable[..., None]], Callable[..., None]]
 

@@ -8,8 +8,8 @@ import click
 
 from fieldtool.cli.terminal.output import print_message
 from fieldtool.errors import InputError
-from fieldtool.physics.rating import SIZES, named_coefficient
 from fieldtool.physics.units import find_unit, split_quantity
+from fieldtool.physics.valve.rating import SIZES, named_coefficient
 from fieldtool.study.spot_check.entries import INLETS, parse_entries, parse_fluid
 
 # Each with the answers that it is of no use without.

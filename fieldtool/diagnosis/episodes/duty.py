@@ -8,8 +8,8 @@ from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.arrays import Mask, most_held
 from fieldtool.diagnosis.episodes.model import Context, Episodes, Kind
 from fieldtool.diagnosis.regulator.trace import Trace
-from fieldtool.physics.real_gas import cooling
-from fieldtool.physics.tank import is_tank_vapor
+from fieldtool.physics.fluids.real_gas import cooling
+from fieldtool.physics.fluids.tank import is_tank_vapor
 from fieldtool.physics.units import ZERO_C
 from fieldtool.stream import Array
 

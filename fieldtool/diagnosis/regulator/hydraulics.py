@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fieldtool.diagnosis import thresholds as t
-from fieldtool.physics import viscous_flow
 from fieldtool.physics.fluids import Values
-from fieldtool.physics.two_stage import TwoStage
-from fieldtool.physics.valve import Valve, bisect
+from fieldtool.physics.valve import Valve, bisect, viscous_flow
+from fieldtool.physics.valve.two_stage import TwoStage
 from fieldtool.skid import Regulator, Skid
 from fieldtool.skid.model import Margin
 from fieldtool.stream import Array, Immutable

@@ -25,7 +25,7 @@ from fieldtool.diagnosis.wording.causes import WORDS, Words
 from fieldtool.diagnosis.wording.compose import findings_of
 from fieldtool.diagnosis.wording.figures import Figures
 from fieldtool.physics.display import percent
-from fieldtool.physics.real_gas import TANK_GASES
+from fieldtool.physics.fluids.real_gas import TANK_GASES
 
 
 class _DialFigures(Figures):

@@ -18,8 +18,8 @@ from fieldtool.diagnosis.signals import record as r
 from fieldtool.diagnosis.signs import response, rise, valve
 from fieldtool.physics.conversions import leak_rate
 from fieldtool.physics.display import Display, percent, significant, system_of
+from fieldtool.physics.fluids.real_gas import cooling
 from fieldtool.physics.pipe import Pipe
-from fieldtool.physics.real_gas import cooling
 from fieldtool.physics.units import parse_unit
 from fieldtool.sizing.staging import usual_interstages
 

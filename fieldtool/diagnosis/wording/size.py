@@ -12,7 +12,7 @@ from fieldtool.diagnosis.regulator.order import Order, size_for
 from fieldtool.diagnosis.regulator.prediction import predict
 from fieldtool.diagnosis.wording.figures import Figures, cv_text
 from fieldtool.physics.display import percent
-from fieldtool.physics.two_stage import TwoStage
+from fieldtool.physics.valve.two_stage import TwoStage
 from fieldtool.sizing.selection import SAFETY_FACTOR
 
 _DEMAND, _NEEDED = "Demand", "Cv needed"

@@ -10,13 +10,13 @@ from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.limits import maop_ceiling
 from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
 from fieldtool.diagnosis.wording.figures import cv_text
-from fieldtool.physics import viscous_flow
 from fieldtool.physics.cautions import cautions
 from fieldtool.physics.display import Display, percent, significant, system_of
-from fieldtool.physics.real_gas import TANK_GASES, range_note
-from fieldtool.physics.tank import is_tank_vapor
+from fieldtool.physics.fluids.real_gas import TANK_GASES, range_note
+from fieldtool.physics.fluids.tank import is_tank_vapor
+from fieldtool.physics.fluids.viscosity import may_be_thick
 from fieldtool.physics.units import parse_unit
-from fieldtool.physics.viscosity import may_be_thick
+from fieldtool.physics.valve import viscous_flow
 from fieldtool.sizing import piping, relief_text
 from fieldtool.sizing.case import SizingCase
 from fieldtool.sizing.failure import ceiling, failed_open

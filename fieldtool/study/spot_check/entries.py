@@ -10,9 +10,9 @@ from fieldtool.diagnosis.spot_check.readings import Readings, flag
 from fieldtool.errors import InputError, suggest
 from fieldtool.physics import display
 from fieldtool.physics.fluids import FLUIDS, Fluid, find_fluid
+from fieldtool.physics.fluids.viscosity import with_viscosity
 from fieldtool.physics.pipe import Pipe
 from fieldtool.physics.pipe_sizes import parse_pipe, parse_valve_size
-from fieldtool.physics.rating import Rating, rated_valve
 from fieldtool.physics.units import (
     ATMOSPHERE,
     Quantity,
@@ -22,7 +22,7 @@ from fieldtool.physics.units import (
     split_quantity,
 )
 from fieldtool.physics.valve import Valve
-from fieldtool.physics.viscosity import with_viscosity
+from fieldtool.physics.valve.rating import Rating, rated_valve
 from fieldtool.sizing.case import checked_pressure
 from fieldtool.sizing.options import INCOMPLETE_PIPE, check_ranges
 from fieldtool.skid.bands import default_band

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from drivers.quality import Quality
 from drivers.signals import SIGNAL_UNITS
 from fieldtool.errors import InputError
-from fieldtool.physics.numbers import LARGEST
 from fieldtool.physics.units import find_unit
+from fieldtool.physics.units.numbers import LARGEST
 from fieldtool.skid import Channel, Skid
 from fieldtool.skid.unit_change import unit_change
 from fieldtool.stream import Array

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fieldtool.errors import InputError
-from fieldtool.physics.numbers import LARGEST
 from fieldtool.physics.units import find_unit
+from fieldtool.physics.units.numbers import LARGEST
 from fieldtool.skid import Skid
 from fieldtool.stream import Array, Event, EventKind
 from fieldtool.tables.files.sheet import Chunk, Progress, Wanted, cell_at, distinct

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fieldtool.physics.fluids import Values
-from fieldtool.physics.real_gas import TANK_GASES, boiling_point
+from fieldtool.physics.fluids.real_gas import TANK_GASES, boiling_point
 from fieldtool.physics.units import SIXTY_F
 
 _CHILLED = 20.0  # K: a tank under draw is colder than the line

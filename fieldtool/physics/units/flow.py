@@ -5,7 +5,8 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
-from fieldtool.physics.unit import (
+from fieldtool.physics.units.names import USUAL, fold
+from fieldtool.physics.units.unit import (
     ATMOSPHERE,
     BTU,
     CUBIC_FOOT,
@@ -17,7 +18,6 @@ from fieldtool.physics.unit import (
     Unit,
     standard,
 )
-from fieldtool.physics.unit_names import USUAL, fold
 
 
 class _Amount(NamedTuple):

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from fieldtool.physics.unit import (
+from fieldtool.physics.units.unit import (
     ATMOSPHERE,
     CUBIC_FOOT,
     GALLON,

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fieldtool.physics.fluids import AIR_MOLAR_MASS, Fluid, Values
-from fieldtool.physics.gas_methods import METHODS
 from fieldtool.physics.units import PSI, parse_unit
+from fieldtool.physics.valve.gas_methods import METHODS
 from fieldtool.stream import Array
 
 DEFAULT_XT = 0.7

@@ -8,11 +8,11 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from fieldtool.errors import InputError, suggest
-from fieldtool.physics import real_gas, water
-from fieldtool.physics.flow_units import as_gas_volumes
-from fieldtool.physics.heating import BTU_PER_SCF, parse_heating_value
-from fieldtool.physics.unit import GAS_CONSTANT
+from fieldtool.physics.fluids import real_gas, water
+from fieldtool.physics.fluids.heating import BTU_PER_SCF, parse_heating_value
 from fieldtool.physics.units import SIXTY_F, ZERO_C, Unit, parse_unit
+from fieldtool.physics.units.flow import as_gas_volumes
+from fieldtool.physics.units.unit import GAS_CONSTANT
 from fieldtool.stream import Array
 
 Phase: TypeAlias = Literal["gas", "liquid"]

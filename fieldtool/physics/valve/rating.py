@@ -6,9 +6,9 @@ from math import inf, nan
 
 from fieldtool.errors import InputError
 from fieldtool.physics.fluids import Fluid, find_fluid
-from fieldtool.physics.gas_methods import C1_PER_ROOT_XT
 from fieldtool.physics.units import parse_number, parse_quantity, with_implied_inches
 from fieldtool.physics.valve import KV_PER_CV, ORIFICE_PER_ROOT_CV, Valve
+from fieldtool.physics.valve.gas_methods import C1_PER_ROOT_XT
 
 SIZES = ("cv", "kv", "cg", "bore", "passes")
 _LINE = re.compile(

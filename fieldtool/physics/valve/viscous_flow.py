@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldtool.physics.fluids import Values
+from fieldtool.physics.fluids.viscosity import viscosity
 from fieldtool.physics.valve import DEFAULT_FL, KV_PER_CV, Valve
-from fieldtool.physics.viscosity import viscosity
 from fieldtool.stream import Array
 
 TURBULENT_FROM = 10_000

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from fieldtool.errors import InputError
-from fieldtool.physics.flow_units import compose_flow
-from fieldtool.physics.numbers import MAYBE_THOUSANDS, leading_number, parse_number
-from fieldtool.physics.unit import ATMOSPHERE, CUBIC_FOOT, PSI, SIXTY_F, ZERO_C, Basis, Kind, Unit
-from fieldtool.physics.unit_names import USUAL, fold, spellings
+from fieldtool.physics.units.flow import compose_flow
+from fieldtool.physics.units.names import USUAL, fold, spellings
+from fieldtool.physics.units.numbers import MAYBE_THOUSANDS, leading_number, parse_number
+from fieldtool.physics.units.unit import ATMOSPHERE, CUBIC_FOOT, PSI, SIXTY_F, ZERO_C, Basis, Kind, Unit
 
 # The constants and types of `unit`, and `parse_number`, are imported through this module.
 __all__ = ["ATMOSPHERE", "CUBIC_FOOT", "PSI", "SIXTY_F", "ZERO_C", "Basis", "Kind", "Unit", "parse_number"]
