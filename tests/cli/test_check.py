@@ -102,7 +102,7 @@ def test_off_a_terminal_it_names_the_flags():
         ("--inlet-shut=1,200", "may mean"),
         ("--flow=12", "12 gpm"),
         ("--flow=0gpm", "more than zero"),
-        ("--flow=12scfm", "gas's unit"),
+        ("--flow=12scfm", "gas unit"),
         ("--cv=0", "--cv must be"),
         ("--cv=1 --kv=1", "once"),
         ("--cg=100", "C1"),

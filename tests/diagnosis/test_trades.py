@@ -39,7 +39,7 @@ def test_a_bore_or_a_catalogue_line_stands_for_the_cv(keys, cv):
     found = judged(skid(cv=None, **keys), made_up((40, 150, 99, 3), *wide_open(cv, 84, 75, 65)))
     assert (found.verdict, found.fault.severity) == ("undersized", "alarm")
     assert found.fault.evidence["utilisation"] == pytest.approx(1, abs=0.02)
-    assert "the maker's Cv gives a surer result" in notes(found)
+    assert "The manufacturer's Cv is more reliable" in notes(found)
 
 
 def test_a_port_that_flows_better_than_a_sharp_orifice_is_no_inconsistency():

@@ -66,7 +66,7 @@ def test_a_file_as_people_save_it_loads_the_same(tmp_path, data):
         ("0.8", "nan", "finite"),
         ("0.8", "-1", "greater than"),
         ("cv = 0.8", "cg = 30", "C1"),
-        ('"150 scfm"', '"5 gpm"', "liquid's unit"),
+        ('"150 scfm"', '"5 gpm"', "liquid unit"),
         ('"500 psig"', '"50 psig"', "above the setpoint"),
         ('"5 Hz"', '"9000 Hz"', "1000 Hz"),
         ('port = "COM3"', 'host = "plc"', "takes a port"),
