@@ -200,7 +200,7 @@ def test_a_tank_that_cools_does_not_excuse_a_leaking_seat():
         ("water", {}, {"cv": None, "bore": "1/4 psi"}, "regulator.bore"),
         ("helium", {}, {"cv": None, "passes": "50 scfm from 100 to 75 psig"}, "which fluid"),
         ("water", {"viscosity": "thick"}, {}, "fluid.viscosity"),
-        ("air", {}, {"valve_size": "1 in"}, "liquid's velocity"),
+        ("air", {}, {"valve_size": "1 in"}, "only for liquids"),
         ("air", {}, {"maop": "50 psig"}, "at or above the setpoint"),
     ],
 )
