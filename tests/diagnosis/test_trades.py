@@ -39,7 +39,7 @@ def test_a_bore_or_a_catalogue_line_stands_for_the_cv(keys, cv):
     found = judged(skid(cv=None, **keys), made_up((40, 150, 99, 3), *wide_open(cv, 84, 75, 65)))
     assert (found.verdict, found.fault.severity) == ("undersized", "alarm")
     assert found.fault.evidence["utilisation"] == pytest.approx(1, abs=0.02)
-    assert "the maker's Cv gives a surer result" in notes(found)
+    assert "The manufacturer's Cv is more reliable" in notes(found)
 
 
 def test_a_port_that_flows_better_than_a_sharp_orifice_is_no_inconsistency():
@@ -200,7 +200,7 @@ def test_a_tank_that_cools_does_not_excuse_a_leaking_seat():
         ("water", {}, {"cv": None, "bore": "1/4 psi"}, "regulator.bore"),
         ("helium", {}, {"cv": None, "passes": "50 scfm from 100 to 75 psig"}, "which fluid"),
         ("water", {"viscosity": "thick"}, {}, "fluid.viscosity"),
-        ("air", {}, {"valve_size": "1 in"}, "liquid's velocity"),
+        ("air", {}, {"valve_size": "1 in"}, "only for liquids"),
         ("air", {}, {"maop": "50 psig"}, "at or above the setpoint"),
     ],
 )

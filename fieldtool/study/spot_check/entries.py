@@ -10,21 +10,21 @@ from fieldtool.diagnosis.spot_check.readings import Readings, flag
 from fieldtool.errors import InputError, suggest
 from fieldtool.physics import display
 from fieldtool.physics.fluids import FLUIDS, Fluid, find_fluid
+from fieldtool.physics.fluids.viscosity import with_viscosity
 from fieldtool.physics.pipe import Pipe
 from fieldtool.physics.pipe_sizes import parse_pipe, parse_valve_size
-from fieldtool.physics.rating import rated_valve
 from fieldtool.physics.units import (
     ATMOSPHERE,
     Quantity,
-    doubtful_point,
+    ambiguous_number_note,
     parse_number,
     parse_quantity,
     split_quantity,
 )
 from fieldtool.physics.valve import Valve
-from fieldtool.physics.viscosity import with_viscosity
-from fieldtool.sizing.asked import HALF_A_PIPE, check_ranges
+from fieldtool.physics.valve.rating import Rating, rated_valve
 from fieldtool.sizing.case import checked_pressure
+from fieldtool.sizing.options import INCOMPLETE_PIPE, check_ranges
 from fieldtool.skid.bands import default_band
 from fieldtool.skid.model import Channel, Margin, Regulator, Skid
 from fieldtool.skid.two_ways import Reader
@@ -95,7 +95,7 @@ def parse_entries(typed: Mapping[str, str]) -> Entries:
             amount = _flow(typed[name], "Btu/h" if fluid.is_piped_fuel else flow_unit.name)
             flow_unit, at = amount.unit, pressures.get("flowing", setpoint.si())
             flows[name] = amount.value * float(fluid.flow_factor(flow_unit, at, kelvin))
-        notes += filter(None, [doubtful_point(typed[name])])
+        notes += filter(None, [ambiguous_number_note(typed[name])])
     inlet_unit = next((dials[name].unit for name in INLETS if name in dials), setpoint.unit)
     show = DialDisplay(fluid, inlet_unit, setpoint.unit, flow_unit, scale)
     with _naming("valve_size"):
@@ -168,7 +168,7 @@ def _as_stated(fluid: Fluid, typed: Mapping[str, str], highest: float) -> tuple[
 
 def _pipe(typed: Mapping[str, str]) -> Pipe | None:
     if ("pipe" in typed) != ("pipe_length" in typed):
-        raise InputError(HALF_A_PIPE)
+        raise InputError(INCOMPLETE_PIPE)
     if "pipe" not in typed:
         return None
     with _naming("pipe_length"):
@@ -183,7 +183,9 @@ def _valve(fluid: Fluid, typed: Mapping[str, str]) -> Valve:
         with _naming(name):
             sizes[name] = parse_number(typed[name])
             check_ranges({name: sizes[name]})
-    return rated_valve(fluid, bore=typed.get("bore"), passes=typed.get("passes"), method=None, **sizes)
+    return rated_valve(
+        fluid, Rating(bore=typed.get("bore"), passes=typed.get("passes"), method=None, **sizes)
+    )
 
 
 def _band(typed: Mapping[str, str], read: Reader) -> tuple[Margin, Margin]:
