@@ -1,10 +1,10 @@
-"""What a logged session and an imported table both offer."""
+"""The common interface of a logged session and an imported file."""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Self
 
 from fieldtool.skid import Skid
@@ -14,27 +14,39 @@ BLOCK_ROWS = 16_384
 _TICK_S = 1 / MICROSECONDS
 
 
+@dataclass(frozen=True)
+class Note:
+    """Something that had to be assumed, repaired or left out while reading a source."""
+
+    text: str
+    for_customer: str = ""  # the sentence for the report; empty if the report leaves the note out
+
+    def about(self, label: str) -> "Note":
+        """The same note, saying which of several files it concerns."""
+        return replace(self, text=f"{label}: {self.text}")
+
+
 class Source(ABC):
     skid: Skid
     label: str
     started_us: int  # UTC, of elapsed time 0
-    dated: bool  # false where the table had elapsed time alone
+    dated: bool  # false if the file had only elapsed time
     samples: int
     first: float
     last: float
     events: Sequence[Event]
-    understood: Sequence[str] = ()  # how a table was read
-    notes: Sequence[str] = ()  # what the reader had to assume or could not use
+    understood: Sequence[str] = ()  # how a file was read
+    notes: Sequence[Note] = ()
 
     @abstractmethod
     def read(self, after: float, rows: int) -> Block:
-        """Up to `rows` samples later than `after`."""
+        """Return up to `rows` samples later than `after`."""
 
     @abstractmethod
     def close(self) -> None: ...
 
     def blocks(self, after: float = -math.inf, rows: int = BLOCK_ROWS) -> Iterator[Block]:
-        """The stream after a time. Each event comes with the first block that reaches it."""
+        """Yield the samples after a time. Each event comes with the first block that reaches it."""
         while len(block := self.read(after, rows)):
             end = float(block.time[-1])
             yield replace(block, events=tuple(e for e in self.events if after < e.time <= end))
@@ -42,9 +54,14 @@ class Source(ABC):
         if trailing := [event for event in self.events if event.time > after]:
             yield Block.empty(len(self.skid.channels), trailing)
 
+    def events_between(self, start: float, end: float) -> list[Event]:
+        """The events in that time, and any earlier setpoint or typed flow, since those still apply."""
+        earlier = (event for event in self.events if event.time <= end)
+        return [event for event in earlier if event.time >= start or event.kind in ("setpoint", "flow")]
+
     @contextmanager
     def closed_on_error(self) -> Iterator[None]:
-        """For the steps between opening a source and handing it over."""
+        """Close the source if a step fails before the caller has received it."""
         try:
             yield
         except BaseException:
@@ -65,12 +82,7 @@ class Excerpt(Source):
         self.whole, self._before, self._end = whole, start - _TICK_S, end
         self.skid, self.started_us, self.dated = whole.skid, whole.started_us, whole.dated
         self.label, self.understood, self.notes = f"part of {whole.label}", whole.understood, whole.notes
-        # A setpoint or typed flow from before the start still holds.
-        self.events = [
-            event
-            for event in whole.events
-            if event.time <= end and (event.time >= start or event.kind in ("setpoint", "flow"))
-        ]
+        self.events = whole.events_between(start, end)
         self.samples, self.first, self.last = 0, start, end
         for block in self.blocks():
             if len(block):

@@ -18,7 +18,7 @@ from fieldtool.logbook.correction import Correction
 from fieldtool.logbook.files import damaged, explained, open_for_reading
 from fieldtool.logbook.liveness import is_claimed
 from fieldtool.skid import Skid, parse_skid
-from fieldtool.source import Source
+from fieldtool.source import Note, Source
 from fieldtool.stream import MICROSECONDS, Block, Event
 
 _FRESH_S = 3.0
@@ -132,11 +132,11 @@ class LoggedSession(Source):
             raise damaged(self._path, str(error)) from None
         if self._correction:
             self.events = self._correction.events(self.events)
-        self.notes = (
-            ["The recording was interrupted; this is all that it logged."]
-            if info.state == "interrupted"
-            else []
-        )
+        if info.state == "interrupted":
+            text = "The recording was interrupted. These are all the readings that were saved."
+            self.notes = [
+                Note(text, "The recording was interrupted. This report covers the readings up to then.")
+            ]
 
     def read(self, after: float, rows: int) -> Block:
         count, table = self._channels, f"samples_{self.info.number}"

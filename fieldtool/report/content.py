@@ -22,6 +22,7 @@ from fieldtool.report.marks import CheckRow, pass_and_fail
 from fieldtool.report.paper import Paper, one_system, usual_paper
 from fieldtool.report.plain import customer_notes, limits_of
 from fieldtool.skid.model import UNTAGGED, Regulator
+from fieldtool.source import Note
 from fieldtool.stream import Event
 from fieldtool.study.changes import Changes, compare_studies
 from fieldtool.study.study import Study
@@ -39,7 +40,7 @@ def render_report(
     *,
     before: Study | None = None,
     system: System = "skid",
-    notes: Sequence[str] = (),
+    notes: Sequence[Note] = (),
     paper: Paper | None = None,
     simulated: bool = False,
 ) -> str:

@@ -1,4 +1,4 @@
-"""Samples and derived values as a table that opens in Excel and imports again."""
+"""Exporting samples and derived values as rows that open in Excel and can be imported again."""
 
 import csv
 import json
@@ -48,7 +48,7 @@ def _derived(regulator: Regulator, series: Series) -> dict[str, list[str]]:
         f"achievable outlet [{show.outlet_unit.name}]": _cells(
             show.outlet_unit.from_si(compared.achievable_outlet, show.atmosphere)
         ),
-        "choked": _cells(np.where(compared.drop == compared.drop, compared.choked, np.nan)),
+        "choked": _cells(np.where(np.isnan(compared.drop), np.nan, compared.choked)),
         f"flow [{show.flow_unit.name}]": _cells(series.flow / show.flow_factor),
         "flow source": series.source.tolist(),
     }
@@ -62,10 +62,8 @@ def _columns(
     yield "elapsed_s", [f"{each / MICROSECONDS:.6f}".rstrip("0").rstrip(".") for each in micros]
     for index, channel in enumerate(source.skid.channels):
         yield f"{channel.tag} [{channel.unit.name}]", _cells(block.values[:, index], 12)
-        yield (
-            f"{channel.tag} quality",
-            [_LABELS.get(code, "missing") for code in block.quality[:, index].tolist()],
-        )
+        qualities = block.quality[:, index].tolist()
+        yield f"{channel.tag} quality", [_LABELS.get(code, "missing") for code in qualities]
     for regulator, series in zip(source.skid.regulators, followed, strict=True):
         for name, cells in _derived(regulator, series).items():
             yield f"{regulator.tag} {name}", cells
@@ -82,13 +80,8 @@ def _columns(
 
 
 def text_writer(source: Source, file: TextIO, delimiter: str) -> RowWriter:
-    skid = source.skid
-    texts = [
-        *skid.columns,
-        *(regulator.tag for regulator in skid.regulators),
-        *(e.text for e in source.events),
-    ]
-    if not all(text.isascii() for text in texts):
+    tags = [*source.skid.columns, *(regulator.tag for regulator in source.skid.regulators)]
+    if not all(text.isascii() for text in tags + [event.text for event in source.events]):
         file.write("\ufeff")  # without it Excel reads UTF-8 as the local code page
     return csv.writer(file, delimiter=delimiter)
 
@@ -98,18 +91,14 @@ def export_rows(
 ) -> int:
     """Write the samples from `start` to `end` seconds. Returns how many there were."""
     diagnosis, written = Diagnosis(source.skid), 0
-    # A setpoint or typed flow from before the range still holds in it.
-    waiting = [
-        e for e in source.events if (e.time >= start or e.kind in ("setpoint", "flow")) and e.time <= end
-    ]
+    waiting = source.events_between(start, end)
     for block in source.blocks():
         first, last = int(np.searchsorted(block.time, start)), int(np.searchsorted(block.time, end, "right"))
         diagnosis.feed(Block(block.time[:first], block.values[:first], block.quality[:first], block.events))
         for piece, series in follow(diagnosis, block.rows(first, last)):
-            final = piece.time[-1] >= source.last or (
-                last < len(block) and piece.time[-1] == block.time[last - 1]
-            )
-            due = [event for event in waiting if final or event.time <= piece.time[-1]]
+            ends_range = last < len(block) and piece.time[-1] == block.time[last - 1]
+            is_final = ends_range or piece.time[-1] >= source.last
+            due = [event for event in waiting if is_final or event.time <= piece.time[-1]]
             waiting = waiting[len(due) :]
             names, columns = zip(*_columns(source, piece, series, due), strict=True)
             if not written:

@@ -1,14 +1,15 @@
-"""What was understood of the tables, in a few lines to check by eye."""
+"""Lines and notes that tell the user how the files were read."""
 
 import contextlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta, tzinfo
 from itertools import groupby
 
 import numpy as np
 
 from fieldtool.axes import elapsed_text
+from fieldtool.source import Note
 from fieldtool.stream import MICROSECONDS
 from fieldtool.tables.times.alignment import Placed
 from fieldtool.tables.times.zones import utc_offset
@@ -26,36 +27,35 @@ def understood(placed: Sequence[Placed], bodies: Sequence[Body], started_us: int
             lines += [f"  {_channel(conversion)}" for conversion in each.part.conversions]
             when = f"from {each.part.clock.described}: {_times(each, started_us)}"
             tags.setdefault(when, []).extend(c.channel.tag for c in each.part.conversions)
-        lines += [f"  time {f'of {_and(names)} ' * (len(tags) > 1)}{when}" for when, names in tags.items()]
-        lines.append(f"  {_account(body)}")
+        for when, names in tags.items():
+            lines.append(f"  time of {' and '.join(names)} {when}" if len(tags) > 1 else f"  time {when}")
+        lines.append(f"  {_row_counts(body)}")
     return lines
 
 
-def _account(body: Body) -> str:
-    sheet, table = body.parts[0].layout.sheet, body.parts[0].layout.table
-    counts = {"above the data": table.after, **body.counts}
-    counts["torn or with no time" if table.may_be_torn else "with no time"] = len(body.left_out)
-    counts["with NUL bytes"] = sum(line > table.after for line in sheet.damaged)
-    counts["blank or within a cell"] = sheet.length - sum(counts.values())
-    read = counts.pop("read")
-    reasons = ", ".join(f"{count} {why}" for why, count in counts.items() if count)
-    return (
-        f"{sheet.length} rows in all: {read} read, {sheet.length - read} left out"
-        + f" ({reasons})" * bool(reasons)
-    )
-
-
-def _and(names: Sequence[str]) -> str:
-    return " and ".join(names)
+def _row_counts(body: Body) -> str:
+    sheet, table = body.layout.sheet, body.layout.table
+    left_out = sheet.length - body.rows_read
+    counts = {
+        "above the data": table.after,
+        "of other tags": body.rows_of_other_tags,
+        "of repeated headings": body.repeated_headers,
+        "incomplete or with no time" if table.may_be_torn else "with no time": len(body.left_out),
+        "with NUL bytes": sum(line > table.after for line in sheet.damaged),
+    }
+    counts["blank or within a cell"] = left_out - sum(counts.values())
+    reasons = ", ".join(f"{count} {reason}" for reason, count in counts.items() if count)
+    totals = f"{sheet.length} rows in all: {body.rows_read} read, {left_out} left out"
+    return f"{totals} ({reasons})" if reasons else totals
 
 
 def _channel(conversion: Conversion) -> str:
     channel, offer = conversion.channel, conversion.offer
     unit = channel.unit.label
     if conversion.is_converted:
-        unit = f"{conversion.unit} as {unit}"
+        unit = f"{conversion.unit}, converted to {unit}"
     elif not conversion.unit and not offer.unit_of_cells:
-        unit = f"taken as {unit}"
+        unit = f"assumed to be {unit}"
     quality = "".join(f"; quality in column {at + 1}{codes.described}" for at, codes in offer.qualities)
     return f"{channel.tag} is {offer.name} ({unit}{quality})"
 
@@ -70,9 +70,11 @@ def _times(each: Placed, started_us: int | None) -> str:
         first, last = (_moment(started_us + micros, zone) for micros in track.span_us)
         name = f"{zone}" if zone else f"{_own_zone(started_us)}, this computer's zone"
         span = f"{first} to {last.removeprefix(first[:11])} {name}"
-    every = f", every {_duration(track.step)}" * (track.step > 0 and bool(each.part.clock.columns))
-    shifted = f", shifted by {'-' if each.shift < 0 else '+'}{_duration(abs(each.shift))}" * bool(each.shift)
-    return f"{span}{every}{shifted}; {track.count} rows"
+    if track.step > 0 and each.part.clock.columns:
+        span += f", every {_duration(track.step)}"
+    if each.shift:
+        span += f", shifted by {'-' if each.shift < 0 else '+'}{_duration(abs(each.shift))}"
+    return f"{span}; {track.count} rows"
 
 
 def _moment(micros: int, zone: tzinfo | None) -> str:
@@ -88,32 +90,33 @@ def _own_zone(micros: int) -> str:
 
 
 def _duration(seconds: float) -> str:
-    size, name = next(
-        ((s, n) for s, n in ((3600, "h"), (60, "min"), (0.1, "s")) if seconds >= 0.999 * s), (0, "ms")
-    )
-    return f"{seconds / (1 if name == 's' else size or 1e-3):.4g} {name}"
+    for smallest, size, name in ((3600, 3600, "h"), (60, 60, "min"), (0.1, 1, "s")):
+        if seconds >= 0.999 * smallest:
+            return f"{seconds / size:.4g} {name}"
+    return f"{seconds * 1000:.4g} ms"
 
 
-def gaps_note(tags: Sequence[str], gaps: np.ndarray, words: Counter[str]) -> list[str]:
-    if not gaps.any():
-        return []
-    counts = ", ".join(f"{count} in {tag}" for tag, count in zip(tags, gaps.tolist(), strict=True) if count)
-    listed = ", ".join(f'"{word}" {count}' for word, count in words.most_common(5))
-    return [f"Cells that are gaps: {gaps.sum()} ({counts})."] + [
-        f"Words in place of numbers: {listed}."
-    ] * bool(words)
+def gap_notes(tags: Sequence[str], gaps: np.ndarray, words: Counter[str]) -> Iterator[Note]:
+    if gaps.any():
+        counts = ", ".join(f"{n} in {tag}" for tag, n in zip(tags, gaps.tolist(), strict=True) if n)
+        yield Note(f"Cells with no reading: {gaps.sum()} ({counts}).")
+        if listed := ", ".join(f'"{word}" {count}' for word, count in words.most_common(5)):
+            yield Note(f"Words in place of numbers: {listed}.")
 
 
-def left_out_note(body: Body) -> list[str]:
-    """Of the rows that may have held readings."""
-    sheet, table = body.parts[0].layout.sheet, body.parts[0].layout.table
-    reasons = {
-        "having no time" + ", or for being torn" * table.may_be_torn: body.left_out,
-        "having NUL bytes, as a power cut leaves": sorted(sheet.damaged),
-        "standing above the table, though they look like readings": table.strays,
-    }
-    return [f"Rows left out for {why}: {_lines(lines)}." for why, lines in reasons.items() if lines]
+def left_out_notes(body: Body) -> Iterator[Note]:
+    """Notes on the rows that were left out but may have held readings."""
+    sheet, table = body.layout.sheet, body.layout.table
+    no_time = "are incomplete or have no time" if table.may_be_torn else "have no time"
+    has_nuls = "have NUL bytes, which a power failure can cause"
+    for reason, lines in ((no_time, body.left_out), (has_nuls, sorted(sheet.damaged))):
+        if lines:
+            text = f"Rows left out because they {reason}: {_lines(lines)}."
+            yield Note(text, f"Readings left out as incomplete: {len(lines)}.")
+    if table.strays:
+        yield Note(f"Rows left out above the data, although they look like readings: {_lines(table.strays)}.")
 
 
 def _lines(lines: Sequence[int]) -> str:
-    return f"{len(lines)} (line {', '.join(map(str, lines[:5]))}{', ...' * (len(lines) > 5)})"
+    more = ", ..." if len(lines) > 5 else ""
+    return f"{len(lines)} (line {', '.join(map(str, lines[:5]))}{more})"

@@ -1,8 +1,8 @@
-"""One or several tables as a source of samples. They are parsed whole before any of it is used."""
+"""One or more data files as a source of samples. They are parsed completely before any sample is used."""
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,17 +10,17 @@ import numpy as np
 from drivers.quality import Quality
 from fieldtool.errors import InputError
 from fieldtool.skid import Skid
-from fieldtool.source import BLOCK_ROWS, Source
+from fieldtool.source import BLOCK_ROWS, Note, Source
 from fieldtool.stream import MICROSECONDS, Block
 from fieldtool.tables.channels.matching import match
 from fieldtool.tables.files.sheet import Progress
 from fieldtool.tables.layout.layout import Layout, layouts_of
 from fieldtool.tables.options import TableOptions
-from fieldtool.tables.summary import gaps_note, left_out_note, understood
-from fieldtool.tables.times.alignment import Placed, align
+from fieldtool.tables.summary import gap_notes, left_out_notes, understood
+from fieldtool.tables.times.alignment import align
 from fieldtool.tables.values.reader import Body, Part
 
-_EVER = -(2**62)
+_FOREVER_US = 2**62
 
 
 class Table(Source):
@@ -35,138 +35,113 @@ class Table(Source):
         paths = [paths] if isinstance(paths, Path) else paths
         self.skid, self.label = skid, " + ".join(path.name for path in paths)
         self._parts: list[Part] = []
+        self._readers: list[Body] = []
+        self._words = Counter[str]()  # found in place of numbers
         try:
-            self._load(paths, layouts or layouts_of(paths, options), options, progress)
-        except BaseException as error:
-            self.close()
-            if isinstance(error, OSError):
-                raise InputError(
-                    f"Cannot read {self.label}: {error.strerror}. Check the file and the free disk space."
-                ) from None
-            raise
+            with self.closed_on_error():
+                self._read_sheets(layouts or layouts_of(paths, options), progress)
+                self._set_timeline(paths, options)
+        except OSError as error:
+            problem = f"Cannot read {self.label}: {error.strerror}."
+            raise InputError(f"{problem} Check the file and the free disk space.") from None
 
-    def _load(
-        self,
-        paths: Sequence[Path],
-        layouts: Sequence[Layout],
-        options: TableOptions,
-        progress: Progress | None,
-    ) -> None:
-        skid, chosen, words = self.skid, match(self.skid, layouts), Counter[str]()
-        bodies, repairs = [], list[str]()
+    def _read_sheets(self, layouts: Sequence[Layout], progress: Progress | None) -> None:
+        chosen = match(self.skid, layouts)
         for layout in layouts:
-            if own := [(tag, o) for tag, offers in chosen.items() for o in offers if o.layout is layout]:
-                bodies.append(body := Body(skid, layout, own, words))
+            if own := [(tag, offer) for tag in chosen for offer in chosen[tag] if offer.layout is layout]:
+                body = Body(self.skid, layout, own, self._words)
+                self._readers.append(body)
                 self._parts += body.parts
                 body.read(progress)
         for part in self._parts:
             if not part.track.count:
                 raise InputError(
-                    f"No row of {part.layout.sheet.label} has a time that can be read for "
+                    f"No row of {part.layout.sheet.label} has a readable time for "
                     f"{part.conversions[0].channel.tag}. Name the right column with --time-column."
                 )
+
+    def _set_timeline(self, paths: Sequence[Path], options: TableOptions) -> None:
+        repairs: list[Note] = []
         started, placed = align(self._parts, options, repairs)
-        self.understood = understood(placed, bodies, started)
-        self._refuse_strangers(placed)
-        spans = [part.track.span_us for part in self._parts]
-        self.first, self.last = (
-            min(s[0] for s in spans) / MICROSECONDS,
-            max(s[1] for s in spans) / MICROSECONDS,
-        )
+        self.understood = understood(placed, self._readers, started)
+        self._require_overlap()
+        self.first = min(part.track.span_us[0] for part in self._parts) / MICROSECONDS
+        self.last = max(part.track.span_us[1] for part in self._parts) / MICROSECONDS
         self.dated = started is not None
         # With elapsed time alone, the best guess is that the log ended when its file was saved.
         saved = round(paths[0].stat().st_mtime - self.last) * MICROSECONDS
         self.started_us = saved if started is None else started
-        self.events = sorted(
-            (event for body in bodies for event in body.events), key=lambda event: event.time
-        )
-        self.samples, gaps = self._count()
-        used = {part.layout.sheet.path for part in self._parts}
-        conversions = [each for part in self._parts for each in part.conversions if each.is_converted]
-        notes = [
-            *(f"{c.channel.tag} was converted from {c.unit} to {c.channel.unit.name}." for c in conversions),
-            *(
-                f"The table has no column for {c.tag}, which no regulator uses."
-                for c in skid.channels
-                if c.tag not in chosen
-            ),
-            *(
-                f"{path.name} has none of the channels, and was not used."
-                for path in paths
-                if path not in used
-            ),
-            *(note for part in self._parts for note in part.clock.notes),
-            *(note for part in self._parts for each in part.conversions for note in each.notes),
-            *(note for body in bodies for note in body.notes),
-            *gaps_note(list(skid.columns), gaps, words),
-            *(
-                f"{b.parts[0].layout.sheet.label}: " * (len(bodies) > 1) + n
-                for b in bodies
-                for n in left_out_note(b)
-            ),
-            *repairs,
-        ]
-        self.notes = list(dict.fromkeys(notes))
+        self.events = sorted((e for body in self._readers for e in body.events), key=lambda e: e.time)
+        self.samples = self._count_samples()
+        self.notes = list(dict.fromkeys([*self._column_notes(paths), *self._row_notes(), *repairs]))
 
-    def _refuse_strangers(self, placed: list[Placed]) -> None:
+    def _column_notes(self, paths: Sequence[Path]) -> Iterator[Note]:
+        conversions = [each for part in self._parts for each in part.conversions]
+        for each in conversions:
+            if each.is_converted:
+                yield Note(f"{each.channel.tag} was converted from {each.unit} to {each.channel.unit.name}.")
+        for channel in self.skid.channels:
+            if not any(each.channel.tag == channel.tag for each in conversions):
+                yield Note(f"The file has no column for {channel.tag}, which no regulator uses.")
+        for path in paths:
+            if not any(body.layout.sheet.path == path for body in self._readers):
+                yield Note(f"{path.name} has none of the channels, and was not used.")
+        yield from (note for part in self._parts for note in part.clock.notes)
+        yield from (note for each in conversions for note in each.notes)
+        yield from (note for body in self._readers for note in body.notes)
+
+    def _row_notes(self) -> Iterator[Note]:
+        gaps = np.zeros(len(self.skid.channels), np.int64)
+        for part in self._parts:
+            gaps[part.track.positions] += part.track.gaps
+        yield from gap_notes(list(self.skid.columns), gaps, self._words)
+        for body in self._readers:
+            for note in left_out_notes(body):
+                yield note.about(body.layout.sheet.label) if len(self._readers) > 1 else note
+
+    def _require_overlap(self) -> None:
         """A regulator's two pressures must have been logged at the same time."""
+        tracks = [part.track for part in self._parts]
+        slack = max(track.step for track in tracks) * MICROSECONDS or math.inf
         for regulator in self.skid.regulators:
             if not regulator.upstream:
                 continue
-            spans = [
-                [
-                    each.part.track.span_us
-                    for each in placed
-                    if self.skid.columns[tag] in each.part.track.positions
-                ]
+            inlets, outlets = (
+                [track.span_us for track in tracks if self.skid.columns[tag] in track.positions]
                 for tag in (regulator.upstream, regulator.downstream)
-            ]
-            slack = max(each.part.track.step for each in placed) * MICROSECONDS or math.inf
-            if not any(min(a[1], b[1]) + slack >= max(a[0], b[0]) for a in spans[0] for b in spans[1]):
-                sheet = placed[-1].part.layout.sheet
+            )
+            if not any(min(a[1], b[1]) + slack >= max(a[0], b[0]) for a in inlets for b in outlets):
                 raise InputError(
-                    f"{regulator.upstream} and {regulator.downstream} were not logged over the "
-                    "same time. If one "
-                    f'clock was wrong, add --shift "{sheet.place}=-1h"; '
-                    "or see --timezone.\n" + "\n".join(self.understood)
+                    f"{regulator.upstream} and {regulator.downstream} were not logged over the same time. "
+                    f'If one clock was wrong, add --shift "{self._parts[-1].layout.sheet.place}=-1h" '
+                    "with the right amount, or check --timezone.\n" + "\n".join(self.understood)
                 )
 
-    def _count(self) -> tuple[int, np.ndarray]:
-        """The samples, and each channel's gaps."""
-        samples, gaps, after = 0, np.zeros(len(self.skid.channels), np.int64), -math.inf
-        for part in self._parts:
-            gaps[part.track.positions] += part.track.gaps
+    def _count_samples(self) -> int:
         if len(self._parts) == 1:
-            return self._parts[0].track.count, gaps
+            return self._parts[0].track.count
+        samples, after = 0, -math.inf
         while len(block := self.read(after, 4 * BLOCK_ROWS)):
             samples, after = samples + len(block), float(block.time[-1])
-        return samples, gaps
+        return samples
 
     def read(self, after: float, rows: int) -> Block:
-        after_us = (
-            max(round(after * MICROSECONDS), _EVER)
-            if math.isfinite(after)
-            else _EVER
-            if after < 0
-            else -_EVER
-        )
+        after_us = round(min(max(after * MICROSECONDS, -_FOREVER_US), _FOREVER_US))
         tracks = [part.track for part in self._parts]
         pieces = [track.read(after_us, rows) for track in tracks]
-        micros = (
-            pieces[0][0] if len(pieces) == 1 else np.unique(np.concatenate([own for own, _ in pieces]))[:rows]
-        )
+        times = [own for own, _ in pieces]
+        micros = times[0] if len(times) == 1 else np.unique(np.concatenate(times))[:rows]
         values = np.full((len(micros), len(self.skid.channels)), np.nan)
         quality = np.full(values.shape, Quality.MISSING, np.uint8)
         # A channel on another clock has missed nothing at these times.
         quality[:, [position for track in tracks for position in track.positions]] = Quality.SKIPPED
         for track, (own, grid) in zip(tracks, pieces, strict=True):
             count = len(track.positions)
-            at = (
-                slice(None)
-                if own is micros
-                else np.searchsorted(micros, own[own <= micros[-1:]] if len(own) else own)
-            )
-            grid = grid if isinstance(at, slice) else grid[: len(at)]
+            at: slice | np.ndarray = slice(None)
+            if own is not micros:
+                found = np.searchsorted(micros, own)
+                at = found[found < len(micros)]  # the rest belong to the next block
+                grid = grid[: len(at)]
             for column, position in enumerate(track.positions):
                 values[at, position], quality[at, position] = grid[:, column], grid[:, count + column]
         return Block(micros / MICROSECONDS, values, quality)

@@ -133,7 +133,7 @@ def test_a_unit_above_the_data_is_used(above, inlet, outlet):
 )
 def test_what_is_not_understood_is_named(line, flag):
     notes = opened([line, "Time,Inlet,Outlet", *rows()])[1].notes
-    assert any(line in note and "not understood" in note and flag in note for note in notes)
+    assert any(line in note.text and "not understood" in note.text and flag in note.text for note in notes)
 
 
 @pytest.mark.parametrize(
@@ -143,7 +143,7 @@ def test_what_is_not_understood_is_named(line, flag):
 def test_a_remark_that_changes_the_readings_is_quoted(line, place):
     lines = ["Time,Inlet (psi),Outlet (psi)", *rows()]
     lines.insert(place, line)
-    assert any(line in note for note in opened(lines)[1].notes)
+    assert any(line in note.text for note in opened(lines)[1].notes)
 
 
 @pytest.mark.parametrize("unit", ["psi x10", "psi*100", "0.1 psi", "psi/10"])
@@ -268,17 +268,17 @@ def test_nul_bytes_after_a_power_cut(count):
     path.write_bytes(path.read_bytes() + b"2026-02-17 09:12:00,85.0,5" + bytes(count))
     values, table = opened(path)
     assert (values, account(table)) == (VALUES, (14, 12, {"above the data": 1, "with NUL bytes": 1}))
-    assert "NUL bytes" in table.notes[0]
+    assert "NUL bytes" in table.notes[0].text
 
 
 def test_rows_do_not_vanish():
     header, data = "Time,Inlet,Outlet", rows()
     assert opened([header, *data[:3], "Logger,was,restarted", *data[3:]])[0] == VALUES
     table = opened([*data[:2], "Time,Outlet,Inlet", *data[2:]])[1]
-    assert "look like readings: 2 (line 1, 2)" in table.notes[0]
+    assert "look like readings: 2 (line 1, 2)" in table.notes[0].text
     values, table = opened(["1001,2,60", *(f"{n},82,50" for n in range(9))], NUMBERED)
     assert values == [[82, 50]] * 9
-    assert "look like readings: 1 (line 1)" in table.notes[-1]
+    assert "look like readings: 1 (line 1)" in table.notes[-1].text
     with pytest.raises(InputError, match=r"line 2.*quotation"):
         opened([header + ",Note", data[0] + ',"open', data[1] + ',shut"', *data[2:]])
     path = save("a.txt", rows("[{t}] {a},{b}"))
@@ -325,7 +325,7 @@ def test_an_unmarked_column_is_not_taken_for_the_inlet(header, form):
     else:
         table = opened([header, *rows(form)], WATER)[1]
         assert table.skid.regulators[0].upstream is None
-        assert "--inlet-column" in " ".join(table.notes)
+        assert "--inlet-column" in " ".join(note.text for note in table.notes)
 
 
 def test_a_gauge_is_judged_by_its_running_part():

@@ -43,7 +43,7 @@ def test_the_channels_are_found(columns):
 def test_a_file_for_each_gauge_and_the_skid_that_is_kept():
     files = table("1018.csv", ("Pressure (psi)", 2)), table("1017.csv", ("Pressure (psi)", 1))
     first = run("analyze", *files, *WATER, "--cv", "2", "--save-skid", "s.toml", "--json")
-    assert 'The inlet is "Pressure (psi)" of 1017.csv, by its values' in first.stderr
+    assert 'The inlet is "Pressure (psi)" of 1017.csv, based on its values' in first.stderr
     skid = fieldtool.load_skid("s.toml")
     assert (skid.regulators[0].valve.cv, skid.channel("outlet").file) == (2, "1018.csv")
     again = fieldtool.analyze(files, "s.toml")["regulators"]

@@ -140,7 +140,7 @@ def test_a_workbook():
     book.save("table.csv")  # the content decides, not the name
     block, table = read(None)
     assert (block.values[:3].tolist(), block.time.tolist()) == (VALUES, [0, 1, 2, 3])
-    assert "gaps: 2" in table.notes[0]
+    assert "no reading: 2" in table.notes[0].text
 
 
 def test_words_are_gaps_whose_rows_stay_and_are_counted():
@@ -152,8 +152,8 @@ def test_words_are_gaps_whose_rows_stay_and_are_counted():
         [False, True],
         [False, False],
     ]
-    assert table.notes[0].startswith("Cells that are gaps: 6 (3 in P1, 3 in P2).")
-    assert '"Bad Input" 1' in table.notes[1]
+    assert table.notes[0].text.startswith("Cells with no reading: 6 (3 in P1, 3 in P2).")
+    assert '"Bad Input" 1' in table.notes[1].text
 
 
 @pytest.mark.parametrize(

@@ -125,7 +125,7 @@ class Opener:
                     f"{error}\nThis adds what is missing. The added values are guesses, so check them:\n"
                     f"  {command_line([*typed, *error.flags])}"
                 ) from None
-        for line in (*source.understood, *source.notes):
+        for line in (*source.understood, *(note.text for note in source.notes)):
             print_message(line)
         with source.closed_on_error():
             self._save(source.skid.text)

@@ -1,4 +1,4 @@
-"""A log or a table, whichever the file is, and the pass that reads one through."""
+"""Opening a log or loggers' files, and analyzing them from start to end."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
@@ -29,7 +29,7 @@ class OpenOptions:
 
     @classmethod
     def from_keywords(cls, skid: Skid | None, **keywords: Any) -> "OpenOptions":
-        """From the commands' options, by their names."""
+        """Build the options from a command's keyword arguments."""
         duty = SkidOptions(**{each.name: keywords.pop(each.name, None) for each in fields(SkidOptions)})
         span = TimeSpan(keywords.pop("from_", None), keywords.pop("to", None))
         others = {name: keywords.pop(name, None) for name in ("session", "site", "customer")}
@@ -42,28 +42,28 @@ def open_source(
     progress: Callable[[float], None] | None = None,
     ask: Ask | None = None,
 ) -> Source:
-    """A log, or the tables of one skid. With no `ask`, one error names all that the options leave open."""
+    """Open a log, or the files of one skid. Without `ask`, one error lists every missing option."""
     paths = list(dict.fromkeys([paths] if isinstance(paths, Path) else paths))
     if not paths:
-        raise InputError("Name a log or a table.")
-    given = [f"--{key.replace('_', '-')}" for key, value in vars(options.duty).items() if value is not None]
-    if options.skid and given:
-        raise InputError(f"{given[0]} is for a table with no skid file. Leave it out, or leave out --skid.")
+        raise InputError("No file was given. Name a log or a data file.")
+    flags = [f"--{key.replace('_', '-')}" for key, value in vars(options.duty).items() if value is not None]
+    if options.skid and flags:
+        raise InputError(f"{flags[0]} cannot be used with a skid file. Leave it out, or leave out --skid.")
     # Each reader is slow to import, and only one is needed.
     source: Source
     if log := next((path for path in paths if looks_like_log(path)), None):
         if len(paths) > 1:
             problem = "is a log, which is read on its own" if log.is_file() else "cannot be read"
-            raise InputError(f"{log} {problem}. Name one log, or tables of one skid.")
-        if given and log.is_file():
+            raise InputError(f"{log} {problem}. Name one log, or the data files of one skid.")
+        if flags and log.is_file():
             raise InputError(
-                f"{log} is a log, which has its own skid file. Leave out {given[0]}, or use --skid."
+                f"{log} is a log, which has its own skid file. Leave out {flags[0]}, or use --skid."
             )
         from fieldtool.logbook.sessions import LoggedSession
 
         source = options.span.of(LoggedSession(log, options.session, options.skid, options.table.units))
     elif options.session is not None:
-        raise InputError(f"{paths[0]} is a table, which has no sessions. Leave out --session.")
+        raise InputError(f"{paths[0]} is not a log, so it has no sessions. Leave out --session.")
     else:
         from fieldtool.study.sources.table_opening import open_tables
 
@@ -89,6 +89,5 @@ def study_of(
 
 
 def analysis_json(source: Source, study: Study) -> dict[str, Any]:
-    return study.to_json() | {
-        "notes": [*source.notes, *(note for each in source.skid.regulators for note in each.notes)]
-    }
+    skid_notes = [note for regulator in source.skid.regulators for note in regulator.notes]
+    return study.to_json() | {"notes": [note.text for note in source.notes] + skid_notes}

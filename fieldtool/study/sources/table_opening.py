@@ -1,4 +1,4 @@
-"""Opening loggers' files, with questions for whatever they leave open."""
+"""Opening loggers' files, and asking the user about whatever is not detected."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -11,18 +11,17 @@ from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
 from fieldtool.diagnosis.setpoint import possible_setpoints
 from fieldtool.errors import InputError, MissingOptionsError
 from fieldtool.physics.display import significant
-from fieldtool.physics.units import parse_quantity
 from fieldtool.skid import Skid
 from fieldtool.skid.editing import with_setpoint
-from fieldtool.source import Source
+from fieldtool.source import Note, Source
 from fieldtool.study.sources.span import TimeSpan
-from fieldtool.tables.channels.infer_skid import FROM_OPTIONS, check_setpoint, infer_skid
+from fieldtool.tables.channels.infer_skid import FROM_OPTIONS, check_setpoint, infer_skid, with_unit
 from fieldtool.tables.layout.layout import layouts_of
 from fieldtool.tables.options import AmbiguousFileError, Ask, Question, SkidOptions, TableOptions
 from fieldtool.tables.table import Table
 
 _ENOUGH_ROWS = 20_000  # to show the levels that an outlet holds
-_LONGEST_STEP = 5  # usual intervals: a gap is no time spent at a level
+_LONGEST_STEP = 5  # in usual intervals, so that a gap does not count as time at a level
 
 
 def open_tables(
@@ -33,7 +32,7 @@ def open_tables(
     progress: Callable[[float], None] | None,
     ask: Ask | None,
 ) -> Source:
-    """Where nobody can be asked, it goes on with likely answers, so as to find everything that is missing."""
+    """Without `ask`, go on with the likely answers, so that one error can list every missing option."""
     answers: dict[str, tuple[Question, str]] = {}
 
     def answer(question: Question) -> str:
@@ -50,7 +49,7 @@ def open_tables(
         source = span.of(_read(paths, skid, options, progress, answer))
         with source.closed_on_error():
             if isinstance(skid, SkidOptions) and source.skid.regulators[0].setpoint_basis == "estimated":
-                _settle_setpoint(source, answer)
+                _estimate_setpoint(source, answer)
             refuse_if_guessed()
     except InputError:
         refuse_if_guessed()  # a wrong guess may be the cause
@@ -68,13 +67,15 @@ def _read(
     while True:
         try:
             layouts = layouts_of(paths, options)
-            skid, notes = (
-                infer_skid(layouts, stated, ask) if isinstance(stated, SkidOptions) else (stated, [])
-            )
+            notes: list[Note] = []
+            if isinstance(stated, SkidOptions):
+                skid, notes = infer_skid(layouts, stated, ask)
+            else:
+                skid = stated
             table = Table(paths, skid, options, progress, layouts)
-        except AmbiguousFileError as doubt:
-            option = doubt.question.option
-            answered: dict[str, Any] = {option: ask(doubt.question)}
+        except AmbiguousFileError as error:
+            option = error.question.option
+            answered: dict[str, Any] = {option: ask(error.question)}
             if answered[option] == getattr(options, option):
                 raise
             options = replace(options, **answered)
@@ -83,21 +84,20 @@ def _read(
             return table
 
 
-def _settle_setpoint(source: Source, ask: Ask) -> None:
+def _estimate_setpoint(source: Source, ask: Ask) -> None:
     unit = source.skid.regulators[0].display.outlet_unit
     levels = [f"{significant(unit.from_si(each), 3)} {unit.label}" for each in _possible_setpoints(source)]
     if len(levels) == 1:
         source.skid = with_setpoint(source.skid, levels[0], "estimated", FROM_OPTIONS)
-        note = f"The setpoint is estimated from the log as {levels[0]}. If it is known, add --setpoint."
-        source.notes = [note, *source.notes]
+        note = f"The setpoint is estimated from the log as {levels[0]}. If you know it, add --setpoint."
+        source.notes = [Note(note), *source.notes]
         return
     seen = f"holds several levels ({', '.join(levels)})" if levels else "holds no steady pressure"
     problem = f"The outlet {seen}, so the setpoint cannot be estimated."
-    fix = "Add --setpoint, or choose a time with one setting by --from and --to."
+    fix = "Add --setpoint, or use --from and --to to choose a period with only one setting."
     example = levels[0] if levels else f"50 {unit.label}"
     question = Question("setpoint", problem, fix, "The setpoint", example, check=check_setpoint)
-    typed = parse_quantity(ask(question), "pressure", default=unit)
-    source.skid = with_setpoint(source.skid, f"{typed.value:.10g} {typed.unit.label}", "stated", FROM_OPTIONS)
+    source.skid = with_setpoint(source.skid, with_unit(ask(question), unit), "stated", FROM_OPTIONS)
 
 
 def _possible_setpoints(source: Source) -> list[float]:
@@ -109,8 +109,8 @@ def _possible_setpoints(source: Source) -> list[float]:
         values = np.vstack([latest, block.values])
         rows = np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))[:, None]))
         held = np.take_along_axis(values, rows, axis=0)
-        read = ~np.isnan(block.values[:, outlet])
-        kept.append(np.column_stack([block.time, held[1:]])[read][::every])
+        has_outlet = ~np.isnan(block.values[:, outlet])
+        kept.append(np.column_stack([block.time, held[1:]])[has_outlet][::every])
         latest = held[-1:]
     samples = np.vstack(kept)
     if len(samples) < 2:

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from fieldtool.errors import InputError
 from fieldtool.physics.units import Kind, find_unit, parse_elapsed
+from fieldtool.source import Note
 from fieldtool.tables.files.formats import sheets_of
 from fieldtool.tables.files.sheet import Chunk, Sheet, Wanted, cell_at, chunks_of, distinct
 from fieldtool.tables.layout.headings import (
@@ -200,12 +201,12 @@ class Layout:
         made.described, made.notes = " and ".join(names) + how, notes
         if made.base == "of_day" and (date := unused_date(table, columns)):
             both = f"{date},{table.names[columns[0]]}"
-            made.notes = [f'The dates are not used. For those too, give --time-column "{both}".']
+            made.notes = [Note(f'The dates are not used. To use them, add --time-column "{both}".')]
         made.zone = zone_in(heading) or zone_beside(table) or self.preamble.zone
         unclear = [heading] * (names_a_zone(heading) and not zone_in(heading)) + self.preamble.unclear_zones
         if unclear and made.base != "utc" and not options.timezone:
-            said = f"The zone in {quoted(unclear[0])} is not understood as that of the readings."
-            made.notes = [*made.notes, f"{said} If it is, add --timezone."]
+            said = f"The time zone in {quoted(unclear[0])} was not understood and is not used."
+            made.notes = [*made.notes, Note(f"{said} If it applies to the readings, add --timezone.")]
         return made
 
     def _times(self) -> list[TimeColumns]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from fieldtool.errors import InputError
 from fieldtool.physics.units import parse_elapsed
+from fieldtool.source import Note
 from fieldtool.stream import MICROSECONDS
 from fieldtool.tables.channels.matching import is_in
 from fieldtool.tables.layout.headings import tidy
@@ -36,15 +37,15 @@ class Placed:
         return self.part.layout.sheet.label
 
 
-def align(parts: list[Part], options: TableOptions, notes: list[str]) -> tuple[int | None, list[Placed]]:
+def align(parts: list[Part], options: TableOptions, notes: list[Note]) -> tuple[int | None, list[Placed]]:
     """Sets each track's lead. Returns when the session began, if that is known."""
     several = len({part.layout for part in parts}) > 1
     starts, shifts = (_by_part(parts, getattr(options, key), key) for key in ("start", "shift"))
     placed = []
     for part, start, shift in zip(parts, starts, shifts, strict=True):
-        own: list[str] = []
+        own: list[Note] = []
         placed.append(_place(part, start, _seconds(shift), own, several=several))
-        notes += [f"{placed[-1].label}: " * several + note for note in own]
+        notes += [note.about(placed[-1].label) if several else note for note in own]
     dated = [each for each in placed if each.dated]
     undated = [each for each in placed if not each.dated]
     of_day = [each for each in undated if each.part.clock.base == "of_day"]
@@ -57,7 +58,8 @@ def align(parts: list[Part], options: TableOptions, notes: list[str]) -> tuple[i
     for each in of_day:  # one logger may have begun before midnight, and another after
         each.zero += DAY_S * round((of_day[0].zero - each.zero) / DAY_S)
     if several and len(undated) > len(of_day) and not any(shifts):
-        notes.append("The tables have no dates, and are taken to begin together. If not, add --shift.")
+        text = "The files have no dates, so they are assumed to begin together. If they do not, add --shift."
+        notes.append(Note(text, "The recordings have no dates, and were taken to begin together."))
     zeros = [round((each.zero + each.shift) * MICROSECONDS) for each in placed]
     for each, zero in zip(placed, zeros, strict=True):
         each.part.track.lead_us = zero - min(zeros)
@@ -66,7 +68,7 @@ def align(parts: list[Part], options: TableOptions, notes: list[str]) -> tuple[i
     return min(zeros) if dated else None, placed
 
 
-def _place(part: Part, stated: str, shift: float, notes: list[str], *, several: bool) -> Placed:
+def _place(part: Part, stated: str, shift: float, notes: list[Note], *, several: bool) -> Placed:
     layout, clock, options = part.layout, part.clock, part.layout.options
     zone, flagged = (part.calendar or clock).zone or layout.preamble.zone, parse_zone(options.timezone)
     # A lone table's "UTC" may be a logger's default, which the flag is there to correct.
@@ -85,7 +87,7 @@ def _place(part: Part, stated: str, shift: float, notes: list[str], *, several: 
     except InputError as error:
         if stated or several:
             raise
-        notes.append(f"The start above the table is not used. {error}")
+        notes.append(Note(f"The start time above the data is not used. {error}"))
         return Placed(part, zero, False, zone, shift)
     first = zero + part.track.span_us[0] / MICROSECONDS
     if clock.base == "of_day":

@@ -12,6 +12,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from fieldtool.errors import InputError
+from fieldtool.source import Note
 from fieldtool.stream import Array
 from fieldtool.tables.files.sheet import Cells, Chunk
 from fieldtool.tables.layout.headings import tidy
@@ -35,7 +36,7 @@ class Clock(ABC):
     zone: tzinfo | None = None  # where the file names one
     wraps_at = DAY_S
     overflows_at = math.inf
-    notes: Sequence[str] = ()
+    notes: Sequence[Note] = ()
 
     @abstractmethod
     def read(self, chunk: Chunk) -> Array:

@@ -9,6 +9,7 @@ from statistics import median
 
 from fieldtool.errors import InputError
 from fieldtool.physics.units import find_unit
+from fieldtool.source import Note
 from fieldtool.tables.layout.headings import bracketed, fold, words
 from fieldtool.tables.options import TIME_UNITS, AmbiguousFileError, choice_needed
 from fieldtool.tables.times.clocks import NumberClock
@@ -57,7 +58,8 @@ def counter(
         clock, counts = NumberClock(columns, mark, "elapsed", _FACTORS[unit or "s"]), unit or "s"
     clock.described = f", as {counts}"
     if not unit:
-        clock.notes = ["The time has no unit and is taken as seconds. If it is not, add --time-unit."]
+        text = "The time has no unit, so seconds are assumed. If that is wrong, add --time-unit."
+        clock.notes = [Note(text, "The times were recorded with no unit, and were taken as seconds.")]
     return clock
 
 

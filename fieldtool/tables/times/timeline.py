@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fieldtool.errors import InputError
+from fieldtool.source import Note
 from fieldtool.stream import MICROSECONDS, Array
 from fieldtool.tables.times.clocks import Clock
 from fieldtool.tables.times.zones import utc_offset, wall
@@ -21,7 +22,7 @@ _MOST_TURNS = 42  # between two runs, once sorted: about 20 rows of each
 
 
 def put_in_order(
-    track: SampleSpool, clock: Clock, zone: tzinfo | None, notes: list[str]
+    track: SampleSpool, clock: Clock, zone: tzinfo | None, notes: list[Note]
 ) -> tuple[SampleSpool, float]:
     """The track, or a mended one in its place, and the time of its origin: in UTC, if it has dates."""
     if track.is_plain and max(abs(track.first), abs(track.last)) < _LONGEST_S:
@@ -55,18 +56,18 @@ def _origin(first: float, clock: Clock) -> float:
 
 
 def _sorted(
-    seconds: Array, clock: Clock, zone: tzinfo | None, notes: list[str]
+    seconds: Array, clock: Clock, zone: tzinfo | None, notes: list[Note]
 ) -> tuple[NDArray[np.intp], Array]:
     order = np.arange(len(seconds))
     if np.abs(seconds).max() > _LONGEST_S:
         raise InputError("The times run past the year 2096. Check the time column, or give --time-unit.")
     if clock.base == "elapsed" and (drops := np.diff(seconds, prepend=0.0) < -0.9 * clock.overflows_at).any():
         seconds = seconds + clock.overflows_at * np.cumsum(drops)
-        notes.append("The time's 32-bit counter ran over, and was carried on.")
+        notes.append(Note("The time's 32-bit counter rolled over. The times were corrected for that."))
     steps = np.diff(seconds)
     if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):
         order, seconds = order[::-1], seconds[::-1]
-        notes.append("The newest row came first; the order was reversed.")
+        notes.append(Note("The newest row came first, so the order was reversed."))
     if clock.base == "of_day":
         seconds = seconds + clock.wraps_at * np.cumsum(
             np.diff(seconds, prepend=seconds[0]) < -clock.wraps_at / 2
@@ -77,7 +78,8 @@ def _sorted(
         _refuse_a_restart(seconds, backward, clock)
         rising = np.argsort(seconds, kind="stable")
         order, seconds = order[rising], seconds[rising]
-        notes.append(f"Rows out of time order, and sorted: {len(backward)}.")
+        text = f"Rows that were out of time order and have been sorted: {len(backward)}."
+        notes.append(Note(text, f"Readings that had to be put in time order: {len(backward)}."))
     return order, seconds
 
 
@@ -106,7 +108,7 @@ def _typical_step(seconds: Array) -> float:
     return float(np.median(steps[steps > 0])) if (steps > 0).any() else 1.0
 
 
-def _to_utc(local: Array, zone: tzinfo | None, notes: list[str]) -> Array:
+def _to_utc(local: Array, zone: tzinfo | None, notes: list[Note]) -> Array:
     quarters, which = np.unique(local // _QUARTER, return_inverse=True)
     first, second = (
         np.array([utc_offset(q * _QUARTER, zone, fold) for q in quarters.tolist()])[which] for fold in (0, 1)
@@ -114,25 +116,22 @@ def _to_utc(local: Array, zone: tzinfo | None, notes: list[str]) -> Array:
     utc, slack = local - first, 2 * _typical_step(local) + 60
     for at in np.flatnonzero(np.abs(np.diff(local)) > _QUARTER / 2).tolist():
         step, moment = local[at + 1] - local[at], wall(float(local[at + 1]))
+        when = f"{moment:%Y-%m-%d %H:%M}"
         if step < 0 and first[at + 1] > second[at + 1]:
             repeated = (first > second) & (np.arange(len(local)) > at) & (local < local[at] + 2 * _HOUR)
             utc[repeated] = (local - second)[repeated]
-            notes.append(
-                f"Daylight saving time ended at {moment:%Y-%m-%d %H:%M}; the repeated hour follows the first."
-            )
+            ended = f"Daylight saving time ended at {when}."
+            notes.append(Note(f"{ended} The repeated hour was placed after the first.", ended))
         elif first[at] != first[at + 1] or moment.hour > 4 or moment.month not in _CHANGE_MONTHS:
             continue
         elif step < 0 and 0 <= step + _HOUR <= slack:
             utc[at + 1 :] += _HOUR
-            notes.append(
-                f"The time went back an hour at {moment:%Y-%m-%d %H:%M}: "
-                "taken as the end of daylight saving time. --timezone names the log's zone."
-            )
+            seen = f"The clock went back an hour at {when}, taken as the end of daylight saving time."
+            notes.append(Note(f"{seen} Use --timezone to name the file's time zone.", seen))
         elif 0 < step - _HOUR <= slack < _HOUR:
-            notes.append(
-                f"An hour is missing before {moment:%Y-%m-%d %H:%M}: kept as a gap. "
-                "If daylight saving time began, add --timezone."
-            )
+            seen = f"An hour of readings is missing before {when}."
+            advice = "It is kept as a gap. If daylight saving time began then, add --timezone."
+            notes.append(Note(f"{seen} {advice}", seen))
     return np.asarray(utc)
 
 
@@ -156,7 +155,7 @@ def _refuse_a_restart(seconds: Array, backward: NDArray[np.intp], clock: Clock) 
             )
 
 
-def _spread_repeats(micros: NDArray[np.int64], notes: list[str]) -> NDArray[np.int64]:
+def _spread_repeats(micros: NDArray[np.int64], notes: list[Note]) -> NDArray[np.int64]:
     """Rows that share a time are spread evenly over one tick of the clock that stamped them."""
     firsts = np.flatnonzero(np.diff(micros, prepend=micros[0] - 1))
     if len(firsts) == len(micros):
@@ -166,6 +165,8 @@ def _spread_repeats(micros: NDArray[np.int64], notes: list[str]) -> NDArray[np.i
     room = np.minimum(np.append(gaps, tick), tick)
     rank = np.arange(len(micros)) - np.repeat(firsts, sizes)
     spread = micros + rank * np.repeat(room, sizes) // np.repeat(sizes, sizes)
-    notes.append(f"Rows that repeat a time, kept and spread evenly: {len(micros) - len(firsts)}.")
+    repeats = len(micros) - len(firsts)
+    text = f"Rows that repeat a time, kept and spread evenly: {repeats}."
+    notes.append(Note(text, f"Readings whose time had to be estimated: {repeats}."))
     index = np.arange(len(micros))
     return np.asarray(np.maximum.accumulate(spread - index) + index)

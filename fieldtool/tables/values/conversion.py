@@ -14,6 +14,7 @@ from fieldtool.physics.numbers import LARGEST
 from fieldtool.physics.units import find_unit
 from fieldtool.skid import Channel, Skid
 from fieldtool.skid.unit_change import unit_change
+from fieldtool.source import Note
 from fieldtool.stream import Array
 from fieldtool.tables.files.sheet import Cells
 from fieldtool.tables.layout.headings import (
@@ -39,7 +40,7 @@ class Conversion:
         """Each word that stands in place of a number is counted in `words`."""
         self.channel, self.offer, self.mark, self._words = channel, offer, mark, words
         self._skid, choice = skid, offer.layout.options.units
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self.unit = self._stated_unit(choice)
         if choice != "skid":
             self._check_meaning()
@@ -111,18 +112,12 @@ class Conversion:
                 f"or add --units skid if its numbers are {channel.unit.name}."
             )
         stated = find_unit(self.unit, "pressure")
-        if (
-            channel.unit.kind == "pressure"
-            and channel.unit.basis != "absolute"
-            and not (stated and stated.basis)
-        ):
-            lines = (" ".join(filter(None, row)) for row in offer.layout.table.preamble)
-            self.notes += [
-                f"{quoted(line)} is not understood as the unit of {channel.tag}, "
-                "which is taken as a gauge pressure."
-                for line in lines
-                if re.search(r"(?i)\babsolute?\b", line)
-            ][:1]
+        if channel.unit.kind != "pressure" or channel.unit.basis == "absolute" or (stated and stated.basis):
+            return
+        lines = (" ".join(filter(None, row)) for row in offer.layout.table.preamble)
+        if line := next((line for line in lines if re.search(r"(?i)\babsolute?\b", line)), ""):
+            problem = f"{quoted(line)} was not understood as the unit of {channel.tag}"
+            self.notes.append(Note(f"{problem}, so gauge pressure is assumed."))
 
     def _stated_unit(self, choice: str | None) -> str:
         channel, offer = self.channel, self.offer
@@ -162,12 +157,10 @@ class Conversion:
                 f"the unit of {channel.tag}. Put that in its heading, "
                 f"or add --units skid if it is {channel.unit.name}."
             )
-        self.notes = [
-            f"The unit in {quoted(each.line)} is not understood as that of {channel.tag}, "
-            f"which is taken as {channel.unit.label}."
-            for each in self.offer.mentions(kind)
-            if not _is_in(channel, each.unit)
-        ][:3]
+        others = [each.line for each in self.offer.mentions(kind) if not _is_in(channel, each.unit)]
+        for line in others[:3]:
+            problem = f"The unit in {quoted(line)} was not understood as the unit of {channel.tag}"
+            self.notes.append(Note(f"{problem}, so {channel.unit.label} is assumed."))
         return ""
 
     def _lies_in_signal(self) -> bool:

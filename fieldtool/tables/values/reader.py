@@ -13,6 +13,7 @@ from fieldtool.errors import InputError
 from fieldtool.physics.numbers import LARGEST
 from fieldtool.physics.units import find_unit
 from fieldtool.skid import Skid
+from fieldtool.source import Note
 from fieldtool.stream import Array, Event, EventKind
 from fieldtool.tables.files.sheet import Chunk, Progress, Wanted, cell_at, distinct
 from fieldtool.tables.layout.headings import fold, quoted, tidy, unit_in
@@ -43,7 +44,7 @@ class Body:
     def __init__(
         self, skid: Skid, layout: Layout, offers: list[tuple[str, ColumnSeries]], words: Counter[str]
     ) -> None:
-        self._layout, self._words = layout, words
+        self.layout, self._words = layout, words
         marks = layout.marks([offer for _, offer in offers])
         clocks = {times: layout.clocks(times, marks) for times in {offer.times for _, offer in offers}}
         groups: dict[object, list[Conversion]] = {}
@@ -63,8 +64,8 @@ class Body:
         self._events_at = folded.index("events") if {"events", "elapseds"} <= set(folded) else None
         self.events: list[Event] = []
         self.left_out: list[int] = []  # lines with no time
-        self.counts: Counter[str] = Counter()  # of the other rows, by what became of them
-        self.notes: list[str] = []
+        self.rows_read = self.rows_of_other_tags = self.repeated_headers = 0
+        self.notes: list[Note] = []
 
     def read(self, progress: Progress | None) -> None:
         """The dates are read in the likeliest order, and again if they prove to be in another."""
@@ -81,18 +82,19 @@ class Body:
             self._words.update(words)
 
     def _read(self, progress: Progress | None) -> None:
-        self.events, self.left_out, self.counts = [], [], Counter()
+        self.events, self.left_out = [], []
+        self.rows_read = self.rows_of_other_tags = self.repeated_headers = 0
         for part in self.parts:
             part.began = None
             part.track.clear()
             for clock in (part.clock, part.calendar or part.clock):
                 clock.restart()
-        for chunk in self._layout.sheet.chunks(self._wanted(), progress):
+        for chunk in self.layout.sheet.chunks(self._wanted(), progress):
             try:
                 self._take(chunk)
             except BadCellError as error:
                 raise InputError(
-                    f"{self._layout.sheet.label}, line {chunk.lines[error.row]}: {error}"
+                    f"{self.layout.sheet.label}, line {chunk.lines[error.row]}: {error}"
                 ) from None
 
     def _settle_calendars(self) -> None:
@@ -102,7 +104,7 @@ class Body:
                 part.calendar.settle()
             except InputError as error:
                 part.calendar = part.began = None
-                self.notes.append(f"Only the elapsed time is used. {error}")
+                self.notes.append(Note(f"Only the elapsed time is used. {error}"))
 
     def _wanted(self) -> Wanted:
         texts, numbers = [self._events_at], list[int]()
@@ -115,10 +117,10 @@ class Body:
                 texts += [offer.tag_column, offer.unit_column, *(at for at, _ in offer.qualities)]
                 texts += [offer.index] * (each.mark != ".")
                 numbers.append(offer.index)
-        return self._layout.wanted([at for at in texts if at is not None], numbers)
+        return self.layout.wanted([at for at in texts if at is not None], numbers)
 
     def _take(self, chunk: Chunk) -> None:
-        table, width = self._layout.table, len(self._layout.table.names)
+        table, width = self.layout.table, len(self.layout.table.names)
         times = {clock: clock.read(chunk) for clock in dict.fromkeys(part.clock for part in self.parts)}
         whole = chunk.sizes == width if table.may_be_torn else np.ones(len(chunk.lines), bool)
         unused, taken = np.ones(len(chunk.lines), bool), np.zeros(len(chunk.lines), bool)
@@ -136,7 +138,8 @@ class Body:
             self._add(part, chunk, seconds, own)
             if len(times) > 1 or not table.may_be_torn:
                 self._check_untimed(part, chunk, ~timed & whole)
-        self.counts.update({"read": int(taken.sum()), "of other tags": int((~taken & ~unused).sum())})
+        self.rows_read += int(taken.sum())
+        self.rows_of_other_tags += int((~taken & ~unused).sum())
         for at in np.flatnonzero(unused).tolist():
             self._leave_out(chunk, at)
         if self._events_at is not None:
@@ -173,7 +176,7 @@ class Body:
 
     def _refuse_headings(self, chunk: Chunk, rows: NDArray[np.intp]) -> None:
         """Where rows are only counted, anything between them would shift all that follows."""
-        names = self._layout.table.names
+        names = self.layout.table.names
         for at in rows.tolist():
             if (row := [tidy(cell) for cell in chunk.row(at)])[:2] == names[:2] or any(
                 "***" in cell for cell in row
@@ -197,7 +200,7 @@ class Body:
         row = [tidy(cell).strip("\0\x1a") for cell in chunk.row(at)]
         if not any(row):
             return
-        table = self._layout.table
+        table = self.layout.table
         columns = {c.offer.index for part in self.parts for c in part.conversions}
         own, here = ([_name_and_unit(cell) for cell in cells] for cells in (table.names, row))
         is_same = fold("".join(row)) == fold("".join(table.names)) != ""  # but for padding
@@ -208,7 +211,7 @@ class Body:
         if is_header or (
             any(row[1:]) and [each.strip("[]") for each in row[1:]] == table.units[1 : len(row)]
         ):
-            self.counts["of repeated headings"] += 1
+            self.repeated_headers += 1
         else:
             self.left_out.append(int(chunk.lines[at]))
             line = " ".join(filter(None, row))
@@ -218,7 +221,7 @@ class Body:
     def _note_remark(self, line: str) -> None:
         """A footer may give the unit or the zone."""
         has_unit = unit_in(f"of {line}") and not any(map(str.isdigit, line))
-        note = f"{quoted(line)} stands among or under the readings, so its unit or zone is not used."
+        note = Note(f"{quoted(line)} is among or below the readings, so its unit or time zone is not used.")
         if (has_unit or zone_in(line)) and note not in self.notes and len(self.notes) < 3:
             self.notes.append(note)
 
