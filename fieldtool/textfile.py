@@ -1,20 +1,20 @@
-"""Text as people save it."""
+"""Decoding users' text files, and making their text safe to print."""
 
 import codecs
 import re
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# With Unicode's line breaks, and its direction overrides, which can show 51 as 15.
+# This includes Unicode's line breaks, and its direction overrides, which can show 51 as 15.
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _UPPER_HALF = "[\xa1-\xff\u0152-\u0192\u02c6\u02dc\u2020\u2021\u2030\ufffd]"
-# Western words have an accent or two among plain letters. Other scripts come out as nothing else.
+# Western words have an accent or two among plain letters. Other alphabets decode as runs of accents.
 _ALONE = f"(?<![A-Za-z])(?![±¼½¾°]{{2}}){_UPPER_HALF}{{2,}}(?![A-Za-z\xa1-\xff])"
 _GARBLED = re.compile(f"{_UPPER_HALF}{{4}}|{_ALONE}|\ufffd")
 
@@ -32,7 +32,7 @@ def detect_encoding(head: bytes) -> tuple[str, str]:
 
     The fallback works byte by byte, so a first degree sign deep in a streamed file is still read.
     """
-    for mark, codec in _MARKS:
+    for mark, codec in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return codec, "replace"
     half = len(head) // 2

@@ -1,1 +1,1 @@
-"""SQLite sessions to blocks of samples, and back."""
+"""The log: recorded and imported sessions in an SQLite file."""

@@ -1,4 +1,4 @@
-"""Opening a log: anything damaged, foreign or newer is refused before it can be changed."""
+"""Opening a log. A damaged file, a newer format or another database is refused before it can be changed."""
 
 import os
 import re
@@ -19,6 +19,12 @@ from fieldtool.logbook.location import SQLITE_MARK
 
 DATABASE_ERRORS = (DBAPIError, sqlite3.Error)
 _FULL_CHECK_BYTES = 32_000_000  # a larger file would hold up the start of a recording
+_WRITE_FAILURES = (
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_READONLY,
+    sqlite3.SQLITE_CANTOPEN,
+    sqlite3.SQLITE_IOERR,
+)
 _BUSY_S = 5.0
 _NO_LOCKS = "win32-none" if sys.platform == "win32" else "unix-none"  # SQLite's names
 
@@ -27,40 +33,43 @@ def reason(error: Exception) -> str:
     return str(getattr(error, "orig", error))
 
 
+def is_locked(error: Exception) -> bool:
+    return _code(error) in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED)
+
+
 def _cannot_write(error: Exception) -> bool:
-    return any(word in reason(error) for word in ("full", "readonly", "unable to open", "I/O"))
+    return _code(error) in _WRITE_FAILURES
+
+
+def _code(error: Exception) -> int:
+    """SQLite's primary result code, which is the low byte of its extended code."""
+    return getattr(getattr(error, "orig", error), "sqlite_errorcode", 0) & 0xFF
 
 
 @contextmanager
 def explained(path: Path) -> Iterator[None]:
-    """Turns SQLite's errors into ones that name the mend."""
+    """Turn SQLite's errors into ones that name the cause and the fix."""
     try:
         yield
     except DATABASE_ERRORS as error:
         cause = reason(error)
-        if "locked" in cause:
-            raise InputError(
-                f"{path} is locked by another program. Close that program and try again."
-            ) from None
+        if is_locked(error):
+            raise InputError(f"{path} is locked by another program. Close it and try again.") from None
         if _cannot_write(error):
-            raise InputError(
-                f"Cannot use {path}: {cause}. Check free space and permissions, or name another file."
-            ) from None
+            fix = "Check free space and permissions, or name another file."
+            raise InputError(f"Cannot use {path}: {cause}. {fix}") from None
         raise damaged(path, cause) from None
 
 
 def damaged(path: Path, cause: str) -> InputError:
     return InputError(
-        f"{path} is damaged ({cause}) and was left as it is. Use a backup, "
-        "or try sqlite3's .recover on a copy."
+        f"{path} is damaged ({cause}) and was not changed. Use a backup, or try sqlite3's .recover on a copy."
     )
 
 
 def _check_identity(path: Path, application: int, version: int) -> None:
     if application != schema.APPLICATION_ID:
-        raise InputError(
-            f"{path} is another program's SQLite database, not a fieldtool log. Name another file."
-        )
+        raise InputError(f"{path} is another program's database, not a fieldtool log. Name another file.")
     if version > schema.FORMAT:
         raise InputError(
             f"{path} has the newer log format {version}; this fieldtool reads {schema.FORMAT}. "
@@ -71,14 +80,16 @@ def _check_identity(path: Path, application: int, version: int) -> None:
 
 
 def _check_header(path: Path) -> bool:
-    """Whether the file has content. Read as bytes, since merely opening a database can change it."""
+    """Return whether the file has content. It is read as bytes, since opening a database can change it."""
     try:
         with path.open("rb") as file:
             header = file.read(100)
     except OSError as error:
         raise InputError(f"Cannot read the log {path}: {error.strerror}. Check the path.") from None
     if header and not header.startswith(SQLITE_MARK):
-        raise InputError(f"{path} is not a fieldtool log. Name a log, or for a table use `fieldtool import`.")
+        raise InputError(
+            f"{path} is not a fieldtool log. To add a data file to a log, use `fieldtool import`."
+        )
     if header and len(header) < 100:
         raise damaged(path, "it is cut short")
     if header:
@@ -149,14 +160,14 @@ def _reader(path: Path, query: str, locking: str = "NORMAL") -> Connection:
 
 
 def open_for_writing(path: Path) -> Connection:
-    """The log, which is made if the file is missing or empty."""
+    """Open the log, and create it if the file is missing or empty."""
     if path.exists() and _check_header(path) and not os.access(path, os.W_OK):
         raise InputError(f"The log {path} is read-only. Make it writable, or name another with --db.")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(
-            f"Cannot make the folder of {path}: {error.strerror}. Name another file with --db."
+            f"Cannot create the folder for {path}: {error.strerror}. Name another file with --db."
         ) from None
     with explained(path), _closed_on_error(_connect(path, "mode=rwc")) as connection:
         if not _pragma(connection, "application_id"):
@@ -188,6 +199,6 @@ def _use_wal(connection: Connection) -> None:
             connection.exec_driver_sql("PRAGMA journal_mode = WAL").close()
             return
         except DBAPIError as error:
-            if "locked" not in reason(error) or time.perf_counter() > deadline:
+            if not is_locked(error) or time.perf_counter() > deadline:
                 raise
             time.sleep(0.05)

@@ -8,7 +8,7 @@ from fieldtool.errors import InputError
 from fieldtool.logbook import schema
 from fieldtool.logbook.files import DATABASE_ERRORS, explained, open_for_writing, transaction
 from fieldtool.logbook.sessions import SessionInfo
-from fieldtool.logbook.storing import retire_numbers
+from fieldtool.logbook.storing import mark_numbers_used
 
 _LONGEST_NAME = 200
 
@@ -17,27 +17,26 @@ def checked_name(name: str) -> str:
     name = " ".join(name.encode(errors="replace").decode().split())
     if not 0 < len(name) <= _LONGEST_NAME or name.isdecimal():
         raise InputError(
-            f'A name has 1 to {_LONGEST_NAME} characters and is not a number, as "as found" is not.'
+            f'A session name must have 1 to {_LONGEST_NAME} characters and not be a number. Try "as found".'
         )
     return name
 
 
 def rename(path: Path, session: SessionInfo, name: str) -> None:
-    change = (
-        schema.sessions.update().where(schema.sessions.c.id == session.number).values(name=checked_name(name))
-    )
+    row = schema.sessions.update().where(schema.sessions.c.id == session.number)
+    change = row.values(name=checked_name(name))
     with open_for_writing(path) as connection, explained(path), transaction(connection):
         connection.execute(change)
 
 
 def delete(path: Path, sessions: Sequence[SessionInfo]) -> None:
-    """All of them or none."""
+    """Delete all of the sessions, or none if there is an error."""
     for session in sessions:
         if session.state == "recording":
-            raise InputError(f"Session {session.number} is being recorded. Stop that first.")
+            raise InputError(f"Session {session.number} is being recorded. Stop the recording first.")
     with open_for_writing(path) as connection, explained(path):
         with transaction(connection):
-            retire_numbers(connection)
+            mark_numbers_used(connection)
             for number in {session.number for session in sessions}:
                 for table in (schema.events, schema.channels):
                     connection.execute(table.delete().where(table.c.session_id == number))

@@ -1,13 +1,15 @@
-"""Telling a session that is being recorded from one that was cut off.
+"""Telling a session that is being recorded from one that was interrupted.
 
 A recorder holds a lock on a file of its own, which the system drops when the process dies.
-SQLite takes the lock, as the one way to lock a file that is the same on every system.
+SQLite takes the lock, because its file locking works the same on every system.
 """
 
 import contextlib
 import sqlite3
 import tempfile
 from pathlib import Path
+
+from fieldtool.logbook.files import is_locked
 
 
 def _path(token: str) -> Path:
@@ -26,7 +28,7 @@ def _lock(path: Path) -> sqlite3.Connection:
     return connection
 
 
-class Claim:
+class RecorderLock:
     def __init__(self, token: str) -> None:
         self._token = token
         self._connection: sqlite3.Connection | None = None
@@ -40,12 +42,12 @@ class Claim:
             _path(self._token).unlink()
 
 
-def is_claimed(token: str) -> bool | None:
-    """None where there is no telling, as for another user's recorder."""
+def is_recorder_alive(token: str) -> bool | None:
+    """Return None if it cannot be determined, as for another user's recorder."""
     try:
         if not _path(token).exists():
             return None
         _lock(_path(token)).close()
     except (sqlite3.Error, OSError) as error:
-        return True if "locked" in str(error) else None
+        return True if is_locked(error) else None
     return False

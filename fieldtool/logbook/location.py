@@ -20,4 +20,4 @@ def looks_like_log(path: Path) -> bool:
         with path.open("rb") as file:
             return file.read(len(SQLITE_MARK)) == SQLITE_MARK or path.suffix.lower() in _LOG_SUFFIXES
     except OSError:
-        return True  # the log's reader words the error
+        return True  # opening it as a log gives the error message

@@ -4,6 +4,7 @@ from sqlalchemy import REAL, Boolean, Column, ForeignKey, Integer, MetaData, Tab
 
 FORMAT = 1  # PRAGMA user_version
 APPLICATION_ID = 0x46544C47  # "FTLG"
+IMPORT_ORIGIN = "import"  # how the origin of an imported session begins
 
 metadata = MetaData()
 sessions = Table(
@@ -44,7 +45,7 @@ qualities = Table(
     Column("code", Integer, primary_key=True),
     Column("name", Text, nullable=False),
 )
-# Every number that a session has had. Earlier releases pass it by, so a format 1 log may lack it.
+# Every number that a session has had. Earlier releases ignore this table, so a format 1 log may lack it.
 used_numbers = Table("used_numbers", metadata, Column("id", Integer, primary_key=True))
 
 

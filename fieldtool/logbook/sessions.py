@@ -16,7 +16,7 @@ from fieldtool.errors import InputError
 from fieldtool.logbook import schema
 from fieldtool.logbook.correction import Correction
 from fieldtool.logbook.files import damaged, explained, open_for_reading
-from fieldtool.logbook.liveness import is_claimed
+from fieldtool.logbook.liveness import is_recorder_alive
 from fieldtool.skid import Skid, parse_skid
 from fieldtool.source import Note, Source
 from fieldtool.stream import MICROSECONDS, Block, Event
@@ -37,6 +37,10 @@ class SessionInfo:
     state: str  # complete, recording or interrupted
 
     @property
+    def is_import(self) -> bool:
+        return self.origin.startswith(schema.IMPORT_ORIGIN)
+
+    @property
     def seconds(self) -> float:
         return (self.last_us - self.first_us) / MICROSECONDS
 
@@ -47,9 +51,9 @@ def _info(connection: Connection, row: Any) -> SessionInfo:
     first, last = (row.started_us if end is None else end for end in connection.exec_driver_sql(ends).one())
     state = "complete"
     if row.ended_us is None:
-        claimed = is_claimed(row.token)
+        alive = is_recorder_alive(row.token)
         fresh = abs(time.time() - last / MICROSECONDS) < _FRESH_S
-        state = "recording" if (fresh if claimed is None else claimed) else "interrupted"
+        state = "recording" if (fresh if alive is None else alive) else "interrupted"
     return SessionInfo(
         row.id, row.name, row.origin, row.started_us, row.dated, first, last, row.samples, state
     )
@@ -62,11 +66,11 @@ def list_sessions(path: Path) -> list[SessionInfo]:
 
 
 def find_session(sessions: Sequence[SessionInfo], wanted: int | str | None, path: Path) -> SessionInfo:
-    """By its number or name; the newest for None."""
-    return sessions[_place([(s.number, s.name) for s in sessions], wanted, path)]
+    """Find a session by its number or name. None means the newest."""
+    return sessions[_index_of([(s.number, s.name) for s in sessions], wanted, path)]
 
 
-def _place(sessions: list[tuple[int, str]], wanted: int | str | None, path: Path) -> int:
+def _index_of(sessions: list[tuple[int, str]], wanted: int | str | None, path: Path) -> int:
     if not sessions:
         raise InputError(f"{path} has no sessions yet. Record or import one first.")
     if wanted is None:
@@ -81,33 +85,29 @@ def _place(sessions: list[tuple[int, str]], wanted: int | str | None, path: Path
         raise InputError(f'Sessions {numbers} are all named "{wanted}". Give the number of one.')
     if not fits:
         raise InputError(
-            f"{path} has no session {wanted}. It has {sessions[0][0]} to {sessions[-1][0]}: "
-            "see `fieldtool sessions`."
+            f"{path} has no session {wanted}. It has {sessions[0][0]} to {sessions[-1][0]}. "
+            "Run `fieldtool sessions` to list them."
         )
     return fits[0]
 
 
 class LoggedSession(Source):
-    """A session as it stood when it was opened, under its own skid file or a corrected one."""
+    """A session as it was when opened, with its own skid file or a corrected one."""
 
     def __init__(
         self, path: Path, number: int | str | None = None, skid: Skid | None = None, units: str | None = None
     ) -> None:
         self._path = path
         self._connection = open_for_reading(path)
-        try:
-            with explained(path):
-                self._connection.exec_driver_sql("BEGIN")  # one view of a log that may be growing
-                self._load(number, skid, units)
-                self._connection.rollback()
-        except BaseException:
-            self.close()
-            raise
+        with self.closed_on_error(), explained(path):
+            self._connection.exec_driver_sql("BEGIN")  # one view of a log that may be growing
+            self._load(number, skid, units)
+            self._connection.rollback()
 
     def _load(self, number: int | str | None, skid: Skid | None, units: str | None) -> None:
         connection, sessions = self._connection, schema.sessions
         listed = connection.execute(select(sessions.c.id, sessions.c.name).order_by(sessions.c.id)).all()
-        chosen = listed[_place([(each.id, each.name) for each in listed], number, self._path)].id
+        chosen = listed[_index_of([(each.id, each.name) for each in listed], number, self._path)].id
         row = connection.execute(select(sessions).where(sessions.c.id == chosen)).one()
         self.info = info = _info(connection, row)
         self.label = f"{self._path.name}, session {info.number}"
@@ -115,11 +115,10 @@ class LoggedSession(Source):
         self.first, self.last = self._elapsed(info.first_us), self._elapsed(info.last_us)
         logged = parse_skid(row.skid_toml, f"the skid file in {self.label}", folder=None)
         self.skid = skid or logged
-        self.label += f" ({info.name})" * (info.name != logged.name)
+        if info.name != logged.name:
+            self.label += f" ({info.name})"
         self._channels = len(logged.channels)
-        self._correction = (
-            Correction(logged, skid, units, live=not info.origin.startswith("import")) if skid else None
-        )
+        self._correction = Correction(logged, skid, units, live=not info.is_import) if skid else None
         events = schema.events
         rows = connection.execute(
             select(events).where(events.c.session_id == info.number).order_by(events.c.time_us, events.c.id)
@@ -145,22 +144,16 @@ class LoggedSession(Source):
         )
         values, flags = (", ".join(f"{kind}{n + 1}" for n in range(count)) for kind in "vq")
         between = f"FROM {table} WHERE time_us > ? AND time_us <= ?"
-        grid = self._grid(
-            f"SELECT time_us, {values} {between} ORDER BY time_us LIMIT ?",
-            count,
-            after_us,
-            self.info.last_us,
-            rows,
-        )
+        query = f"SELECT time_us, {values} {between} ORDER BY time_us LIMIT ?"
+        grid = self._grid(query, count, after_us, self.info.last_us, rows)
         micros, quality = grid[:, 0], np.zeros((len(grid), count), np.uint8)
         if len(grid) and (micros[0] <= after_us or (np.diff(micros) <= 0).any()):
             raise damaged(self._path, "its samples are out of order")
         if len(failed := np.flatnonzero(np.isnan(grid).any(axis=1))):
             # A quality other than good always goes with a NULL, so only those rows are looked up.
             times = ",".join(map(str, micros[failed].astype(np.int64).tolist()))
-            quality[failed] = self._grid(
-                f"SELECT time_us, {flags} FROM {table} WHERE time_us IN ({times}) ORDER BY time_us", count
-            )[:, 1:]
+            query = f"SELECT time_us, {flags} FROM {table} WHERE time_us IN ({times}) ORDER BY time_us"
+            quality[failed] = self._grid(query, count)[:, 1:]
         block = Block((micros - self.started_us) / MICROSECONDS, grid[:, 1:], quality)
         return self._correction.apply(block) if self._correction else block
 
@@ -172,9 +165,8 @@ class LoggedSession(Source):
         driver: Any = self._connection.connection.driver_connection
         with explained(self._path):
             try:
-                return np.fromiter(
-                    chain.from_iterable(driver.execute(query, parameters)), np.float64
-                ).reshape(-1, columns + 1)
+                cells = chain.from_iterable(driver.execute(query, parameters))
+                return np.fromiter(cells, np.float64).reshape(-1, columns + 1)
             except (ValueError, TypeError):
                 raise damaged(self._path, "a sample is not a number") from None
 

@@ -16,13 +16,12 @@ from fieldtool.source import Source
 from fieldtool.stream import MICROSECONDS, Block
 
 
-def retire_numbers(connection: Connection) -> None:
-    """Note the number of each session as used, whichever release made it: a report may cite it."""
+def mark_numbers_used(connection: Connection) -> None:
+    """Keep every session's number from being used again, since a report may cite it."""
     used = schema.used_numbers
     used.create(connection, checkfirst=True)
-    connection.execute(
-        used.insert().prefix_with("OR IGNORE").from_select(["id"], select(schema.sessions.c.id))
-    )
+    numbers = select(schema.sessions.c.id)
+    connection.execute(used.insert().prefix_with("OR IGNORE").from_select(["id"], numbers))
 
 
 @dataclass(frozen=True)
@@ -36,19 +35,19 @@ class NewSession:
 
     def begin(self, connection: Connection) -> int:
         skid = self.skid
-        row = {
-            "name": self.name or skid.name,
-            "origin": self.origin,
-            "token": self.token,
-            "skid_toml": skid.text,
-        }
-        retire_numbers(connection)
+        mark_numbers_used(connection)
         number = int(connection.execute(schema.used_numbers.insert()).lastrowid)
-        connection.execute(
-            schema.sessions.insert().values(
-                **row, id=number, started_us=self.started_us, dated=self.dated, samples=0
-            )
+        insert = schema.sessions.insert().values(
+            id=number,
+            name=self.name or skid.name,
+            origin=self.origin,
+            token=self.token,
+            started_us=self.started_us,
+            dated=self.dated,
+            samples=0,
+            skid_toml=skid.text,
         )
+        connection.execute(insert)
         channels = [
             {"session_id": number, "number": n, "tag": c.tag, "unit": c.unit.name}
             for n, c in enumerate(skid.channels, 1)
@@ -61,23 +60,21 @@ class NewSession:
         if len(block):
             micros = np.rint(block.time * MICROSECONDS).astype(np.int64) + self.started_us
             # SQLite stores NaN as NULL.
-            rows = list(
-                zip(micros.tolist(), *block.values.T.tolist(), *block.quality.T.tolist(), strict=True)
-            )
-            connection.exec_driver_sql(
-                f"INSERT INTO samples_{number} VALUES ({', '.join('?' * len(rows[0]))})", rows
-            )
+            columns = [micros.tolist(), *block.values.T.tolist(), *block.quality.T.tolist()]
+            rows = list(zip(*columns, strict=True))
+            placeholders = ", ".join("?" for _ in columns)
+            connection.exec_driver_sql(f"INSERT INTO samples_{number} VALUES ({placeholders})", rows)
             self._update(connection, number, samples=schema.sessions.c.samples + len(rows))
         for event in block.events:
-            fields = {
-                "kind": event.kind,
-                "regulator": event.regulator,
-                "text": event.text,
-                "data": json.dumps(event.data),
-            }
-            connection.execute(
-                schema.events.insert().values(**fields, session_id=number, time_us=self._micros(event.time))
+            insert = schema.events.insert().values(
+                session_id=number,
+                time_us=self._micros(event.time),
+                kind=event.kind,
+                regulator=event.regulator,
+                text=event.text,
+                data=json.dumps(event.data),
             )
+            connection.execute(insert)
 
     def end(self, connection: Connection, number: int, elapsed: float) -> None:
         self._update(connection, number, ended_us=self._micros(elapsed))
@@ -97,7 +94,8 @@ def store(
     name: str | None = None,
 ) -> int:
     """Copy a source into the log as one new session, whole or not at all. Returns its number."""
-    session = NewSession(source.skid, f"import of {source.label}", source.started_us, source.dated, name)
+    origin = f"{schema.IMPORT_ORIGIN} of {source.label}"
+    session = NewSession(source.skid, origin, source.started_us, source.dated, name)
     with open_for_writing(path) as connection, explained(path), transaction(connection):
         number, done = session.begin(connection), 0
         for block in source.blocks():

@@ -1,4 +1,4 @@
-"""Whether a log already has these readings, under any file name."""
+"""Finding out whether a log already has these readings, under any file name."""
 
 import contextlib
 from pathlib import Path
@@ -11,13 +11,10 @@ from fieldtool.source import Source
 
 
 def find_twin(source: Source, path: Path) -> int | None:
-    """The number of the first imported session with the same samples."""
-    with contextlib.suppress(InputError):  # no log yet; storing words any other trouble
+    """Return the number of the first imported session with the same samples."""
+    with contextlib.suppress(InputError):  # there may be no log yet, and `store` reports other errors
         for info in list_sessions(path):
-            if info.origin.startswith("import") and (info.samples, info.dated) == (
-                source.samples,
-                source.dated,
-            ):
+            if info.is_import and info.samples == source.samples and info.dated == source.dated:
                 with LoggedSession(path, info.number) as stored:
                     if _is_same(source, stored):
                         return info.number

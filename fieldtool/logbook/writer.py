@@ -1,4 +1,4 @@
-"""A live session's writer: a thread of its own, so that a slow or full disk stalls nothing else."""
+"""Writing a live session in a thread of its own, so that a slow or full disk stalls nothing else."""
 
 import tempfile
 import threading
@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 
 from fieldtool.errors import InputError
 from fieldtool.logbook.files import DATABASE_ERRORS, open_for_writing, reason, transaction
-from fieldtool.logbook.liveness import Claim
+from fieldtool.logbook.liveness import RecorderLock
 from fieldtool.logbook.storing import NewSession
 from fieldtool.stream import Block, Event
 
@@ -28,7 +28,7 @@ class SessionWriter:
         self.problem = ""
         self.rescued_to: Path | None = None
         self._connection, self._session, self._bound = connection, session, bound
-        self._claim = Claim(session.token)
+        self._lock = RecorderLock(session.token)
         self._incoming: deque[Block] = deque()
         self._waiting: deque[Block] = deque()
         self._elapsed = 0.0
@@ -41,10 +41,8 @@ class SessionWriter:
     def warning(self) -> str:
         lost = f" {self.lost} samples were lost." if self.lost else ""
         if self.problem:
-            return (
-                f"NOT LOGGING: {self.problem}. "
-                f"Holding {self.buffered} of at most {self._bound} samples.{lost}"
-            )
+            holding = f"Holding {self.buffered} of at most {self._bound} samples."
+            return f"NOT LOGGING: {self.problem}. {holding}{lost}"
         return lost.strip()
 
     def put(self, block: Block) -> None:
@@ -67,7 +65,7 @@ class SessionWriter:
                 self._rescue()
         finally:
             self._connection.close()
-            self._claim.release()
+            self._lock.release()
 
     def _flush(self, *, last: bool = False) -> bool:
         self._gather()
@@ -81,9 +79,10 @@ class SessionWriter:
                     if final:
                         self._session.end(self._connection, number, self._elapsed)
                 self.number, last = number, last and not final
-                done = len(self._waiting.popleft()) if self._waiting else 0
-                self.written, self.buffered = self.written + done, self.buffered - done
-        except Exception as error:  # whatever it is, the user must hear of it and the samples be kept
+                if self._waiting:
+                    done = len(self._waiting.popleft())
+                    self.written, self.buffered = self.written + done, self.buffered - done
+        except Exception as error:  # on any error, tell the user and keep the samples
             self.problem = reason(error)
             return False
         self.problem = ""
@@ -105,16 +104,16 @@ class SessionWriter:
         count, events = min(excess, len(oldest)), oldest.events
         if not any(event.data.get("dropped") for event in events):
             text = "Samples were lost here: the log could not be written"
-            events = (
-                Event(float(oldest.time[0]) if count else self._elapsed, "gap", text, data={"dropped": True}),
-                *events,
-            )
+            moment = float(oldest.time[0]) if count else self._elapsed
+            events = (Event(moment, "gap", text, data={"dropped": True}), *events)
         rest = replace(oldest.rows(count), events=events)
-        self._waiting.appendleft(rest if len(rest) else Block.join([rest, self._waiting.popleft()]))
+        if not len(rest):
+            rest = Block.join([rest, self._waiting.popleft()])
+        self._waiting.appendleft(rest)
         self.lost, self.buffered = self.lost + count, self.buffered - count
 
     def _rescue(self) -> None:
-        """What the log never took goes to a new one, in the hope of another disk."""
+        """Save the unwritten samples to a new log in the temporary folder, which may be on another disk."""
         try:
             path = Path(tempfile.gettempdir()) / f"fieldtool-rescued-{self._session.token[:8]}.db"
             with open_for_writing(path) as connection, transaction(connection):

@@ -1,4 +1,4 @@
-"""Rows of text as a workbook of one sheet, streamed."""
+"""Writing rows of text as an Excel workbook with one sheet, without holding it in memory."""
 
 import re
 import zipfile
@@ -77,7 +77,7 @@ class _Sheet:
 
 
 def too_many_rows() -> InputError:
-    return InputError("A sheet holds about a million rows. Export as .csv, or a part with --from and --to.")
+    return InputError("Excel holds only about a million rows. Export as .csv, or use --from and --to.")
 
 
 def _time(text: str) -> str:
@@ -86,12 +86,14 @@ def _time(text: str) -> str:
 
 
 def _cell(text: str) -> str:
-    return "<c/>" if not text else f"<c><v>{text}</v></c>" if _NUMBER.fullmatch(text) else _text(text)
+    if not text:
+        return "<c/>"
+    return f"<c><v>{text}</v></c>" if _NUMBER.fullmatch(text) else _text(text)
 
 
 def _text(text: str) -> str:
     if len(text) > _MAX_TEXT:
-        raise InputError("A note is too long for a spreadsheet's cell. Export as .csv, which keeps it whole.")
+        raise InputError("A note is too long for an Excel cell. Export as .csv, which keeps all of it.")
     return f'<c t="inlineStr"><is><t>{escape(_NOT_XML.sub(" ", text), quote=False)}</t></is></c>'
 
 

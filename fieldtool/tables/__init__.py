@@ -1,1 +1,1 @@
-"""Tables from data loggers, historians and spreadsheets."""
+"""Reading data files from loggers, historians and spreadsheets."""

@@ -1,4 +1,4 @@
-"""What the user can say about a table where the file itself is ambiguous."""
+"""The options that say how to read a file, and the questions that are asked when one is needed."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -25,11 +25,11 @@ TIME_UNITS = (
 
 @dataclass(frozen=True)
 class Question:
-    """Something that a file leaves open, and the option that settles it."""
+    """Something that could not be detected in a file, and the option that answers it."""
 
     option: str
     problem: str
-    fix: str  # for someone who cannot be asked
+    fix: str  # shown when there is no terminal to ask on
     prompt: str
     example: str  # a likely answer; empty where the question may go unanswered
     choices: Mapping[str, str] = field(default_factory=dict)  # answers by label; with none, any text will do
@@ -44,7 +44,7 @@ Ask: TypeAlias = Callable[[Question], str]
 
 
 class AmbiguousFileError(InputError):
-    """One of the TableOptions would settle it, so a terminal can ask."""
+    """A file needs one of the TableOptions. On a terminal, the user is asked for it."""
 
     def __init__(self, question: Question) -> None:
         super().__init__(f"{question.problem} {question.fix}")
@@ -54,7 +54,7 @@ class AmbiguousFileError(InputError):
 def choice_needed(
     option: str, problem: str, fix: str, prompt: str, answers: Sequence[str]
 ) -> AmbiguousFileError:
-    """The likeliest answer comes first."""
+    """Build the error for a multiple-choice question. The likeliest answer comes first."""
     return AmbiguousFileError(
         Question(option, problem, fix, prompt, answers[0], {each: each for each in answers})
     )
@@ -79,7 +79,7 @@ class TableOptions:
 
 @dataclass(frozen=True)
 class SkidOptions:
-    """What stands in for a skid file."""
+    """The options that are used instead of a skid file."""
 
     tag: str | None = None
     fluid: str | None = None

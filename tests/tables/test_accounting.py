@@ -123,8 +123,8 @@ def test_a_unit_above_the_data_is_used(above, inlet, outlet):
 @pytest.mark.parametrize(
     ("line", "flag"),
     [
-        ("Units: torrs x10", "taken as psig"),
-        ("Range: 0-10 bar", "taken as psig"),
+        ("Units: torrs x10", "psig is assumed"),
+        ("Range: 0-10 bar", "psig is assumed"),
         ("Time zone: W. Europe Standard Time", "--timezone"),
         ("UTC offset (min): -300", "--timezone"),
         ("Times are in AEST", "--timezone"),
@@ -283,7 +283,7 @@ def test_rows_do_not_vanish():
         opened([header + ",Note", data[0] + ',"open', data[1] + ',shut"', *data[2:]])
     path = save("a.txt", rows("[{t}] {a},{b}"))
     path.write_bytes(path.read_bytes()[:-3])
-    assert account(opened(path, NUMBERED)[1]) == (12, 11, {"torn or with no time": 1})
+    assert account(opened(path, NUMBERED)[1]) == (12, 11, {"incomplete or with no time": 1})
     long = ["Time,Tag,Value", *rows("{t},Inlet,{a}"), *rows("{t},Outlet,{b}"), *rows("{t},Tank,3")]
     assert account(opened(long)[1]) == (37, 24, {"above the data": 1, "of other tags": 12})
 

@@ -1,1 +1,1 @@
-"""Opening a log or loggers' files, and choosing what to judge."""
+"""Opening a log or loggers' files, and choosing what to analyze."""

@@ -1,4 +1,4 @@
-"""Which two sessions to compare, where the user has not said."""
+"""Choosing the two sessions to compare when the user has not named them."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from fieldtool.logbook.sessions import LoggedSession, SessionInfo, find_session,
 from fieldtool.skid import Skid
 from fieldtool.skid.model import UNTAGGED
 
-_CHOOSE = "Give --session twice, as found and as left; `fieldtool sessions` lists them."
+_CHOOSE = "Give --session twice, for as found and as left. `fieldtool sessions` lists them."
 _SAME_SETTING = 0.1
 
 
@@ -30,16 +30,14 @@ class _Session:
 
 
 def newest_real(path: Path) -> int:
-    sessions = _real(path)
+    sessions = _real_sessions(path)
     if not sessions:
-        raise InputError(
-            f"{path} has only demos or empty sessions, which are not compared unasked. {_CHOOSE}"
-        )
+        raise InputError(f"{path} has only demos or empty sessions, which are skipped by default. {_CHOOSE}")
     return sessions[-1].number
 
 
 def pair(path: Path, as_found: int | str | None) -> tuple[int, int]:
-    """The one that is given, or the newest, with the newest other of the same regulator."""
+    """Pair the given session, or the newest, with the newest other session of the same regulator."""
     sessions = list_sessions(path)
     if len(sessions) < 2:
         raise InputError("The log has only one session. Record another, or name a second file.")
@@ -52,31 +50,33 @@ def pair(path: Path, as_found: int | str | None) -> tuple[int, int]:
 
 
 def pair_across(before: Path, after: Path, as_found: int | str | None) -> tuple[int, int]:
-    """The same for two logs. Naming two logs of one session each is choosing those sessions."""
+    """Pair sessions from two logs. If each log has only one session, those two are used."""
     if as_found is not None:
         own = _Session.load(before, find_session(list_sessions(before), as_found, before).number)
-        is_chosen = len(_real(after)) < 2
+        is_chosen = len(_real_sessions(after)) < 2
         return own.info.number, newest_real(after) if is_chosen else _partner(own, after).info.number
     own = _Session.load(after, newest_real(after))
-    is_chosen = len(_real(before)) < 2 and len(_real(after)) < 2
+    is_chosen = len(_real_sessions(before)) < 2 and len(_real_sessions(after)) < 2
     return newest_real(before) if is_chosen else _partner(own, before).info.number, own.info.number
 
 
 def _partner(own: _Session, path: Path) -> _Session:
     overlapped = False
-    for info in reversed(_real(path)):
+    for info in reversed(_real_sessions(path)):
         other = _Session.load(path, info.number)
         if other.info != own.info and _may_be_same_regulator(own.skid, other.skid):
             if not own.overlaps(other):
                 return other
             overlapped = True
     tags = ", ".join(each.tag for each in own.skid.regulators if each.tag != UNTAGGED) or "its regulator"
-    aside = "demos and sessions that overlap it in time" if overlapped else "demos"
-    raise InputError(f"Session {own.info.number} is the only one of {tags}, {aside} aside. {_CHOOSE}")
+    skipped = "demos and sessions that overlap it in time" if overlapped else "demos"
+    raise InputError(
+        f"Session {own.info.number} is the only one of {tags}, not counting {skipped}. {_CHOOSE}"
+    )
 
 
 def _may_be_same_regulator(one: Skid, other: Skid) -> bool:
-    """A tag alone does not tell: every site has a PCV-101."""
+    """The tag alone is not enough, since every site has a PCV-101."""
     places = (one.job.customer, other.job.customer), (one.job.site, other.job.site)
     if one.fluid.name != other.fluid.name or any(a and b and a != b for a, b in places):
         return False
@@ -89,5 +89,5 @@ def _may_be_same_regulator(one: Skid, other: Skid) -> bool:
     )
 
 
-def _real(path: Path) -> list[SessionInfo]:
+def _real_sessions(path: Path) -> list[SessionInfo]:
     return [session for session in list_sessions(path) if session.origin != "demo" and session.samples]

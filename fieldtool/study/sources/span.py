@@ -13,7 +13,7 @@ from fieldtool.stream import MICROSECONDS
 
 @dataclass(frozen=True)
 class TimeSpan:
-    """Each end as it was typed: a time since the start, or a date."""
+    """Each end is kept as it was typed: a time since the start, or a date."""
 
     start: str | None = None
     end: str | None = None
@@ -23,14 +23,14 @@ class TimeSpan:
         return start, _elapsed(self.end, source) if self.end else math.inf
 
     def of(self, source: Source) -> Source:
-        """That part of the source. An error closes the source."""
+        """Return that part of the source. An error closes the source."""
         if not (self.start or self.end):
             return source
         with source.closed_on_error():
             start, end = self.seconds(source)
             if start >= end:
                 raise InputError(
-                    "--to must be later than --from. A date alone is the midnight that begins it."
+                    "--to must be later than --from. A date with no time means the start of that day."
                 )
             if (self.start or "").startswith("-"):
                 raise InputError("--from counts from the start of the session, so it cannot be negative.")
@@ -48,7 +48,7 @@ def no_samples(source: Source) -> InputError:
     if source.dated:
         dates = (local_time(source.started_us + round(end * MICROSECONDS)) for end in ends)
         times += f" ({' to '.join(f'{date:%Y-%m-%d %H:%M:%S}' for date in dates)})"
-    return InputError(f"There are no samples in that time. The session runs from {times}.")
+    return InputError(f"There are no samples in that time range. The session runs from {times}.")
 
 
 def _elapsed(text: str, source: Source) -> float:

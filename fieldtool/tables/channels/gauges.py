@@ -1,4 +1,4 @@
-"""The series of some tables as gauges that a regulator might have, with no skid file to say."""
+"""The series in the files, seen as gauges that a regulator might have. Used when there is no skid file."""
 
 import re
 from collections.abc import Sequence
@@ -23,17 +23,18 @@ from fieldtool.tables.layout.headings import (
     tidy,
     words,
 )
-from fieldtool.tables.layout.layout import ColumnSeries, Layout
+from fieldtool.tables.layout.layout import Layout
+from fieldtool.tables.layout.series import ColumnSeries
 from fieldtool.tables.values.numbers import parse_column, parse_leniently
 
 _COUNTS = re.compile(
     r"(n|index|idx|recno|seq\w*|unnamed0)|(row|record|entry|samples?|scan|point)?(no|nr|id)?"
 )
 _TAGS: dict[Kind, str] = {"pressure": r"p[tirg]{0,2} ?\d*", "temperature": r"t[tie]{0,2} ?\d*"}
-_KEPT_A_CHUNK = 200
-_RUNNING = 75  # the percentile that stands for a gauge's level, since a log may begin or end at nothing
-_VENTED = 0.05  # of its highest
-_NO_VALUE = (999, 999.9, 9999, 9999.9, 32767, 65535, 99999)  # loggers' markers
+_KEPT_PER_CHUNK = 200
+_LEVEL_PERCENTILE = 75  # above the median, since a log may begin or end with no pressure
+_VENTED = 0.05  # as a fraction of the highest reading
+_NO_VALUE = (999, 999.9, 9999, 9999.9, 32767, 65535, 99999)  # what loggers write for a missing reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,19 +44,18 @@ class Gauge:
 
     @property
     def name(self) -> str:
-        return self.offer.name + f" of {self.offer.layout.sheet.place}" * self.own_file
+        return f"{self.offer.name} of {self.offer.layout.sheet.place}" if self.own_file else self.offer.name
 
     @property
     def column(self) -> str | int:
         offer = self.offer
         is_alone = sum(other.heading == offer.heading for other in offer.layout.offers) == 1
-        return (
-            offer.heading if offer.heading and (is_alone or offer.tag_column is not None) else offer.index + 1
-        )
+        is_unique = is_alone or offer.tag_column is not None
+        return offer.heading if offer.heading and is_unique else offer.index + 1
 
     @property
     def option(self) -> str | int:
-        """What names it in an option such as --inlet-column."""
+        """The value that selects this gauge in an option such as --inlet-column."""
         return self.offer.layout.sheet.place if self.own_file else self.column
 
     @cached_property
@@ -83,7 +83,7 @@ class Gauge:
             o for o in offer.layout.offers if is_reading(o) and kind_of(o.heading, o.unit) != "temperature"
         )
         alone = len(list(islice(readings, 2))) == 1  # a long table may have thousands
-        texts = (offer.heading, *offer.labels[::-1], *([sheet.name or sheet.path.stem] * alone))
+        texts = (offer.heading, *offer.labels[::-1], (sheet.name or sheet.path.stem) if alone else "")
         role = next((role for text in texts if (role := role_in(text))), None)
         return None if role == "flow" and self.unit and self.unit.kind != "flow" else role  # the unit decides
 
@@ -99,21 +99,21 @@ class Gauge:
         offer = self.offer
         if text.isdecimal() and offer.tag_column is None and text != offer.heading:
             return offer.index + 1 == int(text[:9])
-        return (
-            offer.heading == tidy(text)
-            or rest_of(offer.heading, text) is not None
-            or is_in(offer.layout.sheet, text)
-        )
+        is_heading = offer.heading == tidy(text) or rest_of(offer.heading, text) is not None
+        return is_heading or is_in(offer.layout.sheet, text)
 
     @cached_property
     def level(self) -> float:
-        """In its own unit. This reads the whole table."""
-        offer, layout, kept = self.offer, self.offer.layout, [np.empty(0)]
-        mark = layout.marks([offer])[offer.index]
-        texts = [offer.index] * (mark != ".") + ([] if offer.tag_column is None else [offer.tag_column])
+        """The typical reading, in its own unit. This reads the whole sheet."""
+        offer, layout = self.offer, self.offer.layout
+        kept = [np.empty(0)]
+        mark = layout.decimal_marks([offer])[offer.index]
+        texts = [] if offer.tag_column is None else [offer.tag_column]
+        if mark != ".":
+            texts.append(offer.index)
         for chunk in layout.sheet.chunks(layout.wanted(texts, [offer.index])):
             cells = chunk.columns[offer.index][offer.rows_in(chunk)]
-            if len(cells := np.ascontiguousarray(cells[:: len(cells) // _KEPT_A_CHUNK | 1])):
+            if len(cells := np.ascontiguousarray(cells[:: len(cells) // _KEPT_PER_CHUNK | 1])):
                 kept.append(parse_column(cells, mark, lambda cell, _: parse_leniently(cell)))
         values = np.concatenate(kept)
         values = values[np.isfinite(values)]
@@ -121,11 +121,11 @@ class Gauge:
 
 
 def _running_level(values: Array) -> float:
-    """Where a gauge is vented for most of the log, that of the rest."""
-    level = np.percentile(values, _RUNNING)
+    """If a gauge is vented for most of the log, use only the rest of the log."""
+    level = np.percentile(values, _LEVEL_PERCENTILE)
     real = values[~np.isin(values, _NO_VALUE)]
     if len(real) and level < _VENTED * (high := np.percentile(real, 99)) and high > 0:
-        level = np.percentile(real[real > _VENTED * high], _RUNNING)
+        level = np.percentile(real[real > _VENTED * high], _LEVEL_PERCENTILE)
     return float(level)
 
 
@@ -135,8 +135,8 @@ def is_reading(offer: ColumnSeries) -> bool:
 
 
 def gauges_of(layouts: Sequence[Layout]) -> list[Gauge]:
-    """A heading that recurs is one gauge whose log runs on, unless each file is a gauge's own."""
-    offers = [offer for layout in layouts for offer in _own_offers(layout)]
+    """A heading that is in several files is one gauge, unless each file is from a different gauge."""
+    offers = [offer for layout in layouts for offer in _numeric_series(layout)]
     apart = [Gauge(offer, own_file=len(layouts) > 1) for offer in offers]
     first: dict[str | int, Gauge] = {}
     for gauge in apart:
@@ -146,13 +146,13 @@ def gauges_of(layouts: Sequence[Layout]) -> list[Gauge]:
     return [Gauge(g.offer, own_file=False) for g in first.values()] if same and len(pressures) > 1 else apart
 
 
-def _own_offers(layout: Layout) -> list[ColumnSeries]:
-    """Of the columns that may hold a long table's tags, the one that tells most apart, and in words."""
+def _numeric_series(layout: Layout) -> list[ColumnSeries]:
+    """Where several columns may hold a long table's tags, use the one with the most tags and role names."""
     columns = list(dict.fromkeys(offer.tag_column for offer in layout.offers))
 
-    def merit(column: int | None) -> tuple[int, int]:
+    def score(column: int | None) -> tuple[int, int]:
         own = [offer for offer in layout.offers if offer.tag_column == column]
         return len(own), sum(role_in(offer.heading) is not None for offer in own)
 
-    best = max(columns, key=merit, default=None)
+    best = max(columns, key=score, default=None)
     return [offer for offer in layout.offers if offer.tag_column == best and offer.has_numbers]

@@ -1,4 +1,4 @@
-"""Which series of the tables is each channel of the skid."""
+"""Matching the series in the files to the channels of a skid file."""
 
 import re
 from collections.abc import Sequence
@@ -9,23 +9,24 @@ from fieldtool.skid import Channel, Skid
 from fieldtool.tables.channels.roles import role_in
 from fieldtool.tables.files.sheet import Sheet
 from fieldtool.tables.layout.headings import fold, kind_of, likeness, listed, quoted, rest_of, tidy
-from fieldtool.tables.layout.layout import ColumnSeries, Layout
+from fieldtool.tables.layout.layout import Layout
+from fieldtool.tables.layout.series import ColumnSeries
 
-_BY_NUMBER, _BY_LABEL, _BY_SHEET = 0.5, 10, 20
+_BY_NUMBER, _BY_LABEL, _BY_SHEET = 0.5, 10, 20  # ranks, on the scale of `likeness`: lower is better
 
 
 def match(skid: Skid, layouts: Sequence[Layout]) -> dict[str, list[ColumnSeries]]:
-    """By tag. A channel has several where its log runs on from one file to the next."""
+    """Return the series of each tag. A channel has several if its log continues in another file."""
     roles = {tag: role for regulator in skid.regulators for tag, role in regulator.roles.items()}
     needed = [channel for channel in skid.channels if channel.tag in roles]
     fits = {
         c.tag: {layout: found for layout in layouts if (found := _best(c, layout))} for c in skid.channels
     }
-    kept = _one_sheet_a_workbook(layouts, [fits[channel.tag] for channel in needed])
+    kept = _one_sheet_per_workbook(layouts, [fits[channel.tag] for channel in needed])
     chosen = {}
     for channel in skid.channels:
         own = {layout: found for layout, found in fits[channel.tag].items() if layout in kept}
-        # A poor likeness in one file is not the channel that another file names outright.
+        # A weak match in one file is ignored if another file names the channel exactly.
         best = max(min((rank for rank, _ in own.values()), default=0), 1)
         chosen[channel.tag] = [_only(channel, offers) for rank, offers in own.values() if rank <= best]
     for tag, offers in chosen.items():
@@ -39,7 +40,7 @@ def match(skid: Skid, layouts: Sequence[Layout]) -> dict[str, list[ColumnSeries]
 
 
 def is_in(sheet: Sheet, name: str) -> bool:
-    """By the name of its file, with or without the extension, or of the sheet. * stands for anything."""
+    """Whether the name is the sheet's, or its file's with or without the extension. * is a wildcard."""
     wanted = re.split(r"[\\/]", name)[-1].casefold()
     names = [each.casefold() for each in (sheet.path.name, sheet.path.stem, sheet.name) if each]
     return any(each == wanted or fnmatch(each, wanted) for each in names)
@@ -55,19 +56,14 @@ def _best(channel: Channel, layout: Layout) -> tuple[float, list[ColumnSeries]] 
             return best, [offer for offer, rank in ranks.items() if rank == best]
     kind = channel.unit.kind
     alike = [o for o in layout.offers if o.has_numbers and kind_of(o.heading, o.unit) in (kind, None)]
-    alike = (
-        [o for o in alike if kind_of(o.heading, o.unit)]
-        or [o for o in alike if fold(o.heading) not in ("", "no", "id")]
-        or alike
-    )
+    marked = [o for o in alike if kind_of(o.heading, o.unit)]
+    alike = marked or [o for o in alike if fold(o.heading) not in ("", "no", "id")] or alike
     is_own = channel.file or any(
         _is_named_for(layout.sheet, name, None) for name in (channel.column, channel.tag)
     )
-    return (
-        (_BY_SHEET, alike)
-        if is_own and len(alike) == 1 and (channel.column == channel.tag or not channel.file)
-        else None
-    )
+    if is_own and len(alike) == 1 and (channel.column == channel.tag or not channel.file):
+        return _BY_SHEET, alike
+    return None
 
 
 def _has_tag(channel: Channel, layout: Layout) -> bool:
@@ -79,11 +75,8 @@ def _rank(channel: Channel, name: str, offer: ColumnSeries) -> float | None:
     if name.isdecimal() and name == channel.column and offer.heading != name and offer.tag_column is None:
         return _BY_NUMBER if offer.index + 1 == int(name) else None
     if (rank := likeness(offer.heading, name, kind)) is not None:
-        return (
-            rank
-            if rank <= 2 or (offer.has_numbers and kind_of(offer.heading, offer.unit) in (kind, None))
-            else None
-        )
+        is_right_kind = offer.has_numbers and kind_of(offer.heading, offer.unit) in (kind, None)
+        return rank if rank <= 2 or is_right_kind else None
     ranks = [rank for label in offer.labels if (rank := likeness(label, name, kind)) is not None]
     return _BY_LABEL + min(ranks) if ranks and offer.has_numbers else None
 
@@ -97,8 +90,8 @@ def _only(channel: Channel, offers: list[ColumnSeries]) -> ColumnSeries:
             for o in offers[:20]
         )
         raise InputError(
-            f"{offers[0].layout.sheet.label} has two columns for {channel.tag}, or more. Give the right "
-            f"one's whole heading or its number in [channel.{channel.tag}] as column:{columns}"
+            f"{offers[0].layout.sheet.label} has more than one column for {channel.tag}. Give the right "
+            f"one's full heading or number as column in [channel.{channel.tag}]:{columns}"
         )
     return offers[0]
 
@@ -108,25 +101,23 @@ def _is_named_for(sheet: Sheet, name: str, role: str | None) -> bool:
     return rest_of(own, name, anywhere=True) is not None or (role is not None and role_in(own) == role)
 
 
-def _one_sheet_a_workbook(
+def _one_sheet_per_workbook(
     layouts: Sequence[Layout], fits: list[dict[Layout, tuple[float, list[ColumnSeries]]]]
 ) -> list[Layout]:
-    """A sheet that has all the channels stands alone, since the others may be a copy or another test."""
+    """A sheet that has all the channels is used alone, since the others may be a copy or another test."""
     kept = list(layouts)
     for path in dict.fromkeys(layout.sheet.path for layout in layouts):
         own = [layout for layout in layouts if layout.sheet.path == path]
-        whole = [
+        complete = [
             layout
             for layout in own
             if all(layout in each for each in fits)
             and len({each[layout][1][0] for each in fits}) == len(fits)
         ]
-        if len(whole) > 1 and whole[0].sheet.name:
-            sheets = ", ".join(layout.sheet.name for layout in whole)
-            raise InputError(
-                f"Several sheets of {path} have these channels: {sheets}. Choose one with --sheet."
-            )
-        kept = [layout for layout in kept if layout not in own or layout in whole or not whole]
+        if len(complete) > 1 and complete[0].sheet.name:
+            sheets = ", ".join(layout.sheet.name for layout in complete)
+            raise InputError(f"Several sheets of {path} have the channels: {sheets}. Choose with --sheet.")
+        kept = [layout for layout in kept if layout not in own or layout in complete or not complete]
     return kept
 
 
@@ -142,28 +133,28 @@ def _refuse_sharing(skid: Skid, chosen: dict[str, list[ColumnSeries]]) -> None:
             sheet = offer.layout.sheet
             key = f"file = {quoted(sheet.place)}" if len(offers) > 1 else 'column = "..."'
             raise InputError(
-                f"{offer.name} of {sheet.label} fits both {other} and {tag}. "
-                f"Say whose it is in each channel, as {key}."
+                f"{offer.name} of {sheet.label} matches both {other} and {tag}. "
+                f"Tell them apart by adding {key} to each channel."
             )
 
 
+def _contents(layout: Layout) -> str:
+    label, names = layout.sheet.label, layout.table.names
+    if any(offer.tag_column is not None for offer in layout.offers):
+        return f"{label} has these tags:{listed(offer.heading for offer in layout.offers)}"
+    if any(names):
+        return f"{label} has:{listed(names)}"
+    return f"{label} has no headings that line up with its cells. Its columns are 1 to {len(names)}."
+
+
 def _missing(channels: list[Channel], layouts: Sequence[Layout]) -> InputError:
-    names = ", ".join(c.column + f" in {c.file}" * bool(c.file) for c in channels)
-    parts = []
-    for layout in layouts[:10]:
-        table, is_long = layout.table, any(offer.tag_column is not None for offer in layout.offers)
-        has = listed(offer.heading for offer in layout.offers) if is_long else listed(table.names)
-        parts.append(
-            f"{layout.sheet.label} has{' these tags' * is_long}:{has}"
-            if has
-            else f"{layout.sheet.label} has no headings that line up with its cells. "
-            f"Its columns are 1 to {len(table.names)}."
-        )
+    names = ", ".join(f"{c.column} in {c.file}" if c.file else c.column for c in channels)
+    parts = [_contents(layout) for layout in layouts[:10]]
     if not "".join(parts).isascii():
-        parts.append("If those letters are wrong, name the code page, as --encoding cp1251.")
-    where = layouts[0].sheet.label if len(layouts) == 1 else "Each table"
+        parts.append("If those letters look wrong, give the encoding, such as --encoding cp1251.")
+    where = layouts[0].sheet.label if len(layouts) == 1 else "Each file"
     return InputError(
         f'{where} has no column for {names}. Give its heading in the channel as column = "...", or its '
-        "number as column = 2. For a table with a row for each tag, add --tag-column and --value-column.\n"
+        "number as column = 2. For a file with a row for each tag, add --tag-column and --value-column.\n"
         + "\n".join(parts)
     )

@@ -1,4 +1,4 @@
-"""What fieldtool's own export says of its regulator, so that it can be read with no skid file."""
+"""Reading the tag, setpoint and columns from fieldtool's own export, so that it needs no skid file."""
 
 import math
 import re
@@ -8,32 +8,30 @@ from fieldtool.errors import InputError, suggest
 from fieldtool.physics.units import find_unit
 from fieldtool.skid.model import UNTAGGED
 from fieldtool.tables.files.sheet import cell_at
-from fieldtool.tables.layout.layout import ColumnSeries, Layout
+from fieldtool.tables.layout.layout import Layout
+from fieldtool.tables.layout.series import ColumnSeries
 from fieldtool.tables.options import Ask, Question, SkidOptions
 from fieldtool.tables.values.numbers import parse_leniently
 
-_LAST_OF_A_REGULATOR = " flow source"
+_LAST_COLUMN = " flow source"  # each regulator has one, after its tag
 _ROUNDING = 1e-4  # derived values are written to six figures
 
 
-def stated_by_export(layout: Layout, duty: SkidOptions, ask: Ask) -> SkidOptions:
-    """Fills in the tag, the setpoint and the columns. Any other file leaves `duty` as it is."""
+def stated_by_export(layout: Layout, stated: SkidOptions, ask: Ask) -> SkidOptions:
+    """Fill in the tag, the setpoint and the columns. For any other file, return `stated` unchanged."""
     names = layout.table.names
-    tags = [name.removesuffix(_LAST_OF_A_REGULATOR) for name in names if name.endswith(_LAST_OF_A_REGULATOR)]
+    tags = [name.removesuffix(_LAST_COLUMN) for name in names if name.endswith(_LAST_COLUMN)]
     if "elapsed_s" not in names or not tags:
-        return duty
-    tag = tags[0] if len(tags) == 1 else duty.tag or _ask_for_tag(tags, ask)
+        return stated
+    tag = tags[0] if len(tags) == 1 else stated.tag or _ask_for_tag(tags, ask)
     if tag not in tags:
         raise InputError(f'The export has no regulator "{tag}". {suggest(tag, tags)}')
     channels = [offer for offer in layout.offers if f"{_name_of(offer)} quality" in names]
     derived = {_name_of(offer): offer for offer in layout.offers if offer not in channels}
 
     def column(name: str) -> list[float]:
-        return (
-            _pascals(derived[f"{tag} {name}"], is_difference=name in ("droop", "drop"))
-            if f"{tag} {name}" in derived
-            else []
-        )
+        offer = derived.get(f"{tag} {name}")
+        return _pascals(offer, is_difference=name in ("droop", "drop")) if offer else []
 
     def channel_that_reads(values: list[float]) -> str:
         return next((offer.heading for offer in channels if _agree(_pascals(offer), values)), "")
@@ -49,9 +47,11 @@ def stated_by_export(layout: Layout, duty: SkidOptions, ask: Ask) -> SkidOptions
         "flow_column": _meter(tag, channels, derived),
     }
     # A setpoint that a channel gave may vary, and is found as any logged setpoint is.
-    if (stated := derived.get(f"{tag} setpoint")) and not channel_that_reads(setpoints):
-        found["setpoint"] = f"{_numbers(stated)[0]:.10g} {stated.unit}"
-    return replace(duty, **{key: value for key, value in found.items() if value and not getattr(duty, key)})
+    if (setpoint := derived.get(f"{tag} setpoint")) and not channel_that_reads(setpoints):
+        found["setpoint"] = f"{_numbers(setpoint)[0]:.10g} {setpoint.unit}"
+    return replace(
+        stated, **{key: value for key, value in found.items() if value and not getattr(stated, key)}
+    )
 
 
 def _ask_for_tag(tags: list[str], ask: Ask) -> str:
@@ -60,7 +60,7 @@ def _ask_for_tag(tags: list[str], ask: Ask) -> str:
 
 
 def _meter(tag: str, channels: list[ColumnSeries], derived: dict[str, ColumnSeries]) -> str:
-    """A flow that was stated or worked out is no reading, and is left out."""
+    """A flow that was typed or calculated is not a reading, and is left out."""
     meters = [offer for offer in channels if find_unit(offer.unit, "flow")]
     if len(meters) > 1 and f"{tag} flow" in derived:
         meters = [offer for offer in meters if _agree(_numbers(offer), _numbers(derived[f"{tag} flow"]))]

@@ -1,4 +1,4 @@
-"""Which side of a regulator a heading or a file's name speaks of."""
+"""The role that a heading or a file name suggests: upstream, downstream, flow or setpoint."""
 
 import re
 
@@ -21,10 +21,10 @@ _WORDS = {
 
 
 def role_in(text: str) -> str | None:
-    """None if it names no role, or two."""
+    """Return None if the text names no role, or both sides."""
     text = words(re.sub(r"[\[(,].*", "", text) or text)
     roles = [role for role, pattern in _WORDS.items() if re.search(rf"\b({pattern})\b", text)]
-    for role in ("setpoint_channel", "flow"):  # an outlet's flow is no pressure
+    for role in ("setpoint_channel", "flow"):  # "outlet flow" is not a pressure
         if role in roles:
             return role
     return roles[0] if len(roles) == 1 else None

@@ -1,1 +1,4 @@
-"""A file of any supported format, as a sheet of cells. Add a file format here."""
+"""A file of any supported format, as sheets of cells.
+
+To add a format, write a `Sheet` like `delimited_text` or `workbook`, and recognize it in `detect`.
+"""

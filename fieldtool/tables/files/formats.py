@@ -1,4 +1,4 @@
-"""What kind of file a table is, and the sheets in it."""
+"""Detecting a file's format, and opening its sheets."""
 
 import codecs
 import re
@@ -9,21 +9,21 @@ from fieldtool.errors import InputError
 from fieldtool.tables.files.sheet import HEAD_ROWS, Sheet
 from fieldtool.tables.files.terminal_capture import captures
 from fieldtool.tables.files.text_sheet import TextFile, TextSheet
-from fieldtool.tables.layout.structure import tabularity
+from fieldtool.tables.layout.structure import table_score
 from fieldtool.tables.options import TableOptions
 from fieldtool.textfile import detect_encoding
 
 MAX_TEXT_BYTES = 4_000_000_000
 _DELIMITERS = ",;\t| "
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_PACKED = {
+_COMPRESSED = {
     rb"\x1f\x8b": "gzip",
     rb"7z\xbc\xaf": "7-Zip",
     rb"Rar!": "RAR",
     rb"BZh\d1AY": "bzip2",
     rb"\xfd7zXZ": "xz",
 }
-_OTHERS = {
+_UNSUPPORTED = {
     rb"TDS[mh]": "a LabVIEW TDMS file",
     rb"\x89HDF": "an HDF5 file",
     rb"CDF[\x01\x02]": "a NetCDF file",
@@ -49,23 +49,22 @@ def sheets_of(path: Path, options: TableOptions) -> list[Sheet]:
             head = file.read(4096)
         size = path.stat().st_size
     except OSError as error:
-        raise InputError(
-            f"Cannot read {path}: {error.strerror}. Check the path, and close it in Excel."
-        ) from None
+        fix = "Check the path, and close the file if it is open in Excel."
+        raise InputError(f"Cannot read {path}: {error.strerror}. {fix}") from None
     if head.startswith(_WORKBOOK_MARKS):
         from fieldtool.tables.files.workbook import workbook_sheets  # slow to import
 
         return workbook_sheets(path, options.sheet)
     if size > MAX_TEXT_BYTES:
-        raise InputError(f"{path} is over the 4 GB limit of a table. Split it.")
-    written = re.sub(rb"(\0\0){4,}", b"", head)  # less what a power cut left
+        raise InputError(f"{path} is over the 4 GB limit for a text file. Split it into smaller files.")
+    written = re.sub(rb"(\0\0){4,}", b"", head)  # without the NUL bytes that a power failure leaves
     if not written.strip():
         raise InputError(f"{path} is empty. Check that it is the right file.")
     encoding = _encoding(written, options.encoding)
     text = written.decode(encoding[0], "replace")
     _refuse_other_formats(path, head, text)
     stated = re.match(r'"?sep=([^"\r\n])', text, re.I)
-    return [_likeliest(TextFile(path, encoding), stated[1] if stated else _DELIMITERS)]
+    return [_with_best_delimiter(TextFile(path, encoding), stated[1] if stated else _DELIMITERS)]
 
 
 def _encoding(head: bytes, stated: str | None) -> tuple[str, str]:
@@ -80,18 +79,20 @@ def _encoding(head: bytes, stated: str | None) -> tuple[str, str]:
 
 
 def _refuse_other_formats(path: Path, head: bytes, text: str) -> None:
-    for mark, name in _PACKED.items():
+    for mark, name in _COMPRESSED.items():
         if re.match(mark, head):
-            raise InputError(f"{path} is packed with {name}. Unpack it, and name the table in it.")
-    name = next((name for mark, name in _OTHERS.items() if re.match(mark, head, re.S)), "")
+            raise InputError(f"{path} is compressed with {name}. Extract it, and name the data file in it.")
+    name = next((name for mark, name in _UNSUPPORTED.items() if re.match(mark, head, re.S)), "")
     # A capture may begin with a few bytes of line noise.
     if not name and len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > max(0.05 * len(text), 16):
         name = f"a binary {path.suffix} file".replace("  ", " ")
     if name:
-        raise InputError(f"{path} is {name}, not a table. Export it as CSV from the program that made it.")
+        raise InputError(
+            f"{path} is {name}, which cannot be read. Export it as CSV from the program that made it."
+        )
 
 
-def _likeliest(file: TextFile, delimiters: str) -> Sheet:
+def _with_best_delimiter(file: TextFile, delimiters: str) -> Sheet:
     with closing(file.pieces(None)) as pieces:
         lines = next(pieces, (0, "", list[str]()))[2][:HEAD_ROWS]
     text = "".join(lines)
@@ -100,8 +101,8 @@ def _likeliest(file: TextFile, delimiters: str) -> Sheet:
     scores, problems = {}, []
     for sheet in sheets:
         try:
-            # A space also parts a date from its time.
-            scores[sheet] = tabularity(sheet.head) - 1.1 * (sheet.delimiter == " ")
+            # A space also separates a date from its time.
+            scores[sheet] = table_score(sheet.head) - (1.1 if sheet.delimiter == " " else 0)
         except InputError as error:
             problems.append(error)
     if problems and max(scores.values(), default=0) <= 1:

@@ -1,4 +1,4 @@
-"""A grid of cells, whatever file it is in: a row at a time, or many rows of a few columns."""
+"""A grid of cells from a file of any format. It is read row by row, or in chunks of a few columns."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from fieldtool.tables.options import Cell
 
 Progress: TypeAlias = Callable[[float], None]
-Row: TypeAlias = tuple[int, list[Cell]]  # with its line
+Row: TypeAlias = tuple[int, list[Cell]]  # the line number, and the cells
 Rows: TypeAlias = Generator[Row, None, None]
 Cells: TypeAlias = NDArray[Any]  # of one column: floats, Latin-1 bytes, or objects that are each a Cell
 
@@ -26,12 +26,14 @@ _CHUNK_ROWS = 8192
 
 class Chunk(NamedTuple):
     lines: NDArray[np.intp]
-    sizes: NDArray[np.intp]  # of each row, less any empty cells past the table's width
+    sizes: NDArray[np.intp]  # of each row, not counting empty cells past the table's width
     columns: dict[int, Cells]
     row: Callable[[int], list[Cell]]
 
 
 class Wanted(NamedTuple):
+    """The rows and columns to read."""
+
     after: int  # the last line above the data
     width: int
     texts: Collection[int]
@@ -42,24 +44,24 @@ class Sheet(ABC):
     path: Path
     name = ""  # in a workbook
     delimiter = ""
-    is_capture = False  # of a serial terminal, where lines may be torn
+    is_capture = False  # of a serial terminal, where a line may be cut short
     damaged: Collection[int] = ()  # lines that held NUL bytes
 
     @property
     @abstractmethod
     def length(self) -> int:
-        """Its rows of every kind, once they have been read through."""
+        """The number of rows of every kind. It is known once the sheet has been read to its end."""
 
     @abstractmethod
     def rows(self, progress: Progress | None = None) -> Rows: ...
 
     @property
     def label(self) -> str:
-        return self.path.name + f", sheet {self.name}" * bool(self.name)
+        return f"{self.path.name}, sheet {self.name}" if self.name else self.path.name
 
     @property
     def place(self) -> str:
-        """What `file` in a channel, --shift and --start call it."""
+        """The name that selects this sheet in a channel's `file`, in --shift and in --start."""
         return self.name or self.path.name
 
     @cached_property
@@ -103,7 +105,7 @@ def cell_at(row: list[Cell], index: int) -> Cell:
 
 
 def distinct(cells: Cells) -> tuple[list[Cell], NDArray[np.intp]]:
-    """The different cells, and which of them each row has."""
+    """Return the distinct cells, and for each row the index of its cell among them."""
     if cells.dtype != object:
         if len(cells) and (cells == cells[0]).all():
             found, which = cells[:1], np.zeros(len(cells), np.intp)
@@ -111,7 +113,5 @@ def distinct(cells: Cells) -> tuple[list[Cell], NDArray[np.intp]]:
             found, which = np.unique(cells, return_inverse=True)
         return [c.decode("latin-1") if isinstance(c, bytes) else c for c in found.tolist()], which
     places: dict[Cell, int] = {}
-    which = np.fromiter(
-        (places.setdefault(cell, len(places)) for cell in cells.tolist()), np.intp, len(cells)
-    )
-    return list(places), which
+    indexes = [places.setdefault(cell, len(places)) for cell in cells.tolist()]
+    return list(places), np.array(indexes, np.intp)

@@ -1,4 +1,4 @@
-"""The sheets of a workbook."""
+"""Excel and OpenDocument workbooks."""
 
 import re
 import zipfile
@@ -66,7 +66,7 @@ def _check_size(path: Path) -> None:
             names = archive.namelist()
             if not any(name.startswith(("xl/", "content.xml")) for name in names):
                 raise InputError(
-                    f"{path} is a zip archive, not a workbook. Unpack it, and name the table in it."
+                    f"{path} is a zip archive, not a workbook. Extract it, and name the data file in it."
                 )
             unpacked = sum(entry.file_size for entry in archive.infolist())
             for entry in (entry for entry in archive.infolist() if "worksheets/sheet" in entry.filename):
@@ -76,17 +76,17 @@ def _check_size(path: Path) -> None:
                 if area > max(entry.file_size, _SMALL_CELLS):
                     raise InputError(
                         f"{path} has a sheet that reaches to column {column} and row {row}, "
-                        "but is nearly empty. Delete the stray cells there, or save the table as CSV."
+                        "but is nearly empty. Delete the stray cells there, or save the sheet as CSV."
                     )
                 cells = max(cells, area)
     if unpacked > MAX_WORKBOOK_BYTES or cells > MAX_SHEET_CELLS:
         raise InputError(
-            f"{path} is over the limit of a workbook: 1 GB unpacked, 50 million cells. Save it as CSV."
+            f"{path} is over the workbook limit of 1 GB unzipped or 50 million cells. Save it as CSV."
         )
 
 
 def _corner(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> tuple[str, int]:
-    """The last column and row in use. Only a large sheet is taken at its word, which may be wrong."""
+    """Find the last column and row in use. The stated size may be wrong, so only a large sheet uses it."""
     with archive.open(entry) as sheet:
         if entry.file_size > _SCANNED_BYTES:
             cells = re.findall(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"', sheet.read(2048))

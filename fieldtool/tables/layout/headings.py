@@ -1,4 +1,4 @@
-"""What a heading says: whose column it is, and in which unit."""
+"""What a heading says: which channel the column is, and its unit."""
 
 import json
 import re
@@ -29,36 +29,39 @@ _NOT_A_READING = re.compile(
     r"\b(sp|set|setpoint|target|alarm|limit|min|max|minimum|maximum|std|stdev|total|time|date|quality|status|"
     r"switch|batt\w*|raw|counts?|diff\w*)\b"
 )
-_MOST_LISTED = 40
+_MAX_LISTED = 40
 
 
 def tidy(cell: Cell) -> str:
+    """Return a cell as text, with normalized characters and single spaces."""
     text = f"{cell:.15g}" if isinstance(cell, float) else cell
     return " ".join(unicodedata.normalize("NFKC", text).replace("\ufeff", "").replace("\u200b", "").split())
 
 
 def fold(text: str) -> str:
+    """Drop case, spaces and punctuation, for comparing names."""
     return re.sub(r"[\W_]", "", text.casefold())
 
 
 def words(text: str) -> str:
-    """In lower case, with a space between each two, however they were joined."""
+    """Split a heading into lowercase words with single spaces, however they were joined."""
     return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).casefold()))
 
 
 def quoted(heading: str) -> str:
-    """As a skid file takes it."""
+    """Quote a heading the way a skid file needs it."""
     return json.dumps(heading, ensure_ascii=False)
 
 
 def listed(headings: Iterable[str]) -> str:
     names = [quoted(each) for each in dict.fromkeys(headings) if each]
-    more = f"\n  and {len(names) - _MOST_LISTED} more" * (len(names) > _MOST_LISTED)
-    return "".join(f"\n  {name}" for name in names[:_MOST_LISTED]) + more
+    if len(names) > _MAX_LISTED:
+        names[_MAX_LISTED:] = [f"and {len(names) - _MAX_LISTED} more"]
+    return "".join(f"\n  {name}" for name in names)
 
 
 def find_column(wanted: str | int, names: list[str]) -> int:
-    """By its heading, the start of it, or its number from 1."""
+    """Find a column by its heading, the start of its heading, or its number counted from 1."""
     text = tidy(str(wanted))
     fits = [at for at, name in enumerate(names) if name == text]
     if not fits and text.isdecimal() and 1 <= int(text[:9]) <= len(names):
@@ -67,11 +70,13 @@ def find_column(wanted: str | int, names: list[str]) -> int:
     starting = [at for at, name in enumerate(names) if rest_of(name, text) is not None]
     if fits or len(starting) == 1:
         return (fits or starting)[0]
-    raise InputError(f'There is no one column "{text}". Give its number, or its heading:{listed(names)}')
+    raise InputError(
+        f'"{text}" does not match exactly one column. Give a number or a heading:{listed(names)}'
+    )
 
 
 def rest_of(heading: str, name: str, *, anywhere: bool = False) -> str | None:
-    """What follows the name in a heading; None if the heading is another's."""
+    """Return what follows the name in a heading, or None if the heading does not have the name."""
     letters = r"[\W_]*".join(map(re.escape, fold(tidy(name)))) or re.escape(name)
     closing = r"[\])]?" if name.endswith(("]", ")")) else ""
     lead = r"(?:.*[\W_])??" if anywhere else r"[\W_]*"
@@ -92,11 +97,13 @@ def likeness(heading: str, name: str, kind: Kind) -> int | None:
         return 2
     if other_than_reading(heading) - set(words(name).split()) or kind_of(heading) not in (kind, None):
         return None
-    return None if re.match(r"\d+$", rest) else 3 if at_start else 5
+    if re.match(r"\d+$", rest):
+        return None
+    return 3 if at_start else 5
 
 
 def other_than_reading(heading: str) -> set[str]:
-    """Its words that mark a limit, a total or the like. The "min" of l/min is none."""
+    """Return the words that mark a limit, a total or the like. The "min" of l/min does not count."""
     return set(_NOT_A_READING.findall(words(re.sub(r"(?i)(/ ?|\bl[_ ]|_l_)min\b", " ", heading))))
 
 
@@ -127,7 +134,7 @@ def kind_of(heading: str, unit: str = "") -> Kind | None:
 
 
 def unit_in(heading: str, kinds: tuple[Kind, ...] = MEASURED) -> str:
-    """The unit anywhere in a heading, or "". A range, as in "0-300 psi", is none."""
+    """Find a unit anywhere in a heading, or return "". A range such as "0-300 psi" does not count."""
     text = re.sub(r"\d+ ?(?:-|to|\.\.) ?\d+ ?[^\s,;()\[\]]*", " ", heading)
     set_off = [
         *re.findall(r"[\[({]((?:[^\[\](){}]|\(\w+\))+)[\])}]", text),
@@ -136,9 +143,10 @@ def unit_in(heading: str, kinds: tuple[Kind, ...] = MEASURED) -> str:
     tokens = re.findall(r"[^\s_,;:\[\](){}]+(?: ?\([ag]\w{0,7}\))?", text)
     tokens += tokens[0].split("/", 1)[1:] if tokens else []
     # "Sensor C" is a name. The first word may be one too, as "PA" is.
+    first = 1 if len(tokens) > 1 or len(text) < 3 else 0
     loose = [
         joined
-        for at in range(len(tokens) > 1 or len(text) < 3, len(tokens))
+        for at in range(first, len(tokens))
         for joined in ("/".join(tokens[at : at + 2]), " ".join(tokens[at : at + 2]), tokens[at])
         if len(joined) > 1 or (at == len(tokens) - 1 and (joined == "V" or "temp" in text.lower()))
         if not re.search(" [A-Z]$|^PA$", joined)
@@ -154,4 +162,4 @@ def unit_in(heading: str, kinds: tuple[Kind, ...] = MEASURED) -> str:
 
 def _unit_named(text: str, kinds: tuple[Kind, ...]) -> str:
     text = text.strip()
-    return (text.strip("[]{}") if find_unit(text, *kinds) else signal_unit(text)) if text else ""
+    return text.strip("[]{}") if text and find_unit(text, *kinds) else signal_unit(text)

@@ -1,4 +1,4 @@
-"""What the lines above a table say: when it began, its step and its zone."""
+"""What the lines above the data say: the start time, the interval and the time zone."""
 
 import contextlib
 import re
@@ -34,7 +34,7 @@ class Preamble:
     step: float | None = None
     first: float = 0.0  # seconds from the start to the first row
     zone: tzinfo | None = None
-    unclear_zones: list[str] = field(default_factory=list)  # lines that speak of one, and are not used
+    unclear_zones: list[str] = field(default_factory=list)  # lines that mention a zone but are not used
 
 
 def read_preamble(rows: list[list[str]]) -> Preamble:
@@ -42,13 +42,13 @@ def read_preamble(rows: list[list[str]]) -> Preamble:
     days, times = dict[bool, str](), dict[bool, str]()  # by whether their line calls them the start
     for row in rows:
         text = ";".join(row).strip(";,# ")
-        label = words(lead := re.split(r"(?<![A-Za-z])\d", text, maxsplit=1)[0])
-        rest = text[len(lead) :]
+        lead = re.split(r"(?<![A-Za-z])\d", text, maxsplit=1)[0]
+        label, rest = words(lead), text[len(lead) :]
         day = next((d for d in _DATE.findall(text) if is_stamp(d)), "")
-        if (says := bool(_START.search(label))) or _PLAIN.fullmatch(label):
+        if (is_start := bool(_START.search(label))) or _PLAIN.fullmatch(label):
             clock = _TIME.search(text.replace(day, " ") if day else text)
-            days |= {says: day} if day else {}
-            times |= {says: clock[0]} if clock else {}
+            days |= {is_start: day} if day else {}
+            times |= {is_start: clock[0]} if clock else {}
         elif _STEP.search(label) and not re.search("flow|baud|leak|line|mains", label):
             found.step = _step(label, text, rest) or found.step
         elif label == "x0" and (amount := _AMOUNT.match(rest)):
@@ -62,26 +62,24 @@ def read_preamble(rows: list[list[str]]) -> Preamble:
 
 
 def _zone(rows: list[list[str]]) -> tuple[tzinfo | None, list[str]]:
-    """A line that is labeled as the zone counts before one that only has a zone in it."""
-    labeled, passing, others = (
-        dict[str, tzinfo | None](),
-        dict[str, tzinfo | None](),
-        dict[str, tzinfo | None](),
-    )
+    """A line labeled as the time zone takes priority over one that only mentions a zone."""
+    labeled: dict[str, tzinfo | None] = {}
+    mentioned: dict[str, tzinfo | None] = {}
+    others: dict[str, tzinfo | None] = {}
     for row in rows:
-        label = words(line := " ".join(filter(None, row)))
+        line = " ".join(filter(None, row))
+        label = words(line)
         if _ZONE.search(label):
-            # The "UTC" of "UTC offset" is no zone.
+            # The "UTC" of "UTC offset" is not a zone.
             value = re.sub(r"(?i)(utc|gmt)[ _]?offset|(from|to) (utc|gmt)", "", line)
             labeled[line] = offset_in(line) or zone_in(value)
         elif zone_in(line) or names_a_zone(line):
             # The time of an export may be on another clock than the readings.
             is_own = _START.search(label) or (_TIMES.search(label) and not _DATE.search(line))
-            (passing if is_own else others)[line] = zone_in(line)
-    zone = next(filter(None, (labeled or passing).values()), None)
-    return zone, [
-        line for line, own in (labeled | passing | others).items() if not own or str(own) != str(zone)
-    ]
+            (mentioned if is_own else others)[line] = zone_in(line)
+    zone = next(filter(None, (labeled or mentioned).values()), None)
+    lines = labeled | mentioned | others
+    return zone, [line for line, own in lines.items() if not own or str(own) != str(zone)]
 
 
 def _step(label: str, text: str, rest: str) -> float | None:
@@ -92,12 +90,13 @@ def _step(label: str, text: str, rest: str) -> float | None:
     unit = amount[2].lower() or ("hz" if re.search(r"\bhz\b", text.lower()) else "")
     if unit in _HERTZ:
         return 1 / (number * _HERTZ[unit])
-    known = find_unit(unit or time_unit_in(label) or "s" * (label in ("delta x", "dt")), "time")
+    default = "s" if label in ("delta x", "dt") else ""
+    known = find_unit(unit or time_unit_in(label) or default, "time")
     return number * known.factor if known else None
 
 
 def seconds_of(start: Stamp, order: str | None) -> float:
-    """Since 1970, on its own wall clock."""
+    """Return the start as wall-clock seconds since 1970."""
     dates = DateSurvey(order)
     with contextlib.suppress(WrongOrderError):
         dates.see(start.day)

@@ -1,4 +1,4 @@
-"""A historian's quality column. Each has its own codes, so the column as a whole says which."""
+"""A historian's quality column. Historians use different codes, so the whole column decides which is good."""
 
 import re
 from collections import Counter
@@ -14,28 +14,30 @@ _BAD = re.compile(
 )
 _OPC_GOOD = range(192, 220)  # OPC Classic, where 0 is bad. Under OPC UA and in most others, 0 is good.
 _GOOD_RANGES = (_OPC_GOOD, range(128, 192))  # the second is PROFIBUS PA's, which WinCC uses
-_SAID = {"questionable|substituted|invalid|bad": 0, "good|valid": 1}  # by a heading
+_GOOD_BY_HEADING = {"questionable|substituted|invalid|bad": 0, "good|valid": 1}
 _FLAGS = {"true": "1", "false": "0"}
 
 
 class QualityCodes:
-    """`counted` says that the numbers are codes of quality, and not perhaps an alarm's state."""
+    """`is_quality` says that numbers in the column are quality codes, and not perhaps an alarm's state."""
 
-    def __init__(self, counts: Counter[Cell], heading: str, *, counted: bool) -> None:
+    def __init__(self, counts: Counter[Cell], heading: str, *, is_quality: bool) -> None:
         codes: Counter[int] = Counter()
         for cell, count in counts.items():
             if (code := _code(cell)) is not None:
                 codes[code] += count
         self._good = next((own for own in _GOOD_RANGES if any(code % 65536 in own for code in codes)), None)
-        said = next((code for word, code in _SAID.items() if re.search(word, heading.lower())), None)
-        usual = max((code for code in codes if code in (0, 1, 100)), key=codes.__getitem__, default=None)
-        if not self._good and counted and usual is not None:
-            usual = usual if said is None else said
-            self._good = range(usual, usual + 1)
-        good = self._good and (
-            f"{self._good[0]} to {self._good[-1]}" if len(self._good) > 1 else str(self._good[0])
+        named = next(
+            (code for word, code in _GOOD_BY_HEADING.items() if re.search(word, heading.lower())), None
         )
-        self.described = f", where {good} is good" if good else ""
+        usual = max((code for code in codes if code in (0, 1, 100)), key=codes.__getitem__, default=None)
+        if not self._good and is_quality and usual is not None:
+            usual = usual if named is None else named
+            self._good = range(usual, usual + 1)
+        self.described = ""
+        if good := self._good:
+            codes_text = f"{good[0]} to {good[-1]}" if len(good) > 1 else good[0]
+            self.described = f", where {codes_text} is good"
 
     def __call__(self, cell: Cell) -> Quality:
         text = tidy(cell).lower()

@@ -1,4 +1,4 @@
-"""The units that the lines above a table give its columns."""
+"""Units that are given in the lines above the data."""
 
 import re
 from collections.abc import Sequence
@@ -19,8 +19,8 @@ _AMOUNT = re.compile(r"(?<![\w.])\d[\d.,]*[ ;]?(?=[^\W\d]|°)")
 class Mention(NamedTuple):
     line: str
     unit: str  # empty if the line is labeled as a unit, and has none that is known
-    owners: tuple[str, ...]  # the headings that it stands with; none if it is for all
-    is_stated: bool  # and not just that of a range or a limit
+    owners: tuple[str, ...]  # the headings that it applies to; empty if it applies to all
+    is_stated: bool  # false if it is only the unit of a range or a limit
 
     def is_for(self, heading: str, kind: Kind) -> bool:
         is_kind = not self.unit or find_unit(self.unit, kind) or signal_unit(self.unit)
@@ -49,7 +49,7 @@ def mentions_in(rows: list[list[str]], headings: Sequence[str]) -> list[Mention]
 
 
 def _is_stated(text: str, unit: str, *, is_labeled: bool, is_about: bool) -> bool:
-    """Whether it is that of the readings, and not of one value, as in "Setpoint (bar): 3.4"."""
+    """Whether the unit is that of the readings, and not of one value as in "Setpoint (bar): 3.4"."""
     before, _, after = text.partition(unit)
     if _OF_OTHERS.search(words(before)):
         return False
@@ -63,7 +63,7 @@ def _named(text: str, headings: Sequence[str]) -> tuple[str, ...]:
 
 
 def _parts(row: list[str], headings: Sequence[str]) -> list[str]:
-    """A line such as "Inlet: bar, Outlet: psi" is two."""
+    """Split a line such as "Inlet: bar, Outlet: psi" into a part for each heading."""
     line = ";".join(filter(None, row))
     if len(named := _named(line, headings)) > 1:
         parts = re.split(rf"(?i)(?=\b(?:{'|'.join(map(re.escape, named))})\b)", line)[1:]
@@ -73,7 +73,7 @@ def _parts(row: list[str], headings: Sequence[str]) -> list[str]:
 
 
 def _units(text: str, *, is_labeled: bool) -> list[str]:
-    """Those that follow no number. Only a line that is about the readings makes a pressure of "m" or "ft"."""
+    """Find the units that follow no number. "m" or "ft" is a pressure only in a line about the readings."""
     cells = [cell.strip(" #") for cell in re.split("[;,:=]", text)]
     last = re.split(r"[;:= ]", text.rstrip(";"))[-1].strip("[]().")
     bare = [cell for before, cell in pairwise(cells) if not re.fullmatch(r"[-\d. ]+", before)]

@@ -1,1 +1,1 @@
-"""A sheet's time cells, as one timeline."""
+"""Turning a sheet's time cells into one timeline."""

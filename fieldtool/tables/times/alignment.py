@@ -1,4 +1,4 @@
-"""Several loggers' clocks on the session's one. Each reading keeps its own time."""
+"""Putting several loggers' clocks on one session timeline. Each reading keeps its own time."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ _COMPARED = 1000
 @dataclass
 class Placed:
     part: Part
-    zero: float  # the time of its track's origin: UTC if it is dated
+    zero: float  # the time of its spool's origin, in UTC if it is dated
     dated: bool
     zone: tzinfo | None
     shift: float
@@ -38,13 +38,13 @@ class Placed:
 
 
 def align(parts: list[Part], options: TableOptions, notes: list[Note]) -> tuple[int | None, list[Placed]]:
-    """Sets each track's lead. Returns when the session began, if that is known."""
+    """Set each spool's place on the timeline. Return when the session began, if that is known."""
     several = len({part.layout for part in parts}) > 1
     starts, shifts = (_by_part(parts, getattr(options, key), key) for key in ("start", "shift"))
     placed = []
     for part, start, shift in zip(parts, starts, shifts, strict=True):
         own: list[Note] = []
-        placed.append(_place(part, start, _seconds(shift), own, several=several))
+        placed.append(_align_one(part, start, _seconds(shift), own, several=several))
         notes += [note.about(placed[-1].label) if several else note for note in own]
     dated = [each for each in placed if each.dated]
     undated = [each for each in placed if not each.dated]
@@ -52,8 +52,8 @@ def align(parts: list[Part], options: TableOptions, notes: list[Note]) -> tuple[
     if undated and (dated or 0 < len(of_day) < len(undated)):
         name = undated[0].part.layout.sheet.place
         raise InputError(
-            f"{undated[0].label} has no dates, so it cannot be set beside the other tables. "
-            f'Say when each such began: --start "{name}=2026-03-14 09:00:00".'
+            f"{undated[0].label} has no dates, so it cannot be lined up with the other files. "
+            f'Give the start of each such file, like --start "{name}=2026-03-14 09:00:00".'
         )
     for each in of_day:  # one logger may have begun before midnight, and another after
         each.zero += DAY_S * round((of_day[0].zero - each.zero) / DAY_S)
@@ -64,21 +64,21 @@ def align(parts: list[Part], options: TableOptions, notes: list[Note]) -> tuple[
     for each, zero in zip(placed, zeros, strict=True):
         each.part.track.lead_us = zero - min(zeros)
     for one, other in combinations(placed, 2):
-        _refuse_a_clash(one, other)
+        _refuse_conflict(one, other)
     return min(zeros) if dated else None, placed
 
 
-def _place(part: Part, stated: str, shift: float, notes: list[Note], *, several: bool) -> Placed:
+def _align_one(part: Part, stated: str, shift: float, notes: list[Note], *, several: bool) -> Placed:
     layout, clock, options = part.layout, part.clock, part.layout.options
-    zone, flagged = (part.calendar or clock).zone or layout.preamble.zone, parse_zone(options.timezone)
-    # A lone table's "UTC" may be a logger's default, which the flag is there to correct.
-    zone = flagged if zone is None or (zone is UTC and flagged and not several) else zone
+    zone, stated_zone = (part.calendar or clock).zone or layout.preamble.zone, parse_zone(options.timezone)
+    # In a single file, "UTC" may only be the logger's default, so --timezone overrides it.
+    zone = stated_zone if zone is None or (zone is UTC and stated_zone and not several) else zone
     part.track, zero = put_in_order(part.track, clock, zone, notes)
     if clock.base in ("local", "utc"):
         return Placed(part, zero, True, zone, shift)
     if part.calendar and part.began is not None and part.calendar.base in ("local", "utc") and not stated:
-        began = part.began - utc_offset(part.began, zone) * (part.calendar.base == "local")
-        return Placed(part, began + zero, True, zone, shift)
+        offset = utc_offset(part.began, zone) if part.calendar.base == "local" else 0
+        return Placed(part, part.began - offset + zero, True, zone, shift)
     start = _parse_start(stated) if stated else layout.preamble.start
     if start is None or (not start.wraps_at and clock.base == "elapsed") or clock.wraps_at < DAY_S:
         return Placed(part, zero, False, zone, shift)
@@ -91,44 +91,40 @@ def _place(part: Part, stated: str, shift: float, notes: list[Note], *, several:
         return Placed(part, zero, False, zone, shift)
     first = zero + part.track.span_us[0] / MICROSECONDS
     if clock.base == "of_day":
-        local += zero - start.seconds + DAY_S * (zero < start.seconds - DAY_S / 2)
+        is_next_day = zero < start.seconds - DAY_S / 2
+        local += zero - start.seconds + (DAY_S if is_next_day else 0)
     else:
-        local += zero - first * (first > _SOON_S and bool(clock.columns))
+        local += zero - first if first > _SOON_S and clock.columns else zero
     zone = zone if start.offset is None else timezone(timedelta(seconds=start.offset))
     return Placed(part, local - utc_offset(local, zone), True, zone, shift)
 
 
 def _parse_start(text: str) -> Stamp:
-    stamp = split_stamp(text := tidy(text))
+    text = tidy(text)
+    stamp = split_stamp(text)
     if not (stamp and stamp.day and is_stamp(text)):
-        raise InputError(f'"{text}" is not a start. Write it like "2026-03-14 09:00:00".')
+        raise InputError(f'"{text}" is not a start time. Write it like "2026-03-14 09:00:00".')
     return stamp
 
 
 def _seconds(text: str) -> float:
     text = text.strip().replace("\u2212", "-")
-    seconds = parse_elapsed(text.lstrip("+-")) * (-1 if text.startswith("-") else 1) if text else 0.0
+    seconds = parse_elapsed(text.lstrip("+-")) if text else 0.0
     if abs(seconds) > 2e9:
         raise InputError(f'The shift "{text}" is over 60 years. Check its unit.')
-    return seconds
+    return -seconds if text.startswith("-") else seconds
 
 
 def _by_part(parts: list[Part], given: str | Sequence[str], flag: str) -> list[str]:
-    """Each part's own of the values, which are given as NAME=VALUE, or bare for all."""
+    """Return the value that applies to each group. Each is given as NAME=VALUE, or as VALUE for all."""
     values = [""] * len(parts)
     for text in [given] if isinstance(given, str) else given:
         name, _, value = text.rpartition("=")
-        own = [
-            at
-            for at, part in enumerate(parts)
-            if not name
-            or is_in(part.layout.sheet, name)
-            or [c.channel.tag for c in part.conversions] == [name]
-        ]
+        own = [at for at, part in enumerate(parts) if not name or _is_called(part, name)]
         names = dict.fromkeys(part.layout.sheet.place for part in parts)
         if not own or (flag == "shift" and not name and len(names) > 1):
             raise InputError(
-                f'--{flag} "{text}" names none of the tables that are used: {", ".join(names)}. '
+                f'--{flag} "{text}" does not name one of the files in use: {", ".join(names)}. '
                 f'Write it like --{flag} "{list(names)[-1]}={value}".'
             )
         for at in own:
@@ -136,7 +132,11 @@ def _by_part(parts: list[Part], given: str | Sequence[str], flag: str) -> list[s
     return values
 
 
-def _refuse_a_clash(one: Placed, other: Placed) -> None:
+def _is_called(part: Part, name: str) -> bool:
+    return is_in(part.layout.sheet, name) or [c.channel.tag for c in part.conversions] == [name]
+
+
+def _refuse_conflict(one: Placed, other: Placed) -> None:
     """Two files of one channel may overlap only where they repeat the same readings."""
     tracks = one.part.track, other.part.track
     after = max(track.span_us[0] for track in tracks) - 1
@@ -150,5 +150,5 @@ def _refuse_a_clash(one: Placed, other: Placed) -> None:
             tag = one.part.conversions[tracks[0].positions.index(position)].channel.tag
             raise InputError(
                 f"{one.label} and {other.label} both have {tag}, with different readings over the same time. "
-                f'Say which is meant in [channel.{tag}], as file = "...", or name only one.'
+                f'Choose one with file = "..." in [channel.{tag}], or name only one file.'
             )

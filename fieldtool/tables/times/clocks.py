@@ -1,4 +1,4 @@
-"""A table's time cells as seconds, by whichever kind of clock it keeps."""
+"""The kinds of clock. Each turns a file's time cells into seconds."""
 
 import contextlib
 import math
@@ -40,24 +40,24 @@ class Clock(ABC):
 
     @abstractmethod
     def read(self, chunk: Chunk) -> Array:
-        """NaN for a row that has no time."""
+        """Return the seconds of each row, or NaN for a row that has no time."""
 
     def restart(self) -> None:  # noqa: B027 - most have no state
-        """The table is about to be read from its beginning."""
+        """Called before the sheet is read from its beginning."""
 
     def settle(self) -> None:  # noqa: B027
-        """All rows have been read."""
+        """Called after all rows have been read."""
 
 
 def _numbers(cells: Cells, mark: str) -> Array:
-    def parse_odd(cell: Cell, count: int) -> float:
+    def parse_unusual(cell: Cell, count: int) -> float:
         return parse_cell(cell, mark)[0] if is_number(str(cell)) else math.nan
 
-    return parse_column(cells, mark, parse_odd)
+    return parse_column(cells, mark, parse_unusual)
 
 
 class NumberClock(Clock):
-    """Counts something since `zero`. Two columns are added, as a spreadsheet's date and time are."""
+    """A count since `zero`. Two columns are added together, as a spreadsheet's date and time are."""
 
     def __init__(
         self, columns: Sequence[int], mark: str, base: Base, factor: float, zero: float = 0.0
@@ -70,25 +70,24 @@ class NumberClock(Clock):
         total = reduce(np.add, (_numbers(chunk.columns[at], self._mark) for at in self.columns))
         with np.errstate(all="ignore"):
             seconds: Array = (total - self._zero) * self._factor
-            return (
-                np.round(seconds, 3) if self._factor == DAY_S else seconds
-            )  # a spreadsheet's date is no finer
+            # A spreadsheet's date is only good to the millisecond.
+            return np.round(seconds, 3) if self._factor == DAY_S else seconds
 
 
 class CountClock(Clock):
-    """Rows with no time, a stated step apart."""
+    """For rows that have no time and are a known interval apart."""
 
     def __init__(self, step: float, first: float) -> None:
         self._step, self._first, self._count = step, first, 0
+        self.described = f"the interval of {step:g} s"
 
     def restart(self) -> None:
         self._count = 0
 
     def read(self, chunk: Chunk) -> Array:
-        self._count += len(chunk.lines)
-        return self._first + self._step * np.arange(
-            self._count - len(chunk.lines), self._count, dtype=np.float64
-        )
+        rows = self._count + np.arange(len(chunk.lines), dtype=np.float64)
+        self._count += len(rows)
+        return self._first + self._step * rows
 
 
 class PartsClock(Clock):
@@ -105,7 +104,7 @@ class PartsClock(Clock):
         year, month, day, *of_day = np.where(valid, parts, 1)
         months = (12 * (np.where(year < 100, year + 2000, year) - 1970) + month - 1).astype("datetime64[M]")
         days = months.astype("datetime64[D]").astype(np.float64) + day - 1
-        seconds = sum(part * worth for part, worth in zip(of_day, (3600, 60, 1), strict=False))
+        seconds = sum(part * size for part, size in zip(of_day, (3600, 60, 1), strict=False))
         return np.where(valid, days * DAY_S + seconds, np.nan)
 
 
@@ -126,8 +125,11 @@ class StampClock(Clock):
         texts = [_JOIN.join(map(_text, cells)) for cells in sample[:_SURVEYED] + sample[-1:]]
         real = [stamp for text in texts if (stamp := _stamp(text)) and (not stamp.day or is_stamp(stamp.day))]
         self._first = first = real[0] if real else Stamp("", 0.0, None)
-        dated: Base = "utc" if first.has_zone else "local"
-        self.base, self.wraps_at = dated if first.day else "elapsed" if elapsed else "of_day", first.wraps_at
+        self.wraps_at = first.wraps_at
+        if first.day:
+            self.base = "utc" if first.has_zone else "local"
+        else:
+            self.base = "elapsed" if elapsed else "of_day"
         for stamp in real:
             with contextlib.suppress(WrongOrderError):
                 dates.see(stamp.day)
@@ -152,7 +154,7 @@ class StampClock(Clock):
         if (stamp := _stamp(text)) and self._first.day and stamp.day and is_stamp(stamp.day):
             if stamp.has_zone != self._first.has_zone:
                 raise InputError(
-                    f'Some times have a zone and some do not, as at "{tidy(text)}". Give them one form.'
+                    f'Only some of the times have a time zone: see "{tidy(text)}". Write them all alike.'
                 )
             self.dates.see(stamp.day)
 
@@ -182,9 +184,9 @@ class StampClock(Clock):
 
     def _zone_for(self, name: str) -> tzinfo:
         if self._stated is None:
-            problem = f'The times are in "{name}", which is not the name of one known zone.'
-            fix = "Name it, as --timezone America/Chicago or --timezone +08:00."
-            prompt = "The zone, such as America/Chicago or +08:00"
+            problem = f'The times are in "{name}", which is unknown or could mean several time zones.'
+            fix = "Name the zone, such as --timezone America/Chicago or --timezone +08:00."
+            prompt = "The time zone, such as America/Chicago or +08:00"
             raise AmbiguousFileError(
                 Question("timezone", problem, fix, prompt, "America/Chicago", check=parse_zone)
             )
@@ -210,7 +212,7 @@ class WithFraction(Clock):
         if ((fraction < 0) | (fraction > 1)).any():
             raise InputError(
                 f"Column {self._column + 1} is not always a fraction of a second. "
-                "Name the one to go by with --time-column."
+                "Name the time column to use with --time-column."
             )
         return self._whole.read(chunk) + fraction
 

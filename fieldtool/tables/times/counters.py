@@ -1,4 +1,4 @@
-"""What a numeric time counts. A guess stands only if the dates and steps that it gives are plausible."""
+"""What a numeric time column counts. A guess is kept only if it gives plausible dates and intervals."""
 
 import math
 import re
@@ -26,7 +26,7 @@ _USUAL_SECONDS = (6, 10, 12, 15, 20, 30, 60)  # a logger's settings between 5 s 
 
 
 def time_unit_in(heading: str) -> str:
-    """ "s", "ms" and so on, from anywhere in a heading; else ""."""
+    """Find a unit such as "s" or "ms" anywhere in a heading. Return "" if there is none."""
     if fold(heading) == "xvalue":
         return "s"  # LabVIEW's
     parts = (bracketed(heading), *re.findall(r"[\[(]([^\])]+)", heading), *words(heading).split()[::-1])
@@ -50,10 +50,8 @@ def counter(
     elif unit == "labview":
         clock, counts = NumberClock(columns, mark, "utc", 1.0, _LABVIEW_1970), "s since 1904"
     elif unit.startswith("epoch"):
-        clock, counts = (
-            NumberClock(columns, mark, "utc", _FACTORS[unit[6:] or "s"]),
-            f"{unit[6:] or 's'} since 1970",
-        )
+        tick = unit.partition("-")[2] or "s"
+        clock, counts = NumberClock(columns, mark, "utc", _FACTORS[tick]), f"{tick} since 1970"
     else:
         clock, counts = NumberClock(columns, mark, "elapsed", _FACTORS[unit or "s"]), unit or "s"
     clock.described = f", as {counts}"
@@ -76,27 +74,27 @@ def _guess(heading: str, numbers: list[float], stated_step: float | None, column
     if _SERIALS[0] < first < _SERIALS[1] and not is_elapsed:
         if step < 0.02 or "date" in heading.lower() or columns == 2:
             return "excel"
-        raise _unsure(f"The time {first:g} may be seconds or an Excel date", "s", "ms", "excel")
+        raise _unit_needed(f"The time {first:g} may be seconds or an Excel date", "s", "ms", "excel")
     if not _is_a_usual_step(step) or abs(first) > _YEAR_S:
-        why = f"The time has no unit. In seconds it would begin at {first:.0f}, with rows {step:g} apart"
-        raise _unsure(why, "us", "ms", "s")
+        problem = f"The time has no unit. In seconds it would begin at {first:.0f}, with rows {step:g} apart"
+        raise _unit_needed(problem, "us", "ms", "s")
     return ""
 
 
 def _as_a_date(heading: str, first: float, step: float, unit: str, *, is_elapsed: bool) -> str:
-    """The count since 1904 or 1970 that a number of this size is; else ""."""
-    says_epoch = bool(re.search("epoch|unix|posix", fold(heading)))
+    """Return the time unit if a number of this size is a count since 1904 or 1970, or else ""."""
+    is_named_epoch = bool(re.search("epoch|unix|posix", fold(heading)))
     is_labview = _is_recent(first - _LABVIEW_1970) and _is_a_loggers_step(step)
-    if unit in ("", "s") and is_labview and not says_epoch:
+    if unit in ("", "s") and is_labview and not is_named_epoch:
         return "labview"
     for name, epoch in _EPOCHS.items():
         seconds, apart = first * _FACTORS[name], step * _FACTORS[name]
         if 6e8 < seconds < 4e9 and unit in ("", name) and not (is_elapsed and name == "s"):
-            if says_epoch or (_is_recent(seconds) and (unit or _is_a_loggers_step(apart))):
+            if is_named_epoch or (_is_recent(seconds) and (unit or _is_a_loggers_step(apart))):
                 return epoch
             year = 1970 + int(seconds / _YEAR_S)
-            why = f"As a date, the time {first:.0f} is in {year}, with rows {apart:g} s apart"
-            raise _unsure(why, "us", "ms", epoch)
+            problem = f"As a date, the time {first:.0f} is in {year}, with rows {apart:g} s apart"
+            raise _unit_needed(problem, "us", "ms", epoch)
     return ""
 
 
@@ -109,22 +107,19 @@ def _is_a_loggers_step(seconds: float) -> bool:
     if seconds < 90:
         return True
     is_minutes = abs(seconds - 60 * round(seconds / 60)) <= 2
-    is_round = any(
-        abs(seconds / 10 ** math.floor(math.log10(seconds)) / n - 1) < 0.03 for n in (1, 2, 2.5, 4, 5, 10)
-    )
+    leading = seconds / 10 ** math.floor(math.log10(seconds))
+    is_round = any(abs(leading / n - 1) < 0.03 for n in (1, 2, 2.5, 4, 5, 10))
     return seconds <= DAY_S and (not is_round or (is_minutes and seconds % 1000 != 0))
 
 
 def _is_a_usual_step(seconds: float) -> bool:
-    """With no date to bear it out, a step such as 34 is as likely to be milliseconds."""
+    """With no date to confirm it, a step such as 34 is as likely to be milliseconds as seconds."""
     if seconds >= 90:
         return _is_a_loggers_step(seconds)
     is_short = seconds < 5.2 or (seconds < 10 and seconds % 1 != 0)
     return is_short or any(abs(seconds / usual - 1) < 0.03 for usual in _USUAL_SECONDS)
 
 
-def _unsure(why: str, *units: str) -> AmbiguousFileError:
+def _unit_needed(problem: str, *units: str) -> AmbiguousFileError:
     flags = " or ".join(f"--time-unit {unit}" for unit in units)
-    return choice_needed(
-        "time_unit", f"{why}.", f"Say what it counts: {flags}.", "What does it count?", units
-    )
+    return choice_needed("time_unit", f"{problem}.", f"Give its unit: {flags}.", "What is its unit?", units)

@@ -1,4 +1,4 @@
-"""Whether dates are day, month or year first. Every date in the table is evidence."""
+"""Whether dates are day, month or year first. Every date in the file is taken into account."""
 
 import re
 import time
@@ -14,14 +14,14 @@ _OLD = 8 * _YEAR
 
 
 class WrongOrderError(Exception):
-    """The table must be read again, in the order that is now the likeliest."""
+    """The file must be read again, because another date order has become the likeliest."""
 
 
 class DateSurvey:
     def __init__(self, stated: str | None, heading: str = "") -> None:
         shown = re.search(r"\b([dmy])\1+([-/.])([dmy])\3+\2([dmy])\4+", heading.lower())
-        said = stated or ("".join(shown.group(1, 3, 4)) if shown else "")
-        self.possible = [said] if said in ORDERS else list(ORDERS)
+        given = stated or ("".join(shown.group(1, 3, 4)) if shown else "")
+        self.possible = [given] if given in ORDERS else list(ORDERS)
         self._days: dict[str, None] = {}
 
     @property
@@ -31,7 +31,8 @@ class DateSurvey:
     def see(self, day: str) -> None:
         """Raises WrongOrderError where a date rules out the order that is in use."""
         if day and day not in self._days:
-            fitting, before = [o for o in self.possible if day_number(day, o) is not None], self.order
+            before = self.order
+            fitting = [o for o in self.possible if day_number(day, o) is not None]
             if fitting:
                 self.possible, self._days[day] = fitting, None
             if self.order != before:
@@ -54,17 +55,16 @@ class DateSurvey:
         today = time.time() / DAY_S
         orders = [o for o in orders if steps[o] < _YEAR] or orders
         orders = [o for o in orders if max(days[o]) < today + _YEAR] or orders
-        # Year first is rare, so it is in question only if the log would otherwise be old.
-        if len(orders) > 1 and any(
-            max(days[o]) > today - _OLD or days[o] > days.get("ymd", []) for o in orders[:-1]
-        ):
+        # Year first is rare, so it is considered only if the log would otherwise be old.
+        is_recent = (max(days[o]) > today - _OLD or days[o] > days.get("ymd", []) for o in orders[:-1])
+        if any(is_recent):
             orders = [o for o in orders if o != "ymd"]
         day = next((d for d in self._days if len({day_number(d, o) for o in orders}) > 1), "")
         if not day or ("." in day and orders == ["dmy", "mdy"]):
             return orders[0]  # dates with dots are never month first
         raise choice_needed(
             "date_order",
-            f'The date "{day}" may be {" or ".join(_NAMES[o] for o in orders)}, and no other row tells.',
+            f'The date "{day}" may be {" or ".join(_NAMES[o] for o in orders)}, and no row shows which.',
             f"Add {' or '.join(f'--date-order {o}' for o in orders)}.",
             "Which is it?",
             orders,

@@ -1,4 +1,4 @@
-"""A long column of time stamps, read without parsing each.
+"""A long column of time stamps, read quickly by parsing only a few of them.
 
 Stamps of one shape keep their minutes, seconds and fractions in the same places. So only the first of
 each hour is parsed, and the rest is arithmetic on those digits.
@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from fieldtool.stream import Array
 
 _ZERO = ord("0")
-_MOST_SHAPES = 40
-_FEWEST_ROWS = 50
+_MAX_SHAPES = 40
+_MIN_ROWS = 50
 _TEN_MINUTES = 600.0
 
 
@@ -21,7 +21,7 @@ class StampColumn:
     def __init__(self, parse: Callable[[str], float], see: Callable[[str], None]) -> None:
         """`parse` gives seconds, or NaN. `see` is shown a stamp of each day before that is parsed."""
         self._parse, self._see = parse, see
-        self._worth: dict[bytes, Array] = {}
+        self._digit_seconds: dict[bytes, Array] = {}
 
     def read(self, texts: NDArray[np.bytes_]) -> Array:
         grid = texts.view(np.uint8).reshape(len(texts), -1)
@@ -29,23 +29,25 @@ class StampColumn:
         digits *= digits < 10
         shapes = (grid - digits).view(texts.dtype)[:, 0]
         seconds, left = np.full(len(texts), np.nan), grid[:, 0] != 0
-        for _ in range(_MOST_SHAPES):
-            if np.count_nonzero(left) < _FEWEST_ROWS:
+        for _ in range(_MAX_SHAPES):
+            if np.count_nonzero(left) < _MIN_ROWS:
                 break
             same = shapes == shapes[np.argmax(left)]
             rows = slice(None) if same.all() else same
-            seconds[rows], left = self._alike(texts[rows], digits[rows], bytes(shapes[rows][0])), left & ~same
-        seconds[left] = [self._one(text) for text in texts[left].tolist()]
+            seconds[rows] = self._read_same_shape(texts[rows], digits[rows], bytes(shapes[rows][0]))
+            left &= ~same
+        seconds[left] = [self._read_one(text) for text in texts[left].tolist()]
         return seconds
 
-    def _one(self, text: bytes) -> float:
-        self._see(stamp := text.decode("latin-1"))
+    def _read_one(self, text: bytes) -> float:
+        stamp = text.decode("latin-1")
+        self._see(stamp)
         return self._parse(stamp)
 
-    def _alike(self, texts: NDArray[np.bytes_], digits: NDArray[np.uint8], shape: bytes) -> Array:
-        if shape not in self._worth or not self._worth[shape].any():
-            self._worth[shape] = self._probe(bytes(texts[0]))
-        worth = self._worth[shape]
+    def _read_same_shape(self, texts: NDArray[np.bytes_], digits: NDArray[np.uint8], shape: bytes) -> Array:
+        if shape not in self._digit_seconds or not self._digit_seconds[shape].any():
+            self._digit_seconds[shape] = self._probe(bytes(texts[0]))
+        worth = self._digit_seconds[shape]
         places = np.flatnonzero(worth)
         fine = digits[:, places] @ worth[places]
         coarse = np.delete(digits, places, axis=1)
@@ -54,11 +56,11 @@ class StampColumn:
             odd = digits[:, place] > 5  # no time, or a leap second
             begins |= odd | np.roll(odd, 1)
         firsts = np.flatnonzero(begins)
-        hours = np.array([self._one(text) for text in texts[firsts].tolist()]) - fine[firsts]
+        hours = np.array([self._read_one(text) for text in texts[firsts].tolist()]) - fine[firsts]
         return np.asarray((np.round(hours) if len(places) else hours)[np.cumsum(begins) - 1] + fine)
 
     def _probe(self, text: bytes) -> Array:
-        """The seconds that each digit is worth, found by changing it. An hour or more counts as none."""
+        """Find the seconds that each digit is worth by changing it. An hour or more counts as zero."""
         stamp, worth = text.decode("latin-1"), np.zeros(len(text))
         self._see(stamp)
         seconds = self._parse(stamp)
@@ -67,5 +69,5 @@ class StampColumn:
                 step = -1 if int(digit) else 1
                 change = (self._parse(f"{stamp[:at]}{int(digit) + step}{stamp[at + 1 :]}") - seconds) * step
                 if 0 <= change <= _TEN_MINUTES + 1e-3:
-                    worth[at] = round(change, 6) or 1e-12  # too fine to keep, yet no part of the hour
+                    worth[at] = round(change, 6) or 1e-12  # too small to keep, but not part of the hour
         return worth

@@ -31,9 +31,8 @@ _STAMP = re.compile(
 )
 ZONE_NAME = r"(?:[A-Z]{1,3}[SD]T|[A-Z]{2}T|MSK|MES?Z)"
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)[T_ -]?(\d\d)(\d\d)(\d\d)(.*)")
-_YEAR_LAST = re.compile(
-    r"(?:\w{3} )?([A-Za-z]{3} +\d\d?) (\d+:\S+(?: [A-Z]{3,4})?) (\d{4})"
-)  # as C and Java write
+# As C and Java write it.
+_YEAR_LAST = re.compile(r"(?:\w{3} )?([A-Za-z]{3} +\d\d?) (\d+:\S+(?: [A-Z]{3,4})?) (\d{4})")
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
 
 
@@ -41,9 +40,9 @@ _NUMERIC_DATE = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
 class Stamp:
     day: str  # as written; empty for a time alone
     seconds: float
-    offset: int | None  # seconds east of UTC, where it says
+    offset: int | None  # seconds east of UTC, if it is written
     wraps_at: int = DAY_S
-    zone: str = ""  # its abbreviation, which may be one of several zones', as CST is
+    zone: str = ""  # its abbreviation, which may be ambiguous, as CST is
 
     @property
     def has_zone(self) -> bool:
@@ -101,7 +100,8 @@ def day_number(text: str, order: str) -> int | None:
     else:
         return None
     try:
-        full_year = int(year) + (0 if len(year) == 4 else 1900 if int(year) >= 70 else 2000)
+        century = 1900 if int(year) >= 70 else 2000
+        full_year = int(year) if len(year) == 4 else century + int(year)
         return date(full_year, int(month), int(day)).toordinal() - _EPOCH_DAY
     except (ValueError, OverflowError):
         return None

@@ -1,10 +1,11 @@
-"""Which columns of a sheet are its time. It may keep one for each channel."""
+"""Finding the time columns of a sheet. Each channel may have its own."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from itertools import pairwise
+from typing import NamedTuple
 
 from fieldtool.errors import InputError
 from fieldtool.physics.units import find_unit
@@ -43,8 +44,18 @@ class TimeColumns:
         return (*self.stamp, *(at for at in more if at is not None))
 
 
+class _Form(NamedTuple):
+    kind: str
+    has_date: bool
+    has_time: bool
+
+    @property
+    def has_both(self) -> bool:
+        return self.has_date and self.has_time
+
+
 def headings_of(table: Structure) -> list[str]:
-    """With what a row of units adds: a unit of time, a zone or the form of a date."""
+    """The headings, with what a row of units adds: a unit of time, a zone or a date format."""
     return [
         f"{name} ({unit})" if find_unit(unit, "time") or zone_in(unit) or "yy" in unit.lower() else name
         for name, unit in zip(table.names, table.units, strict=True)
@@ -59,126 +70,107 @@ def chosen_time(table: Structure, wanted: str | int) -> TimeColumns:
     if _is_elapsed(headings_of(table)[chosen[0]]) and len(chosen) == 1:
         return TimeColumns(elapsed=chosen[0])
     extra = _fraction(table, chosen[:-1], chosen[-1:]) if len(chosen) > 1 else None
-    return TimeColumns(tuple(chosen[: -1 if extra else 6 if len(chosen) > 4 else 2]), fraction=extra)
+    if extra:
+        return TimeColumns(tuple(chosen[:-1]), fraction=extra)
+    return TimeColumns(tuple(chosen[:6] if len(chosen) > 4 else chosen[:2]))
 
 
 def find_times(table: Structure) -> list[TimeColumns]:
-    """One for the sheet, or one for each channel or group of them. None if it keeps no time."""
+    """Return one time for the whole sheet, one for each group of channels, or none."""
     names = headings_of(table)
-    figures = [
-        at
-        for at, kind in enumerate(table.kinds)
-        if kind in (NUMBER, STAMP) and not _ZONE.search(fold(names[at]))
-    ]
+    numeric = [at for at, kind in enumerate(table.kinds) if kind in (NUMBER, STAMP)]
+    numeric = [at for at in numeric if not _ZONE.search(fold(names[at]))]
     parts = [
-        next((at for at in figures if re.fullmatch(f"({part})s?", fold(names[at]))), -1) for part in _PARTS
+        next((at for at in numeric if re.fullmatch(f"({part})s?", fold(names[at]))), -1) for part in _PARTS
     ]
     if min(parts[:5]) >= 0:
         stamp = tuple(at for at in parts if at >= 0)
-        return [TimeColumns(stamp, fraction=_fraction(table, (), [at for at in figures if at not in stamp]))]
-    timely = [
+        return [TimeColumns(stamp, fraction=_fraction(table, (), [at for at in numeric if at not in stamp]))]
+    time_like = [
         at
-        for at in figures
+        for at in numeric
         if table.kinds[at] == STAMP
         or ((_is_named(names[at]) or _is_elapsed(names[at])) and _may_be_time(table, at))
     ]
     groups: list[list[int]] = []
-    for at in timely:
+    for at in time_like:
         apart = not groups or any(table.kinds[n] != EMPTY or names[n] for n in range(groups[-1][-1] + 1, at))
-        groups += [[]] * apart
-        groups[-1] = [*groups[-1], at]
-    if len(timely) > 1 and all(_is_a_channels_own(table, at, timely) for at in timely):
-        groups = [[at] for at in timely]
+        if apart:
+            groups.append([])
+        groups[-1].append(at)
+    if len(time_like) > 1 and all(_is_named_for_a_channel(table, at, time_like) for at in time_like):
+        groups = [[at] for at in time_like]
     forms = {tuple(_form(table, at) for at in group) for group in groups}
-    if (
-        len(groups) > 1
-        and len(forms) == 1
-        and all(any(_varies(table, at) for at in group) for group in groups)
-    ):
-        return [_one(table, group, group) for group in groups]
-    if len(timely) > 1 and names[timely[0]] == "T" and table.kinds[timely[0]] == NUMBER:
-        timely.pop(0)
-    if not timely and not names[0] and _rises(table, 0) and len(figures) > 1:
+    all_vary = all(any(_varies(table, at) for at in group) for group in groups)
+    if len(groups) > 1 and len(forms) == 1 and all_vary:
+        return [_combine(table, group, group) for group in groups]
+    if len(time_like) > 1 and names[time_like[0]] == "T" and table.kinds[time_like[0]] == NUMBER:
+        time_like.pop(0)
+    if not time_like and not names[0] and _rises(table, 0) and len(numeric) > 1:
         return [TimeColumns(stamp=(0,))]
-    return [_one(table, timely, figures)] if timely else []
+    return [_combine(table, time_like, numeric)] if time_like else []
 
 
 def zone_beside(table: Structure) -> tzinfo | None:
-    """Some loggers give it a column."""
+    """Some loggers write the time zone in a column of its own."""
     cells = (table.column(at)[:1] for at, name in enumerate(table.names) if _ZONE.search(fold(name)))
     return next((zone for own in cells for cell in own if (zone := zone_in(tidy(cell)))), None)
 
 
 def unused_date(table: Structure, used: Sequence[int]) -> str:
-    dates = (
-        at for at, kind in enumerate(table.kinds) if kind == STAMP and at not in used and _is_date(table, at)
-    )
-    return next((table.names[at] for at in dates), "")
+    unused = (at for at, kind in enumerate(table.kinds) if kind == STAMP and at not in used)
+    return next((table.names[at] for at in unused if _is_date(table, at)), "")
 
 
 def no_time(table: Structure) -> InputError:
     columns = listed(table.names) or f" columns 1 to {len(table.names)}"
     return InputError(
-        "No column looks like the time. Name it with --time-column, or give the time between rows "
-        f"with --interval. The table has:{columns}"
+        "No time column was found. Name it with --time-column, or give the time between rows "
+        f"with --interval. The file has:{columns}"
     )
 
 
-def _one(table: Structure, timely: list[int], others: list[int]) -> TimeColumns:
+def _combine(table: Structure, time_like: list[int], others: list[int]) -> TimeColumns:
     names = headings_of(table)
-    counters = [at for at in timely if _is_elapsed(names[at]) and _form(table, at)[1:] != (True, True)]
+    counters = [at for at in time_like if _is_elapsed(names[at]) and not _form(table, at).has_both]
     rest = sorted(
-        (at for at in timely if at not in counters),
+        (at for at in time_like if at not in counters),
         key=lambda at: (not _varies(table, at), not _is_named(names[at])),
     )
     dates = [at for at in rest if _is_date(table, at)]
-    times = [
-        at for at in rest if at not in dates and (table.kinds[at] == STAMP or not _has_time(table, rest))
-    ]
-    zoned = [
-        at
-        for at in rest
-        if _form(table, at)[1:] == (True, True) and zone_in(names[at]) and _varies(table, at)
-    ]
-    stamp = (*zoned[:1],) or (*dates[:1], *times[:1])
+    has_time = any(_form(table, at).has_time for at in rest)
+    times = [at for at in rest if at not in dates and (table.kinds[at] == STAMP or not has_time)]
+    zoned = [at for at in rest if _form(table, at).has_both and zone_in(names[at]) and _varies(table, at)]
+    stamp = tuple(zoned[:1] or dates[:1] + times[:1])
     whole = stamp or counters[:1]
     fraction = _fraction(table, whole, [at for at in others if at not in whole]) if whole else None
     counters = [at for at in counters if not fraction or at != fraction[0]]
     return TimeColumns(stamp, counters[0] if counters else None, fraction)
 
 
-def _has_time(table: Structure, columns: list[int]) -> bool:
-    return any(_form(table, at)[2] for at in columns)
-
-
 def _fraction(table: Structure, stamp: Sequence[int], others: Sequence[int]) -> tuple[int, float] | None:
-    if stamp and any(
-        re.search(r"(:\d\d|^\d+)[.,]\d*[1-9]\d*( |Z|$)", tidy(cell)) for cell in table.column(stamp[-1])[:20]
-    ):
+    cells = table.column(stamp[-1])[:20] if stamp else []
+    if any(re.search(r"(:\d\d|^\d+)[.,]\d*[1-9]\d*( |Z|$)", tidy(cell)) for cell in cells):
         return None
     names = headings_of(table)
     for at in (at for at in others if table.kinds[at] == NUMBER):
         factor = next((f for word, f in _FRACTIONS.items() if re.search(word, words(names[at]))), 0.0)
-        if (
-            factor
-            and _is_only_a_fraction(names[at])
-            and all(0 <= parse_leniently(cell) * factor < 1 for cell in table.column(at))
-        ):
+        fractions = (parse_leniently(cell) * factor for cell in table.column(at))
+        if factor and _is_only_a_fraction(names[at]) and all(0 <= each < 1 for each in fractions):
             return at, factor
     return None
 
 
 def _is_only_a_fraction(name: str) -> bool:
-    """ "Response (ms)" is something else."""
+    """Whether the heading names nothing else, as "Response (ms)" does."""
     rest = re.sub("|".join(_FRACTIONS), "", words(name))
     return not re.sub(r"time|stamp|sec\w*|part|of|\b[ast]\b|\W", "", rest)
 
 
-def _is_a_channels_own(table: Structure, at: int, timely: list[int]) -> bool:
+def _is_named_for_a_channel(table: Structure, at: int, time_like: list[int]) -> bool:
     stem = re.sub(r"date|time|stamp", "", fold(table.names[at]))
-    return bool(stem) and any(
-        fold(name).startswith(stem) for n, name in enumerate(table.names) if n not in timely
-    )
+    others = (name for n, name in enumerate(table.names) if n not in time_like)
+    return bool(stem) and any(fold(name).startswith(stem) for name in others)
 
 
 def _is_named(name: str) -> bool:
@@ -198,14 +190,10 @@ def _is_date(table: Structure, at: int) -> bool:
     return named or (kind == STAMP and has_date and not has_time)
 
 
-def _form(table: Structure, at: int) -> tuple[str, bool, bool]:
-    """Its kind, and whether it shows a date and a time."""
+def _form(table: Structure, at: int) -> _Form:
     text = tidy(table.column(at)[0]) if table.kinds[at] == STAMP else ""
-    return (
-        table.kinds[at],
-        bool(re.search(r"\d[-/. ]\w+[-/. ]\d|\d{8}", text)),
-        bool(re.search(r"\d[:T]\d", text)),
-    )
+    has_date = bool(re.search(r"\d[-/. ]\w+[-/. ]\d|\d{8}", text))
+    return _Form(table.kinds[at], has_date, has_time=bool(re.search(r"\d[:T]\d", text)))
 
 
 def _varies(table: Structure, at: int) -> bool:
@@ -220,11 +208,8 @@ def _may_be_time(table: Structure, at: int) -> bool:
         return _rises(table, at)
     numbers = [parse_leniently(cell) for cell in table.column(at)]
     steps = [b > a for a, b in pairwise(numbers) if a != b]
-    return (
-        len(table.sample) < 2
-        or (bool(steps) and not 0.25 < sum(steps) / len(steps) < 0.75)
-        or len(steps) == 2
-    )
+    runs_one_way = bool(steps) and not 0.25 < sum(steps) / len(steps) < 0.75
+    return runs_one_way or len(table.sample) < 2 or len(steps) == 2
 
 
 def _rises(table: Structure, at: int) -> bool:

@@ -1,4 +1,4 @@
-"""A track's times, as written, to a strictly rising elapsed time. Each repair is noted."""
+"""Turning the times in a file into a strictly increasing elapsed time. Each repair gets a note."""
 
 from datetime import tzinfo
 from itertools import pairwise
@@ -10,7 +10,7 @@ from fieldtool.errors import InputError
 from fieldtool.source import Note
 from fieldtool.stream import MICROSECONDS, Array
 from fieldtool.tables.times.clocks import Clock
-from fieldtool.tables.times.zones import utc_offset, wall
+from fieldtool.tables.times.zones import utc_offset, wall_clock
 from fieldtool.tables.values.spool import SampleSpool
 
 _HOUR = 3600
@@ -18,18 +18,16 @@ _QUARTER = 900  # every change of a zone's offset falls on a quarter hour
 _CHANGE_MONTHS = (3, 4, 9, 10, 11)
 _LONGEST_S = 4e9
 _MONTH_S = 2.6e6
-_MOST_TURNS = 42  # between two runs, once sorted: about 20 rows of each
+_MAX_ALTERNATIONS = 42  # between two runs once they are sorted: about 20 rows of each
 
 
 def put_in_order(
     track: SampleSpool, clock: Clock, zone: tzinfo | None, notes: list[Note]
 ) -> tuple[SampleSpool, float]:
-    """The track, or a mended one in its place, and the time of its origin: in UTC, if it has dates."""
-    if track.is_plain and max(abs(track.first), abs(track.last)) < _LONGEST_S:
+    """Return the spool, or a repaired copy, and the time of its origin (in UTC if it has dates)."""
+    if track.is_in_order and max(abs(track.first), abs(track.last)) < _LONGEST_S:
         moments = np.linspace(track.first, track.last, 2 + int((track.last - track.first) / _MONTH_S))
-        offsets = (
-            {utc_offset(moment, zone) for moment in moments.tolist()} if clock.base == "local" else {0.0}
-        )
+        offsets = {utc_offset(each, zone) if clock.base == "local" else 0.0 for each in moments.tolist()}
         if len(offsets) == 1:
             track.origin = _origin(track.first, clock)
             return track, track.origin - offsets.pop()
@@ -37,18 +35,18 @@ def put_in_order(
     origin = _origin(float(seconds[0]), clock)
     micros = np.rint((seconds - origin) * MICROSECONDS).astype(np.int64)
     del seconds
-    mended = SampleSpool(track.positions)
+    repaired = SampleSpool(track.positions)
     try:
-        if not _join_repeats(track, order, micros, mended):
+        if not _join_repeats(track, order, micros, repaired):
             elapsed = _spread_repeats(micros, notes) / MICROSECONDS
-            for rows in track.rewritten(order):
-                rows[:, 0] = elapsed[mended.count : mended.count + len(rows)]
-                mended.append(rows)
+            for rows in track.reordered(order):
+                rows[:, 0] = elapsed[repaired.count : repaired.count + len(rows)]
+                repaired.append(rows)
     except BaseException:
-        mended.close()
+        repaired.close()
         raise
     track.close()
-    return mended, origin
+    return repaired, origin
 
 
 def _origin(first: float, clock: Clock) -> float:
@@ -69,9 +67,8 @@ def _sorted(
         order, seconds = order[::-1], seconds[::-1]
         notes.append(Note("The newest row came first, so the order was reversed."))
     if clock.base == "of_day":
-        seconds = seconds + clock.wraps_at * np.cumsum(
-            np.diff(seconds, prepend=seconds[0]) < -clock.wraps_at / 2
-        )
+        wraps = np.diff(seconds, prepend=seconds[0]) < -clock.wraps_at / 2
+        seconds = seconds + clock.wraps_at * np.cumsum(wraps)
     elif clock.base == "local":
         seconds = _to_utc(seconds, zone, notes)
     if len(backward := np.flatnonzero(np.diff(seconds) < 0)):
@@ -91,8 +88,9 @@ def _join_repeats(
     if len(firsts) == len(micros):
         return False
     pieces, done = [], 0
-    for rows in track.rewritten(order):
-        own = micros[done : (done := done + len(rows))]
+    for rows in track.reordered(order):
+        own = micros[done : done + len(rows)]
+        done += len(rows)
         if any((np.diff(own[good]) == 0).any() for good in (rows[:, 1 + count :] == 0).T):
             return False
         pieces.append(rows)
@@ -115,7 +113,7 @@ def _to_utc(local: Array, zone: tzinfo | None, notes: list[Note]) -> Array:
     )
     utc, slack = local - first, 2 * _typical_step(local) + 60
     for at in np.flatnonzero(np.abs(np.diff(local)) > _QUARTER / 2).tolist():
-        step, moment = local[at + 1] - local[at], wall(float(local[at + 1]))
+        step, moment = local[at + 1] - local[at], wall_clock(float(local[at + 1]))
         when = f"{moment:%Y-%m-%d %H:%M}"
         if step < 0 and first[at + 1] > second[at + 1]:
             repeated = (first > second) & (np.arange(len(local)) > at) & (local < local[at] + 2 * _HOUR)
@@ -136,22 +134,20 @@ def _to_utc(local: Array, zone: tzinfo | None, notes: list[Note]) -> Array:
 
 
 def _refuse_a_restart(seconds: Array, backward: NDArray[np.intp], clock: Clock) -> None:
-    """Sorting two runs whose rows take turns would shuffle them into nonsense."""
+    """Sorting two runs that cover the same time would interleave their rows."""
     if clock.base == "elapsed" and len(backward) > 1 and len(np.unique(seconds)) < len(seconds) / 2:
         raise InputError(
-            f"The time ({clock.described}) starts over again and again. "
-            "Name another with --time-column, or give the time between rows with --interval."
+            f"The time ({clock.described}) keeps starting over. "
+            "Name another column with --time-column, or give the time between rows with --interval."
         )
     runs = np.split(seconds, backward + 1) if len(backward) < len(seconds) / 20 else []
     for at, (one, other) in zip(backward.tolist(), pairwise(runs), strict=False):
         is_other = np.argsort(np.concatenate([one, other]), kind="stable") >= len(one)
-        if np.count_nonzero(np.diff(is_other)) > _MOST_TURNS:
-            mend = "Split the file there" + (
-                ", or give the log's --timezone" if clock.base == "local" else ""
-            )
+        if np.count_nonzero(np.diff(is_other)) > _MAX_ALTERNATIONS:
+            zone_fix = ", or give its --timezone" if clock.base == "local" else ""
             raise InputError(
                 f"At data row {at + 2} the time goes back by {one[-1] - other[0]:.0f} s and "
-                f"runs over the same span again. {mend}."
+                f"covers the same period again. Split the file there{zone_fix}."
             )
 
 

@@ -13,14 +13,14 @@ _REGION = r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US)(?:/[A
 
 
 def parse_zone(name: str | None) -> tzinfo | None:
-    """None is this computer's own zone."""
+    """Parse --timezone. None stands for this computer's own zone."""
     if name is None:
         return None
     if found := re.fullmatch(rf"(?:UTC|GMT|Z)?(?:{_OFFSET})?", name, re.I):
         return _fixed(*found.groups())
     if zone := _named(name):
         return zone
-    raise InputError(f'There is no time zone "{name}". Write it like Europe/Berlin, UTC or +01:00.')
+    raise InputError(f'There is no time zone "{name}". Write it like America/Chicago, UTC or +01:00.')
 
 
 def _named(name: str) -> tzinfo | None:
@@ -38,7 +38,7 @@ def zone_in(text: str) -> tzinfo | None:
     """The zone that a heading names. Plain "UTC" gives datetime's own UTC, and "UTC+0" another object."""
     if (found := re.search(_REGION, text)) and (zone := _named(found[0])):
         return zone
-    if zone := _of_windows(text):
+    if zone := _windows_zone(text):
         return zone
     if found := re.search(
         rf"(?:(?i:UTC|GMT) ?|\dT\d\d:[\d:.]+|(?:^|[ ,(\[])(?=.\d\d:\d\d|.\d{{4}}\))){_OFFSET}", text
@@ -54,7 +54,7 @@ def zone_in(text: str) -> tzinfo | None:
     return None
 
 
-def _of_windows(text: str) -> tzinfo | None:
+def _windows_zone(text: str) -> tzinfo | None:
     """Windows names a region as "(UTC+01:00) Amsterdam", with an offset that holds only in winter."""
     if not (found := re.search(rf"\((?:UTC|GMT)(?:{_OFFSET})?\) (\w+(?: \w+)?)", text)):
         return None
@@ -79,12 +79,9 @@ def offset_in(line: str) -> tzinfo | None:
 
 
 def names_a_zone(text: str) -> bool:
-    """Whether or not `zone_in` knows it."""
-    return bool(
-        re.search(
-            rf"(?i:time|stamp|:\d\d|[AP]M)\w*\W+(?:in |are )*{ZONE_NAME}\b|(Standard|Summer) Time", text
-        )
-    )
+    """Whether the text seems to name a time zone, even one that `zone_in` does not know."""
+    pattern = rf"(?i:time|stamp|:\d\d|[AP]M)\w*\W+(?:in |are )*{ZONE_NAME}\b|(Standard|Summer) Time"
+    return bool(re.search(pattern, text))
 
 
 def _fixed(sign: str | None, hours: str | None, minutes: str | None) -> tzinfo:
@@ -92,13 +89,13 @@ def _fixed(sign: str | None, hours: str | None, minutes: str | None) -> tzinfo:
     return timezone(offset, str(timezone(offset)))
 
 
-def wall(seconds: float) -> datetime:
+def wall_clock(seconds: float) -> datetime:
     return datetime(1970, 1, 1) + timedelta(seconds=seconds)
 
 
 def utc_offset(seconds: float, zone: tzinfo | None, fold: int = 0) -> float:
-    """Of a wall clock's time."""
+    """The zone's offset in seconds at a wall-clock time."""
     try:
-        return round(seconds - wall(seconds).replace(tzinfo=zone, fold=fold).timestamp())
+        return round(seconds - wall_clock(seconds).replace(tzinfo=zone, fold=fold).timestamp())
     except (OSError, OverflowError, ValueError):
         return 0.0

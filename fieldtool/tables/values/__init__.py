@@ -1,1 +1,1 @@
-"""A sheet's number cells, as readings."""
+"""Turning a sheet's number cells into readings."""

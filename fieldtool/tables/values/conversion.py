@@ -1,4 +1,4 @@
-"""A table's numbers as a channel's values."""
+"""Converting a file's numbers to a channel's values, in the channel's unit."""
 
 import math
 import re
@@ -26,18 +26,18 @@ from fieldtool.tables.layout.headings import (
     unit_in,
     unknown_unit,
 )
-from fieldtool.tables.layout.layout import ColumnSeries
+from fieldtool.tables.layout.series import ColumnSeries
 from fieldtool.tables.options import Cell, choice_needed
 from fieldtool.tables.values.numbers import parse_cell, parse_column, parse_leniently
 
-_MOST_WORDS = 20
+_MAX_WORDS = 20
 
 
 class Conversion:
     def __init__(
         self, skid: Skid, channel: Channel, offer: ColumnSeries, mark: str, words: Counter[str]
     ) -> None:
-        """Each word that stands in place of a number is counted in `words`."""
+        """Each word found in place of a number is counted in `words`."""
         self.channel, self.offer, self.mark, self._words = channel, offer, mark, words
         self._skid, choice = skid, offer.layout.options.units
         self.notes: list[Note] = []
@@ -51,28 +51,26 @@ class Conversion:
         elif self.unit and choice != "skid":
             if (unit := find_unit(self.unit, channel.unit.kind)) is None:
                 raise InputError(
-                    f'The table marks {channel.tag} as "{self.unit}", '
-                    f"which is no known {channel.unit.kind} unit. "
+                    f'The file has {channel.tag} in "{self.unit}", an unknown {channel.unit.kind} unit. '
                     f"If its numbers are {channel.unit.name}, add --units skid."
                 )
             if choice is None and not unit.same_as(channel.unit):
                 raise choice_needed(
                     "units",
-                    f"The table has {channel.tag} in {unit.name}, "
-                    f"but the skid file says {channel.unit.name}.",
+                    f"The file has {channel.tag} in {unit.name}, but the skid file says {channel.unit.name}.",
                     f"Add --units file if the numbers are {unit.name} and should be converted, "
                     f"or --units skid if they really are {channel.unit.name}.",
                     "Which is right?",
                     ("file", "skid"),
                 )
-            self._gain, self._shift = unit_change(skid, channel, unit, choice, "The table")
+            self._gain, self._shift = unit_change(skid, channel, unit, choice, "The file")
 
     @property
     def is_converted(self) -> bool:
         return bool(self._signal) or (self._gain, self._shift) != (1.0, 0.0)
 
     def __call__(self, cells: Cells) -> tuple[Array, NDArray[np.uint8]]:
-        channel, values = self.channel, parse_column(cells, self.mark, self._parse_odd)
+        channel, values = self.channel, parse_column(cells, self.mark, self._parse_unusual)
         values[np.isin(values, channel.invalid) | (np.abs(values) > LARGEST)] = np.nan
         quality = np.isnan(values) * np.uint8(Quality.MISSING)
         if self._signal and channel.signal and channel.range:
@@ -83,32 +81,32 @@ class Conversion:
         return values * self._gain + self._shift if self.is_converted else values, quality
 
     def check_unit(self, text: Cell) -> None:
-        """Of a cell, or of a row in a long table."""
+        """Refuse a cell, or a row of a long table, whose unit is not that of the column."""
         kind, unit = self.channel.unit.kind, tidy(text)
         found, expected = find_unit(unit, kind), find_unit(self.unit, kind) or self.channel.unit
         is_signal = bool(signal_unit(unit) or self._signal)
-        if (
+        differs = (
             signal_unit(unit) != signal_unit(self.unit)
             if is_signal
             else found and not found.same_as(expected)
-        ):
-            mend = (
-                "Correct the table."
+        )
+        if differs:
+            fix = (
+                "Correct the file."
                 if is_signal or self.offer.unit_column
-                else "To convert it, add --units file."
+                else "Add --units file to convert it."
             )
             raise InputError(
-                f'"{unit}" is not in {self._signal or expected.name}, as {self.channel.tag} is. {mend}'
+                f'"{unit}" is not in {self._signal or expected.name}, as {self.channel.tag} is. {fix}'
             )
 
     def _check_meaning(self) -> None:
-        """What may stand beside a unit, and change what it means."""
+        """Check for a scale factor or the word "absolute", which change what a unit means."""
         channel, offer, unit = self.channel, self.offer, re.escape(self.unit)
-        if unit and re.search(
-            rf"{unit} ?[x\u00d7*/] ?10+\b|(\b0\.0*1|[x\u00d7/] ?10+) ?{unit}", offer.heading
-        ):
+        with_factor = rf"{unit} ?[x\u00d7*/] ?10+\b|(\b0\.0*1|[x\u00d7/] ?10+) ?{unit}"
+        if unit and re.search(with_factor, offer.heading):
             raise InputError(
-                f"The heading {offer.name} gives its unit a factor. Scale the column, rename it, "
+                f"The heading {offer.name} has a scale factor. Scale the column and rename it, "
                 f"or add --units skid if its numbers are {channel.unit.name}."
             )
         stated = find_unit(self.unit, "pressure")
@@ -122,26 +120,24 @@ class Conversion:
     def _stated_unit(self, choice: str | None) -> str:
         channel, offer = self.channel, self.offer
         kind = channel.unit.kind
-        rest = next(
-            (r for name in (channel.column, channel.tag) if (r := rest_of(offer.heading, name)) is not None),
-            "",
-        )
-        unit = (
-            offer.unit
-            or (rest if is_unit(rest) else "")
-            or unknown_unit(rest)
-            or unit_in(offer.heading, (kind,))
-        )
-        unit = unit or self._unit_above(choice)
+        rests = (rest_of(offer.heading, name) for name in (channel.column, channel.tag))
+        rest = next((each for each in rests if each is not None), "")
+        after_name = rest if is_unit(rest) else unknown_unit(rest)
+        unit = offer.unit or after_name or unit_in(offer.heading, (kind,)) or self._unit_above(choice)
         in_cells = offer.unit_of_cells
         unit = unit or (in_cells if choice or signal_unit(in_cells) else "")
-        if unit or not channel.signal or channel.bus or choice == "skid" or not self._lies_in_signal():
+        if (
+            unit
+            or not channel.signal
+            or channel.bus
+            or choice == "skid"
+            or not self._is_within_signal_range()
+        ):
             return unit
         if choice is None:
             raise InputError(
-                f"The table gives no unit for {channel.tag}, and its numbers could be the signal. "
-                "Add --units file "
-                f"if they are {channel.signal.unit}, or --units skid if they are {channel.unit.name}."
+                f"The file gives no unit for {channel.tag}, and its numbers could be the raw signal. Add "
+                f"--units file if they are {channel.signal.unit}, or --units skid if {channel.unit.name}."
             )
         return channel.signal.unit
 
@@ -153,8 +149,8 @@ class Conversion:
             return ""
         if not all(any(_is_in(each, unit) for each in self._skid.channels) for unit in units):
             raise InputError(
-                f"The lines above the table give {' and '.join(units)}, and it is not plain which is "
-                f"the unit of {channel.tag}. Put that in its heading, "
+                f"The lines above the data give {' and '.join(units)}, and it is not clear which is "
+                f"the unit of {channel.tag}. Put the unit in its heading, "
                 f"or add --units skid if it is {channel.unit.name}."
             )
         others = [each.line for each in self.offer.mentions(kind) if not _is_in(channel, each.unit)]
@@ -163,11 +159,9 @@ class Conversion:
             self.notes.append(Note(f"{problem}, so {channel.unit.label} is assumed."))
         return ""
 
-    def _lies_in_signal(self) -> bool:
+    def _is_within_signal_range(self) -> bool:
         assert self.channel.signal
-        numbers = np.array(
-            [parse_leniently(cell) for cell in self.offer.layout.table.column(self.offer.index)]
-        )
+        numbers = np.array(list(map(parse_leniently, self.offer.layout.table.column(self.offer.index))))
         shares = self.channel.signal.shares(numbers[np.isfinite(numbers)])
         return len(shares) > 0 and bool(self.channel.signal.faults(shares)[0].mean() < 0.5)
 
@@ -176,23 +170,23 @@ class Conversion:
         if not channel.signal or channel.signal.unit != SIGNAL_UNITS[unit][0]:
             example = "4-20 mA" if SIGNAL_UNITS[unit][0] == "mA" else "0-5 V"
             raise InputError(
-                f"The table has {channel.tag} in {unit}. Give the transmitter's signal and range in "
+                f"The file has {channel.tag} in {unit}. Give the transmitter's signal and range in "
                 f'[channel.{channel.tag}], as signal = "{example}" and range = [0, 300]. '
                 f"If its numbers are really {channel.unit.name}, add --units skid."
             )
 
-    def _parse_odd(self, cell: Cell, count: int) -> float:
+    def _parse_unusual(self, cell: Cell, count: int) -> float:
         value, unit = parse_cell(cell, self.mark)
         own = find_unit(unit, self.channel.unit.kind)
         if own and self.offer.layout.options.units == "file" and not self._signal:
-            # A dashboard changes the prefix from cell to cell.
+            # A dashboard may write Pa in one cell and kPa in the next.
             gain, shift = unit_change(self._skid, self.channel, own, "file", "")
             value = (value * gain + shift - self._shift) / self._gain
         elif unit:
             self.check_unit(unit)
             value = value if own or signal_unit(unit) else math.nan
         word = tidy(cell)[:30]
-        if value != value and word and (word in self._words or len(self._words) < _MOST_WORDS):
+        if math.isnan(value) and word and (word in self._words or len(self._words) < _MAX_WORDS):
             self._words[word] += count
         return value
 

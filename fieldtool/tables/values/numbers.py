@@ -1,4 +1,4 @@
-"""Numbers as spreadsheets write them. Which mark is the decimal one is settled by evidence, never guessed."""
+"""Numbers as spreadsheets write them. The decimal mark is worked out from the cells, and never guessed."""
 
 import contextlib
 import math
@@ -34,13 +34,9 @@ _PLAIN = {
 
 
 def digits_of(cell: str) -> tuple[str, str]:
-    """The number in a cell without its padding, and any unit after it. No number gives ""."""
-    text = (
-        unicodedata.normalize("NFKC", cell)
-        .replace("\u2212", "-")
-        .replace("\u2013", "-")
-        .strip(" \t\"'=\ufeff\u200b")
-    )
+    """Split a cell into its number and any unit after it. Both are "" if it has no number."""
+    text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").replace("\u2013", "-")
+    text = text.strip(" \t\"'=\ufeff\u200b")
     if wrapped := re.fullmatch(r"\((.*)\)|(.*\d)-", text):  # an accountant's minus
         text = "-" + (wrapped[1] or wrapped[2] or "")
     unit = ""
@@ -58,15 +54,12 @@ class BadCellError(InputError):
 
 def is_number(text: str) -> bool:
     digits, unit = digits_of(text)
-    return (
-        bool(digits)
-        and any(valid.fullmatch(digits) for valid in _VALID.values())
-        and (not unit or is_unit(unit))
-    )
+    is_valid = bool(digits) and any(valid.fullmatch(digits) for valid in _VALID.values())
+    return is_valid and (not unit or is_unit(unit))
 
 
 def parse_leniently(cell: Cell) -> float:
-    """Before the decimal mark is known: for telling whether a column rises."""
+    """Parse with either decimal mark. This is for rough checks, before the mark is known."""
     for mark in ".,":
         try:
             return parse_cell(cell, mark)[0]
@@ -80,40 +73,39 @@ class DecimalSurvey:
 
     def __init__(self) -> None:
         self.mark: str | None = None
-        self.doubtful: tuple[int, str] | None = None
+        self.ambiguous: tuple[int, str] | None = None
 
     def see(self, line: int, cell: Cell) -> None:
         if self.mark or isinstance(cell, float) or not (text := digits_of(cell)[0]):
             return
         if _EITHER_WAY.fullmatch(text):
-            self.doubtful = self.doubtful or (line, text)
+            self.ambiguous = self.ambiguous or (line, text)
         elif len(fitting := [mark for mark, valid in _VALID.items() if valid.fullmatch(text)]) == 1:
             self.mark = fitting[0]
 
 
 def settle_marks(surveys: list[DecimalSurvey], stated: str | None, delimiter: str) -> list[str]:
-    """Each column's decimal mark: its own evidence, else that of the others, else the delimiter's custom."""
+    """Choose each column's decimal mark: by its own cells, then the other columns, then the delimiter."""
     if stated:
         return ["," if stated == "comma" else "."] * len(surveys)
     seen = {survey.mark for survey in surveys if survey.mark}
     marks = []
     for survey in surveys:
         mark = survey.mark or (next(iter(seen)) if len(seen) == 1 else None)
-        if mark is None and survey.doubtful:
-            line, text = survey.doubtful
+        if mark is None and survey.ambiguous:
+            line, text = survey.ambiguous
             mark = "," if "," in text else "."
             if (delimiter == ";") != (mark == ","):
                 raise InputError(
                     f'Line {line}: "{text}" may be {text.replace(mark, "")} or {text.replace(mark, ".")}, '
-                    "and no other "
-                    "cell tells. Name the decimal mark with --decimal point or --decimal comma."
+                    "and no other cell shows which. Add --decimal point or --decimal comma."
                 )
         marks.append(mark or ".")
     return marks
 
 
 def parse_cell(cell: Cell, mark: str) -> tuple[float, str]:
-    """The number and any unit after it; NaN for an empty cell or a word."""
+    """Return the number and any unit after it. An empty cell or a word gives NaN."""
     if isinstance(cell, float):
         return cell, ""
     text, unit = digits_of(cell)
@@ -122,30 +114,31 @@ def parse_cell(cell: Cell, mark: str) -> tuple[float, str]:
         if _VALID[other].fullmatch(text):
             name = "point" if mark == "." else "comma"
             raise InputError(
-                f'"{cell}" does not fit the decimal {name} of its column. Correct the cell, or use --decimal.'
+                f'"{cell}" does not match the decimal {name} of its column. Correct it, or use --decimal.'
             )
         text = ""
     return (float(text.replace(other, "").replace(mark, ".")), unit) if text else (math.nan, "")
 
 
-def parse_column(cells: Cells, mark: str, parse_odd: Callable[[Cell, int], float]) -> Array:
-    """`parse_odd` takes each cell that is not empty or a plain number, with how often it occurs."""
+def parse_column(cells: Cells, mark: str, parse_unusual: Callable[[Cell, int], float]) -> Array:
+    """`parse_unusual` takes each cell that is not empty or a plain number, with how often it occurs."""
     if cells.dtype.kind == "f":
         return np.array(cells)
-    values, odd = np.full(len(cells), np.nan), np.ones(len(cells), bool)
+    values, unusual = np.full(len(cells), np.nan), np.ones(len(cells), bool)
     if cells.dtype.kind == "S":
         grid = cells.view(np.uint8).reshape(len(cells), -1)
         grid = _PLAIN[mark].take(grid)
         plain = (grid != _OTHER).all(axis=1) & (grid[:, 0] != 0)
         with contextlib.suppress(ValueError):
             values[plain] = grid[plain].view(cells.dtype)[:, 0].astype(np.float64)
-            odd = ~plain & (grid[:, 0] != 0)
-    (found, which), rows = distinct(cells[odd]), np.flatnonzero(odd)
+            unusual = ~plain & (grid[:, 0] != 0)
+    found, which = distinct(cells[unusual])
+    rows = np.flatnonzero(unusual)
     parsed, counts = np.empty(len(found)), np.bincount(which).tolist()
     for at, cell in enumerate(found):
         try:
             is_plain = isinstance(cell, float) or (mark == "." and _SIMPLE.fullmatch(cell))
-            parsed[at] = float(cell) if is_plain else parse_odd(cell, counts[at])
+            parsed[at] = float(cell) if is_plain else parse_unusual(cell, counts[at])
         except InputError as error:
             raise BadCellError(int(rows[np.argmax(which == at)]), error) from None
     values[rows] = parsed[which]

@@ -1,4 +1,4 @@
-"""The rows of one sheet into tracks, with a count of everything that was not a reading."""
+"""Reading the rows of one sheet into spools, and counting every row that is not a reading."""
 
 import contextlib
 import json
@@ -17,7 +17,9 @@ from fieldtool.source import Note
 from fieldtool.stream import Array, Event, EventKind
 from fieldtool.tables.files.sheet import Chunk, Progress, Wanted, cell_at, distinct
 from fieldtool.tables.layout.headings import fold, quoted, tidy, unit_in
-from fieldtool.tables.layout.layout import ColumnSeries, Layout
+from fieldtool.tables.layout.layout import Layout
+from fieldtool.tables.layout.series import ColumnSeries
+from fieldtool.tables.times.choose_clock import clocks_of
 from fieldtool.tables.times.clocks import Clock
 from fieldtool.tables.times.date_order import WrongOrderError
 from fieldtool.tables.times.zones import zone_in
@@ -34,7 +36,7 @@ class Part:
 
     layout: Layout
     clock: Clock
-    calendar: Clock | None  # dates the start of an elapsed time
+    calendar: Clock | None  # a column of dates that tells when an elapsed time began
     conversions: list[Conversion]
     track: SampleSpool
     began: float | None = None  # the calendar's time at elapsed time 0
@@ -45,21 +47,17 @@ class Body:
         self, skid: Skid, layout: Layout, offers: list[tuple[str, ColumnSeries]], words: Counter[str]
     ) -> None:
         self.layout, self._words = layout, words
-        marks = layout.marks([offer for _, offer in offers])
-        clocks = {times: layout.clocks(times, marks) for times in {offer.times for _, offer in offers}}
-        groups: dict[object, list[Conversion]] = {}
+        marks = layout.decimal_marks([offer for _, offer in offers])
+        clocks = {times: clocks_of(layout, times, marks) for times in {offer.times for _, offer in offers}}
+        by_rows: dict[object, list[Conversion]] = {}
         for tag, offer in offers:
             conversion = Conversion(skid, skid.channel(tag), offer, marks[offer.index], words)
-            groups.setdefault(offer.times if offer.tag_column is None else offer, []).append(conversion)
-        self.parts = [
-            Part(
-                layout,
-                *clocks[own[0].offer.times],
-                own,
-                SampleSpool([skid.columns[c.channel.tag] for c in own]),
-            )
-            for own in groups.values()
-        ]
+            by_rows.setdefault(offer.times if offer.tag_column is None else offer, []).append(conversion)
+        self.parts = []
+        for own in by_rows.values():
+            clock, calendar = clocks[own[0].offer.times]
+            track = SampleSpool([skid.columns[each.channel.tag] for each in own])
+            self.parts.append(Part(layout, clock, calendar, own, track))
         folded = [fold(heading) for heading in layout.table.names]
         self._events_at = folded.index("events") if {"events", "elapseds"} <= set(folded) else None
         self.events: list[Event] = []
@@ -68,7 +66,7 @@ class Body:
         self.notes: list[Note] = []
 
     def read(self, progress: Progress | None) -> None:
-        """The dates are read in the likeliest order, and again if they prove to be in another."""
+        """Read with the likeliest date order, and again if the dates turn out to be in another."""
         words = self._words.copy()
         clocks = {part.clock for part in self.parts}
         while True:
@@ -91,17 +89,16 @@ class Body:
                 clock.restart()
         for chunk in self.layout.sheet.chunks(self._wanted(), progress):
             try:
-                self._take(chunk)
+                self._read_chunk(chunk)
             except BadCellError as error:
-                raise InputError(
-                    f"{self.layout.sheet.label}, line {chunk.lines[error.row]}: {error}"
-                ) from None
+                line = chunk.lines[error.row]
+                raise InputError(f"{self.layout.sheet.label}, line {line}: {error}") from None
 
     def _settle_calendars(self) -> None:
-        for part in (part for part in self.parts if part.calendar):
+        for part in self.parts:
             try:
-                assert part.calendar
-                part.calendar.settle()
+                if part.calendar:
+                    part.calendar.settle()
             except InputError as error:
                 part.calendar = part.began = None
                 self.notes.append(Note(f"Only the elapsed time is used. {error}"))
@@ -115,29 +112,30 @@ class Body:
             for each in part.conversions:
                 offer = each.offer
                 texts += [offer.tag_column, offer.unit_column, *(at for at, _ in offer.qualities)]
-                texts += [offer.index] * (each.mark != ".")
+                if each.mark != ".":
+                    texts.append(offer.index)
                 numbers.append(offer.index)
         return self.layout.wanted([at for at in texts if at is not None], numbers)
 
-    def _take(self, chunk: Chunk) -> None:
+    def _read_chunk(self, chunk: Chunk) -> None:
         table, width = self.layout.table, len(self.layout.table.names)
         times = {clock: clock.read(chunk) for clock in dict.fromkeys(part.clock for part in self.parts)}
-        whole = chunk.sizes == width if table.may_be_torn else np.ones(len(chunk.lines), bool)
+        complete = chunk.sizes == width if table.may_be_torn else np.ones(len(chunk.lines), bool)
         unused, taken = np.ones(len(chunk.lines), bool), np.zeros(len(chunk.lines), bool)
         for part in self.parts:
             seconds = times[part.clock]
-            timed = np.isfinite(seconds) & whole
+            timed = np.isfinite(seconds) & complete
             if (overfull := timed & (chunk.sizes > width)).any():
                 at = int(np.argmax(overfull))
-                problem = f"it has {chunk.sizes[at]} cells, and the header {width}."
-                raise BadCellError(
-                    at, f"{problem} If commas are also decimal marks, save the table with semicolons."
-                )
+                problem = f"it has {chunk.sizes[at]} cells, but the header has {width}."
+                fix = "If commas are also decimal marks, save the file with semicolons between the cells."
+                raise BadCellError(at, f"{problem} {fix}")
             unused &= ~timed
-            taken |= (own := timed & part.conversions[0].offer.rows_in(chunk))
+            own = timed & part.conversions[0].offer.rows_in(chunk)
+            taken |= own
             self._add(part, chunk, seconds, own)
             if len(times) > 1 or not table.may_be_torn:
-                self._check_untimed(part, chunk, ~timed & whole)
+                self._check_untimed(part, chunk, ~timed & complete)
         self.rows_read += int(taken.sum())
         self.rows_of_other_tags += int((~taken & ~unused).sum())
         for at in np.flatnonzero(unused).tolist():
@@ -175,14 +173,13 @@ class Body:
         part.track.append(grid)
 
     def _refuse_headings(self, chunk: Chunk, rows: NDArray[np.intp]) -> None:
-        """Where rows are only counted, anything between them would shift all that follows."""
+        """Where rows have no times, a header between them would shift every later reading."""
         names = self.layout.table.names
         for at in rows.tolist():
-            if (row := [tidy(cell) for cell in chunk.row(at)])[:2] == names[:2] or any(
-                "***" in cell for cell in row
-            ):
+            row = [tidy(cell) for cell in chunk.row(at)]
+            if row[:2] == names[:2] or any("***" in cell for cell in row):
                 raise BadCellError(
-                    at, "a second header begins, and the rows have no times. Split the file there."
+                    at, "a second header begins, but the rows have no times. Split the file there."
                 )
 
     def _check_untimed(self, part: Part, chunk: Chunk, untimed: Mask) -> None:
@@ -190,11 +187,10 @@ class Body:
         for at in np.flatnonzero(untimed).tolist():
             row = chunk.row(at)
             when = " ".join(tidy(cell_at(row, column)) for column in part.clock.columns).strip()
-            if when[:1].isdigit() and any(
-                digits_of(tidy(cell_at(row, c.offer.index)))[0] for c in part.conversions
-            ):
-                mend = "Correct it, or see --date-order and --time-column."
-                raise BadCellError(at, f'"{when}" is not a time like the others. {mend}')
+            cells = (tidy(cell_at(row, each.offer.index)) for each in part.conversions)
+            if when[:1].isdigit() and any(digits_of(cell)[0] for cell in cells):
+                fix = "Correct it, or check --date-order and --time-column."
+                raise BadCellError(at, f'"{when}" is not a time like the others. {fix}')
 
     def _leave_out(self, chunk: Chunk, at: int) -> None:
         row = [tidy(cell).strip("\0\x1a") for cell in chunk.row(at)]
@@ -203,22 +199,21 @@ class Body:
         table = self.layout.table
         columns = {c.offer.index for part in self.parts for c in part.conversions}
         own, here = ([_name_and_unit(cell) for cell in cells] for cells in (table.names, row))
-        is_same = fold("".join(row)) == fold("".join(table.names)) != ""  # but for padding
+        is_same = fold("".join(row)) == fold("".join(table.names)) != ""  # apart from padding
         is_header = is_same or all(own[n][0] and own[n][0] in [name for name, _ in here] for n in columns)
         is_moved = not is_same and any(here[n : n + 1] != [own[n]] for n in columns)
         if is_header and is_moved and not table.may_be_torn:
-            raise BadCellError(at, "a second header has other columns or units. Split the file there.")
-        if is_header or (
-            any(row[1:]) and [each.strip("[]") for each in row[1:]] == table.units[1 : len(row)]
-        ):
+            raise BadCellError(at, "a second header has different columns or units. Split the file there.")
+        is_units = any(row[1:]) and [each.strip("[]") for each in row[1:]] == table.units[1 : len(row)]
+        if is_header or is_units:
             self.repeated_headers += 1
         else:
             self.left_out.append(int(chunk.lines[at]))
             line = " ".join(filter(None, row))
             if line[0].isalpha() or line[0] == "#":
-                self._note_remark(line)
+                self._note_ignored_line(line)
 
-    def _note_remark(self, line: str) -> None:
+    def _note_ignored_line(self, line: str) -> None:
         """A footer may give the unit or the zone."""
         has_unit = unit_in(f"of {line}") and not any(map(str.isdigit, line))
         note = Note(f"{quoted(line)} is among or below the readings, so its unit or time zone is not used.")
@@ -242,7 +237,7 @@ def _check_units(conversion: Conversion, cells: np.ndarray) -> None:
 
 
 def _events(row: int, text: str) -> list[Event]:
-    """The events in a cell of an export."""
+    """Parse the events cell of an export."""
     try:
         events = [
             Event(float(e["time"]), e["kind"], str(e["text"]), str(e["regulator"]), dict(e["data"]))
@@ -252,4 +247,6 @@ def _events(row: int, text: str) -> list[Event]:
             return events
     except (ValueError, TypeError, KeyError, RecursionError):
         pass
-    raise BadCellError(row, "its events cell is not as fieldtool wrote it. Export again, or empty the cell.")
+    raise BadCellError(
+        row, "its events cell has been changed since the export. Export again, or empty the cell."
+    )
