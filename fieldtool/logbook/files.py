@@ -29,7 +29,7 @@ _BUSY_S = 5.0
 _NO_LOCKS = "win32-none" if sys.platform == "win32" else "unix-none"  # SQLite's names
 
 
-def reason(error: Exception) -> str:
+def error_text(error: Exception) -> str:
     return str(getattr(error, "orig", error))
 
 
@@ -47,12 +47,12 @@ def _code(error: Exception) -> int:
 
 
 @contextmanager
-def explained(path: Path) -> Iterator[None]:
+def translate_errors(path: Path) -> Iterator[None]:
     """Turn SQLite's errors into ones that name the cause and the fix."""
     try:
         yield
     except DATABASE_ERRORS as error:
-        cause = reason(error)
+        cause = error_text(error)
         if is_locked(error):
             raise InputError(f"{path} is locked by another program. Close it and try again.") from None
         if _cannot_write(error):
@@ -136,7 +136,7 @@ def open_for_reading(path: Path) -> Connection:
     if not _check_header(path):
         raise InputError(f"{path} is empty, so it is not a fieldtool log. Name another file.")
     wal = Path(f"{path.resolve()}-wal")
-    with explained(path):
+    with translate_errors(path):
         try:
             if wal.exists():
                 return _reader(path, "mode=ro")
@@ -169,7 +169,7 @@ def open_for_writing(path: Path) -> Connection:
         raise InputError(
             f"Cannot create the folder for {path}: {error.strerror}. Name another file with --db."
         ) from None
-    with explained(path), _closed_on_error(_connect(path, "mode=rwc")) as connection:
+    with translate_errors(path), _closed_on_error(_connect(path, "mode=rwc")) as connection:
         if not _pragma(connection, "application_id"):
             with transaction(connection):
                 _create(connection)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fieldtool.errors import InputError
 from fieldtool.logbook import schema
-from fieldtool.logbook.files import DATABASE_ERRORS, explained, open_for_writing, transaction
+from fieldtool.logbook.files import DATABASE_ERRORS, open_for_writing, transaction, translate_errors
 from fieldtool.logbook.sessions import SessionInfo
 from fieldtool.logbook.storing import mark_numbers_used
 
@@ -25,7 +25,7 @@ def checked_name(name: str) -> str:
 def rename(path: Path, session: SessionInfo, name: str) -> None:
     row = schema.sessions.update().where(schema.sessions.c.id == session.number)
     change = row.values(name=checked_name(name))
-    with open_for_writing(path) as connection, explained(path), transaction(connection):
+    with open_for_writing(path) as connection, translate_errors(path), transaction(connection):
         connection.execute(change)
 
 
@@ -34,7 +34,7 @@ def delete(path: Path, sessions: Sequence[SessionInfo]) -> None:
     for session in sessions:
         if session.state == "recording":
             raise InputError(f"Session {session.number} is being recorded. Stop the recording first.")
-    with open_for_writing(path) as connection, explained(path):
+    with open_for_writing(path) as connection, translate_errors(path):
         with transaction(connection):
             mark_numbers_used(connection)
             for number in {session.number for session in sessions}:

@@ -15,7 +15,7 @@ from sqlalchemy import Connection, select
 from fieldtool.errors import InputError
 from fieldtool.logbook import schema
 from fieldtool.logbook.correction import Correction
-from fieldtool.logbook.files import damaged, explained, open_for_reading
+from fieldtool.logbook.files import damaged, open_for_reading, translate_errors
 from fieldtool.logbook.liveness import is_recorder_alive
 from fieldtool.skid import Skid, parse_skid
 from fieldtool.source import Note, Source
@@ -60,7 +60,7 @@ def _info(connection: Connection, row: Any) -> SessionInfo:
 
 
 def list_sessions(path: Path) -> list[SessionInfo]:
-    with open_for_reading(path) as connection, explained(path):
+    with open_for_reading(path) as connection, translate_errors(path):
         rows = connection.execute(select(schema.sessions).order_by(schema.sessions.c.id)).all()
         return [_info(connection, row) for row in rows]
 
@@ -99,7 +99,7 @@ class LoggedSession(Source):
     ) -> None:
         self._path = path
         self._connection = open_for_reading(path)
-        with self.closed_on_error(), explained(path):
+        with self.closed_on_error(), translate_errors(path):
             self._connection.exec_driver_sql("BEGIN")  # one view of a log that may be growing
             self._load(number, skid, units)
             self._connection.rollback()
@@ -163,7 +163,7 @@ class LoggedSession(Source):
     def _grid(self, query: str, columns: int, *parameters: int) -> np.ndarray:
         # Straight from the driver's cursor: numpy reads SQLAlchemy's rows ten times more slowly.
         driver: Any = self._connection.connection.driver_connection
-        with explained(self._path):
+        with translate_errors(self._path):
             try:
                 cells = chain.from_iterable(driver.execute(query, parameters))
                 return np.fromiter(cells, np.float64).reshape(-1, columns + 1)

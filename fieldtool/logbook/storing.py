@@ -10,7 +10,7 @@ import numpy as np
 from sqlalchemy import Connection, select
 
 from fieldtool.logbook import schema
-from fieldtool.logbook.files import explained, open_for_writing, transaction
+from fieldtool.logbook.files import open_for_writing, transaction, translate_errors
 from fieldtool.skid import Skid
 from fieldtool.source import Source
 from fieldtool.stream import MICROSECONDS, Block
@@ -96,7 +96,7 @@ def store(
     """Copy a source into the log as one new session, whole or not at all. Returns its number."""
     origin = f"{schema.IMPORT_ORIGIN} of {source.label}"
     session = NewSession(source.skid, origin, source.started_us, source.dated, name)
-    with open_for_writing(path) as connection, explained(path), transaction(connection):
+    with open_for_writing(path) as connection, translate_errors(path), transaction(connection):
         number, done = session.begin(connection), 0
         for block in source.blocks():
             session.append(connection, number, block)

@@ -10,7 +10,7 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 from fieldtool.errors import InputError
-from fieldtool.logbook.files import DATABASE_ERRORS, open_for_writing, reason, transaction
+from fieldtool.logbook.files import DATABASE_ERRORS, error_text, open_for_writing, transaction
 from fieldtool.logbook.liveness import RecorderLock
 from fieldtool.logbook.storing import NewSession
 from fieldtool.stream import Block, Event
@@ -83,7 +83,7 @@ class SessionWriter:
                     done = len(self._waiting.popleft())
                     self.written, self.buffered = self.written + done, self.buffered - done
         except Exception as error:  # on any error, tell the user and keep the samples
-            self.problem = reason(error)
+            self.problem = error_text(error)
             return False
         self.problem = ""
         return True

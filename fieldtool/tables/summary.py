@@ -11,70 +11,72 @@ import numpy as np
 from fieldtool.axes import elapsed_text
 from fieldtool.source import Note
 from fieldtool.stream import MICROSECONDS
-from fieldtool.tables.times.alignment import Placed
+from fieldtool.tables.times.alignment import AlignedGroup
 from fieldtool.tables.times.zones import utc_offset
 from fieldtool.tables.values.conversion import Conversion
-from fieldtool.tables.values.reader import Body
+from fieldtool.tables.values.reader import SheetReader
 
 
-def understood(placed: Sequence[Placed], bodies: Sequence[Body], started_us: int | None) -> list[str]:
+def understood(
+    aligned: Sequence[AlignedGroup], readers: Sequence[SheetReader], started_us: int | None
+) -> list[str]:
     lines = []
-    for body, (_, group) in zip(bodies, groupby(placed, lambda each: each.part.layout), strict=True):
-        own = list(group)
+    for reader, (_, members) in zip(readers, groupby(aligned, lambda each: each.group.layout), strict=True):
+        own = list(members)
         lines.append(f"{own[0].label}:")
         tags: dict[str, list[str]] = {}
         for each in own:
-            lines += [f"  {_channel(conversion)}" for conversion in each.part.conversions]
-            when = f"from {each.part.clock.described}: {_times(each, started_us)}"
-            tags.setdefault(when, []).extend(c.channel.tag for c in each.part.conversions)
+            lines += [f"  {_channel(conversion)}" for conversion in each.group.conversions]
+            when = f"from {each.group.clock.described}: {_times(each, started_us)}"
+            tags.setdefault(when, []).extend(c.channel.tag for c in each.group.conversions)
         for when, names in tags.items():
             lines.append(f"  time of {' and '.join(names)} {when}" if len(tags) > 1 else f"  time {when}")
-        lines.append(f"  {_row_counts(body)}")
+        lines.append(f"  {_row_counts(reader)}")
     return lines
 
 
-def _row_counts(body: Body) -> str:
-    sheet, table = body.layout.sheet, body.layout.table
-    left_out = sheet.length - body.rows_read
+def _row_counts(reader: SheetReader) -> str:
+    sheet, table = reader.layout.sheet, reader.layout.table
+    left_out = sheet.length - reader.rows_read
     counts = {
         "above the data": table.after,
-        "of other tags": body.rows_of_other_tags,
-        "of repeated headings": body.repeated_headers,
-        "incomplete or with no time" if table.may_be_torn else "with no time": len(body.left_out),
+        "of other tags": reader.rows_of_other_tags,
+        "of repeated headings": reader.repeated_headers,
+        "incomplete or with no time" if table.may_be_torn else "with no time": len(reader.left_out),
         "with NUL bytes": sum(line > table.after for line in sheet.damaged),
     }
     counts["blank or within a cell"] = left_out - sum(counts.values())
     reasons = ", ".join(f"{count} {reason}" for reason, count in counts.items() if count)
-    totals = f"{sheet.length} rows in all: {body.rows_read} read, {left_out} left out"
+    totals = f"{sheet.length} rows in all: {reader.rows_read} read, {left_out} left out"
     return f"{totals} ({reasons})" if reasons else totals
 
 
 def _channel(conversion: Conversion) -> str:
-    channel, offer = conversion.channel, conversion.offer
+    channel, series = conversion.channel, conversion.series
     unit = channel.unit.label
     if conversion.is_converted:
         unit = f"{conversion.unit}, converted to {unit}"
-    elif not conversion.unit and not offer.unit_of_cells:
+    elif not conversion.unit and not series.unit_of_cells:
         unit = f"assumed to be {unit}"
-    quality = "".join(f"; quality in column {at + 1}{codes.described}" for at, codes in offer.qualities)
-    return f"{channel.tag} is {offer.name} ({unit}{quality})"
+    quality = "".join(f"; quality in column {at + 1}{codes.described}" for at, codes in series.qualities)
+    return f"{channel.tag} is {series.name} ({unit}{quality})"
 
 
-def _times(each: Placed, started_us: int | None) -> str:
-    track = each.part.track
+def _times(each: AlignedGroup, started_us: int | None) -> str:
+    spool = each.group.spool
     if started_us is None:
-        first, last = (elapsed_text(micros / MICROSECONDS) for micros in track.span_us)
+        first, last = (elapsed_text(micros / MICROSECONDS) for micros in spool.span_us)
         span = f"{first} to {last}, with no date"
     else:
-        zone = each.zone or (UTC if each.part.clock.base == "utc" else None)
-        first, last = (_moment(started_us + micros, zone) for micros in track.span_us)
+        zone = each.zone or (UTC if each.group.clock.base == "utc" else None)
+        first, last = (_moment(started_us + micros, zone) for micros in spool.span_us)
         name = f"{zone}" if zone else f"{_own_zone(started_us)}, this computer's zone"
         span = f"{first} to {last.removeprefix(first[:11])} {name}"
-    if track.step > 0 and each.part.clock.columns:
-        span += f", every {_duration(track.step)}"
+    if spool.step > 0 and each.group.clock.columns:
+        span += f", every {_duration(spool.step)}"
     if each.shift:
         span += f", shifted by {'-' if each.shift < 0 else '+'}{_duration(abs(each.shift))}"
-    return f"{span}; {track.count} rows"
+    return f"{span}; {spool.count} rows"
 
 
 def _moment(micros: int, zone: tzinfo | None) -> str:
@@ -104,12 +106,12 @@ def gap_notes(tags: Sequence[str], gaps: np.ndarray, words: Counter[str]) -> Ite
             yield Note(f"Words in place of numbers: {listed}.")
 
 
-def left_out_notes(body: Body) -> Iterator[Note]:
+def left_out_notes(reader: SheetReader) -> Iterator[Note]:
     """Notes on the rows that were left out but may have held readings."""
-    sheet, table = body.layout.sheet, body.layout.table
+    sheet, table = reader.layout.sheet, reader.layout.table
     no_time = "are incomplete or have no time" if table.may_be_torn else "have no time"
     has_nuls = "have NUL bytes, which a power failure can cause"
-    for reason, lines in ((no_time, body.left_out), (has_nuls, sorted(sheet.damaged))):
+    for reason, lines in ((no_time, reader.left_out), (has_nuls, sorted(sheet.damaged))):
         if lines:
             text = f"Rows left out because they {reason}: {_lines(lines)}."
             yield Note(text, f"Readings left out as incomplete: {len(lines)}.")

@@ -11,7 +11,7 @@ import tomlkit
 
 from fieldtool.skid import parse_skid
 from fieldtool.stream import Block
-from fieldtool.tables.files import text_sheet
+from fieldtool.tables.formats import delimited_text
 from fieldtool.tables.options import TableOptions
 from fieldtool.tables.table import Table
 from tests.support import skid_toml
@@ -47,7 +47,7 @@ def drawn(dice, start, step, count, level):
 @pytest.mark.parametrize("write", TOGETHER + APART)
 def test_every_layout_gives_the_same_readings(write, seed, monkeypatch):
     dice = random.Random(seed)
-    monkeypatch.setattr(text_sheet, "_PIECE", dice.choice((4000, 1 << 19)))
+    monkeypatch.setattr(delimited_text, "_PIECE", dice.choice((4000, 1 << 19)))
     start = datetime(
         dice.randint(2020, 2026), dice.randint(1, 12), dice.randint(1, 28), 23, 58, dice.randrange(60)
     )

@@ -8,9 +8,9 @@ from fieldtool.cli.recording import db_option, name_option
 from fieldtool.cli.terminal.output import print_message, print_text, progress_bar
 from fieldtool.cli.terminal.prompts import can_ask
 from fieldtool.errors import InputError
+from fieldtool.logbook.duplicates import find_duplicate
 from fieldtool.logbook.location import default_log, looks_like_log
 from fieldtool.logbook.storing import store
-from fieldtool.logbook.twins import find_twin
 
 
 @click.command("import")
@@ -27,8 +27,8 @@ def command(tables: tuple[Path, ...], db: Path | None, name: str | None, opener:
             raise InputError(f"{table} is a log, not a table. Use it as it is with `fieldtool analyze`.")
     path = db or default_log()
     with opener.open(tables) as source:
-        if twin := find_twin(source, path):
-            print_message(f"These readings were already imported to {path}, as session {twin}.")
+        if duplicate := find_duplicate(source, path):
+            print_message(f"These readings were already imported to {path}, as session {duplicate}.")
             if can_ask() and not click.confirm("Import them again?", err=True):
                 return
         with progress_bar("Storing") as progress:

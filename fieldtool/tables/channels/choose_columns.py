@@ -66,13 +66,13 @@ class ColumnChooser:
         outlet = outlet_unit.to_si(self._chosen["outlet"].level) - ATMOSPHERE
         found = []
         for gauge in self._gauges:
-            is_named = gauge.role == ROLES["setpoint"] and "estimated" not in gauge.offer.heading
-            if is_named and gauge.offer.has_numbers and gauge.kind == "pressure":
+            is_named = gauge.role == ROLES["setpoint"] and "estimated" not in gauge.series.heading
+            if is_named and gauge.series.has_numbers and gauge.kind == "pressure":
                 ratio = ((gauge.unit or outlet_unit).to_si(gauge.level) - ATMOSPHERE) / (outlet or 1)
                 if 1 / _MAX_SETPOINT_RATIO < ratio < _MAX_SETPOINT_RATIO:
                     found.append(gauge)
         exported_heading = f"{self._stated.tag or UNTAGGED} setpoint"
-        found = [g for g in found if g.offer.heading.startswith(exported_heading)] or found
+        found = [g for g in found if g.series.heading.startswith(exported_heading)] or found
         if len(found) != 1:
             return None
         self._notes.append(Note(f"The setpoint is {found[0].name}."))
@@ -84,7 +84,7 @@ class ColumnChooser:
         burns = make_fluid(self._stated.fluid).heating(self._stated.heating_value).heating_value
         if self._stated.flow_column:
             return self._named_by_option("flow")
-        meters = [g for g in self._gauges if g.kind == "flow" and is_reading(g.offer) and g not in taken]
+        meters = [g for g in self._gauges if g.kind == "flow" and is_reading(g.series) and g not in taken]
         # A column of kW may be a motor's, and one of Btu/h a heat meter's.
         heat = [g for g in meters if g.role != "flow" and g.unit and g.unit.basis == "heat"]
         fuel = [g for g in heat if g.unit and burns and not g.unit.name.endswith("W")]
@@ -211,11 +211,11 @@ class ColumnChooser:
 
     def _named_by_option(self, side: str) -> Gauge:
         text = str(getattr(self._stated, f"{side}_column"))
-        exact = [g for g in self._gauges if g.offer.heading == text]
+        exact = [g for g in self._gauges if g.series.heading == text]
         matches = exact or [g for g in self._gauges if g.is_called(text)]
         if len(matches) > 1:
             kinds = ("flow" if side == "flow" else "pressure", None)
-            matches = [g for g in matches if g.kind in kinds and is_reading(g.offer)]
+            matches = [g for g in matches if g.kind in kinds and is_reading(g.series)]
         if len(matches) != 1:
             raise InputError(
                 f'--{side}-column "{text}" matches {len(matches) or "none"} of the columns. '
@@ -224,14 +224,14 @@ class ColumnChooser:
         return matches[0]
 
     def _possible_pressures(self) -> list[Gauge]:
-        readings = [g for g in self._gauges if g.kind in ("pressure", None) and is_reading(g.offer)]
-        readings = [g for g in readings if not _NOT_LINE_PRESSURE.search(g.offer.heading)]
+        readings = [g for g in self._gauges if g.kind in ("pressure", None) and is_reading(g.series)]
+        readings = [g for g in readings if not _NOT_LINE_PRESSURE.search(g.series.heading)]
         readings = [g for g in readings if g.role in (None, "upstream", "downstream")]
         marked = [g for g in readings if g.kind or g.unit_text or self._stated.inlet_unit]
 
         def may_be_a_pressure(gauge: Gauge) -> bool:
             """An unmarked column may be a signal strength or a controller's output."""
-            if re.search(r"%|[\[(]\D+[\])]$", gauge.offer.heading):
+            if re.search(r"%|[\[(]\D+[\])]$", gauge.series.heading):
                 return False
             level = marked[0].level if len(marked) == 1 else 0.0
             return not level > 0 or level / _MAX_RATIO < gauge.level < level * _MAX_RATIO

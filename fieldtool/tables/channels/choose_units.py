@@ -71,7 +71,7 @@ def _known_unit(side: str, gauge: Gauge, stated: SkidOptions) -> Unit | None:
             f"{gauge.name} is in {gauge.unit_text}. That needs a skid file with the transmitter's "
             "signal and range: `fieldtool init --template` writes one to fill in."
         )
-    return find_unit(gauge.unit_text or unit_in(gauge.offer.heading, ("pressure",)), "pressure")
+    return find_unit(gauge.unit_text or unit_in(gauge.series.heading, ("pressure",)), "pressure")
 
 
 def _assume(side: str, unit: Unit, notes: list[Note]) -> Unit:

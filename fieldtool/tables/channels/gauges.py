@@ -39,34 +39,36 @@ _NO_VALUE = (999, 999.9, 9999, 9999.9, 32767, 65535, 99999)  # what loggers writ
 
 @dataclass(frozen=True, eq=False)
 class Gauge:
-    offer: ColumnSeries
+    series: ColumnSeries
     own_file: bool  # another file has the same heading for another gauge
 
     @property
     def name(self) -> str:
-        return f"{self.offer.name} of {self.offer.layout.sheet.place}" if self.own_file else self.offer.name
+        return (
+            f"{self.series.name} of {self.series.layout.sheet.place}" if self.own_file else self.series.name
+        )
 
     @property
     def column(self) -> str | int:
-        offer = self.offer
-        is_alone = sum(other.heading == offer.heading for other in offer.layout.offers) == 1
-        is_unique = is_alone or offer.tag_column is not None
-        return offer.heading if offer.heading and is_unique else offer.index + 1
+        series = self.series
+        is_alone = sum(other.heading == series.heading for other in series.layout.all_series) == 1
+        is_unique = is_alone or series.tag_column is not None
+        return series.heading if series.heading and is_unique else series.index + 1
 
     @property
     def option(self) -> str | int:
         """The value that selects this gauge in an option such as --inlet-column."""
-        return self.offer.layout.sheet.place if self.own_file else self.column
+        return self.series.layout.sheet.place if self.own_file else self.column
 
     @cached_property
     def unit_text(self) -> str:
-        offer = self.offer
+        series = self.series
         kinds = [
-            kind for kind in MEASURED if any(each.owners for each in offer.mentions(kind) if each.is_stated)
+            kind for kind in MEASURED if any(each.owners for each in series.mentions(kind) if each.is_stated)
         ]
-        usual: Kind = "flow" if role_in(offer.heading) == "flow" else "pressure"
-        kind = kind_of(offer.heading) or next(iter(kinds), usual)
-        return offer.unit or offer.unit_of_cells or " or ".join(offer.units_above(kind))
+        usual: Kind = "flow" if role_in(series.heading) == "flow" else "pressure"
+        kind = kind_of(series.heading) or next(iter(kinds), usual)
+        return series.unit or series.unit_of_cells or " or ".join(series.units_above(kind))
 
     @property
     def unit(self) -> Unit | None:
@@ -78,12 +80,14 @@ class Gauge:
 
     @cached_property
     def role(self) -> str | None:
-        offer, sheet = self.offer, self.offer.layout.sheet
+        series, sheet = self.series, self.series.layout.sheet
         readings = (
-            o for o in offer.layout.offers if is_reading(o) and kind_of(o.heading, o.unit) != "temperature"
+            s
+            for s in series.layout.all_series
+            if is_reading(s) and kind_of(s.heading, s.unit) != "temperature"
         )
         alone = len(list(islice(readings, 2))) == 1  # a long table may have thousands
-        texts = (offer.heading, *offer.labels[::-1], (sheet.name or sheet.path.stem) if alone else "")
+        texts = (series.heading, *series.labels[::-1], (sheet.name or sheet.path.stem) if alone else "")
         role = next((role for text in texts if (role := role_in(text))), None)
         return None if role == "flow" and self.unit and self.unit.kind != "flow" else role  # the unit decides
 
@@ -91,28 +95,28 @@ class Gauge:
     def kind(self) -> Kind | None:
         if self.role == "flow" and not self.unit:
             return "flow"
-        by_tag = (kind for kind, tag in _TAGS.items() if re.search(rf"\b{tag}\b", words(self.offer.heading)))
+        by_tag = (kind for kind, tag in _TAGS.items() if re.search(rf"\b{tag}\b", words(self.series.heading)))
         by_role: Kind | None = "pressure" if self.role else None
-        return kind_of(self.offer.heading, self.unit_text) or next(by_tag, by_role)
+        return kind_of(self.series.heading, self.unit_text) or next(by_tag, by_role)
 
     def is_called(self, text: str) -> bool:
-        offer = self.offer
-        if text.isdecimal() and offer.tag_column is None and text != offer.heading:
-            return offer.index + 1 == int(text[:9])
-        is_heading = offer.heading == tidy(text) or rest_of(offer.heading, text) is not None
-        return is_heading or is_in(offer.layout.sheet, text)
+        series = self.series
+        if text.isdecimal() and series.tag_column is None and text != series.heading:
+            return series.index + 1 == int(text[:9])
+        is_heading = series.heading == tidy(text) or rest_of(series.heading, text) is not None
+        return is_heading or is_in(series.layout.sheet, text)
 
     @cached_property
     def level(self) -> float:
         """The typical reading, in its own unit. This reads the whole sheet."""
-        offer, layout = self.offer, self.offer.layout
+        series, layout = self.series, self.series.layout
         kept = [np.empty(0)]
-        mark = layout.decimal_marks([offer])[offer.index]
-        texts = [] if offer.tag_column is None else [offer.tag_column]
+        mark = layout.decimal_marks([series])[series.index]
+        texts = [] if series.tag_column is None else [series.tag_column]
         if mark != ".":
-            texts.append(offer.index)
-        for chunk in layout.sheet.chunks(layout.wanted(texts, [offer.index])):
-            cells = chunk.columns[offer.index][offer.rows_in(chunk)]
+            texts.append(series.index)
+        for chunk in layout.sheet.chunks(layout.wanted(texts, [series.index])):
+            cells = chunk.columns[series.index][series.rows_in(chunk)]
             if len(cells := np.ascontiguousarray(cells[:: len(cells) // _KEPT_PER_CHUNK | 1])):
                 kept.append(parse_column(cells, mark, lambda cell, _: parse_leniently(cell)))
         values = np.concatenate(kept)
@@ -129,30 +133,32 @@ def _running_level(values: Array) -> float:
     return float(level)
 
 
-def is_reading(offer: ColumnSeries) -> bool:
-    is_count = bool(offer.heading) and bool(_COUNTS.fullmatch(fold(offer.heading)))
-    return offer.has_numbers and not is_count and not other_than_reading(offer.heading)
+def is_reading(series: ColumnSeries) -> bool:
+    is_count = bool(series.heading) and bool(_COUNTS.fullmatch(fold(series.heading)))
+    return series.has_numbers and not is_count and not other_than_reading(series.heading)
 
 
 def gauges_of(layouts: Sequence[Layout]) -> list[Gauge]:
     """A heading that is in several files is one gauge, unless each file is from a different gauge."""
-    offers = [offer for layout in layouts for offer in _numeric_series(layout)]
-    apart = [Gauge(offer, own_file=len(layouts) > 1) for offer in offers]
+    series_list = [series for layout in layouts for series in _numeric_series(layout)]
+    apart = [Gauge(series, own_file=len(layouts) > 1) for series in series_list]
     first: dict[str | int, Gauge] = {}
     for gauge in apart:
         first.setdefault(gauge.column, gauge)
-    pressures = [g for g in first.values() if g.kind in ("pressure", None) and is_reading(g.offer)]
-    same = all(g.role == first[g.column].role and fold(g.offer.heading) not in VALUE_WORDS[1:] for g in apart)
-    return [Gauge(g.offer, own_file=False) for g in first.values()] if same and len(pressures) > 1 else apart
+    pressures = [g for g in first.values() if g.kind in ("pressure", None) and is_reading(g.series)]
+    same = all(
+        g.role == first[g.column].role and fold(g.series.heading) not in VALUE_WORDS[1:] for g in apart
+    )
+    return [Gauge(g.series, own_file=False) for g in first.values()] if same and len(pressures) > 1 else apart
 
 
 def _numeric_series(layout: Layout) -> list[ColumnSeries]:
     """Where several columns may hold a long table's tags, use the one with the most tags and role names."""
-    columns = list(dict.fromkeys(offer.tag_column for offer in layout.offers))
+    columns = list(dict.fromkeys(series.tag_column for series in layout.all_series))
 
     def score(column: int | None) -> tuple[int, int]:
-        own = [offer for offer in layout.offers if offer.tag_column == column]
-        return len(own), sum(role_in(offer.heading) is not None for offer in own)
+        own = [series for series in layout.all_series if series.tag_column == column]
+        return len(own), sum(role_in(series.heading) is not None for series in own)
 
     best = max(columns, key=score, default=None)
-    return [offer for offer in layout.offers if offer.tag_column == best and offer.has_numbers]
+    return [series for series in layout.all_series if series.tag_column == best and series.has_numbers]

@@ -91,7 +91,7 @@ def _regulator(stated: SkidOptions, chosen: dict[str, Gauge], units: dict[str, U
 def _channel(gauge: Gauge, unit: Unit) -> dict[str, object]:
     keys: dict[str, object] = {"unit": unit.label, "column": gauge.column}
     if gauge.own_file:
-        keys["file"] = gauge.offer.layout.sheet.place
+        keys["file"] = gauge.series.layout.sheet.place
     return keys
 
 

@@ -7,7 +7,7 @@ from fnmatch import fnmatch
 from fieldtool.errors import InputError
 from fieldtool.skid import Channel, Skid
 from fieldtool.tables.channels.roles import role_in
-from fieldtool.tables.files.sheet import Sheet
+from fieldtool.tables.formats.sheet import Sheet
 from fieldtool.tables.layout.headings import fold, kind_of, likeness, listed, quoted, rest_of, tidy
 from fieldtool.tables.layout.layout import Layout
 from fieldtool.tables.layout.series import ColumnSeries
@@ -28,15 +28,15 @@ def match(skid: Skid, layouts: Sequence[Layout]) -> dict[str, list[ColumnSeries]
         own = {layout: found for layout, found in fits[channel.tag].items() if layout in kept}
         # A weak match in one file is ignored if another file names the channel exactly.
         best = max(min((rank for rank, _ in own.values()), default=0), 1)
-        chosen[channel.tag] = [_only(channel, offers) for rank, offers in own.values() if rank <= best]
-    for tag, offers in chosen.items():
-        if len(offers) > 1 and any(set(offers) & set(others) for t, others in chosen.items() if t != tag):
-            named = [offer for offer in offers if _is_named_for(offer.layout.sheet, tag, roles.get(tag))]
-            chosen[tag] = named or offers
+        chosen[channel.tag] = [_only(channel, matches) for rank, matches in own.values() if rank <= best]
+    for tag, matches in chosen.items():
+        if len(matches) > 1 and any(set(matches) & set(others) for t, others in chosen.items() if t != tag):
+            named = [series for series in matches if _is_named_for(series.layout.sheet, tag, roles.get(tag))]
+            chosen[tag] = named or matches
     _refuse_sharing(skid, chosen)
     if missing := [channel for channel in needed if not chosen[channel.tag]]:
         raise _missing(missing, layouts)
-    return {tag: offers for tag, offers in chosen.items() if offers}
+    return {tag: matches for tag, matches in chosen.items() if matches}
 
 
 def is_in(sheet: Sheet, name: str) -> bool:
@@ -50,14 +50,14 @@ def _best(channel: Channel, layout: Layout) -> tuple[float, list[ColumnSeries]] 
     if channel.file and not is_in(layout.sheet, channel.file):
         return None
     for name in dict.fromkeys((tidy(channel.column), channel.tag)):  # an export names a column by its tag
-        ranks = {o: rank for o in layout.offers if (rank := _rank(channel, name, o)) is not None}
+        ranks = {s: rank for s in layout.all_series if (rank := _rank(channel, name, s)) is not None}
         if ranks and (min(ranks.values()) <= 2 or name == channel.tag or not _has_tag(channel, layout)):
             best = min(ranks.values())
-            return best, [offer for offer, rank in ranks.items() if rank == best]
+            return best, [series for series, rank in ranks.items() if rank == best]
     kind = channel.unit.kind
-    alike = [o for o in layout.offers if o.has_numbers and kind_of(o.heading, o.unit) in (kind, None)]
-    marked = [o for o in alike if kind_of(o.heading, o.unit)]
-    alike = marked or [o for o in alike if fold(o.heading) not in ("", "no", "id")] or alike
+    alike = [s for s in layout.all_series if s.has_numbers and kind_of(s.heading, s.unit) in (kind, None)]
+    marked = [s for s in alike if kind_of(s.heading, s.unit)]
+    alike = marked or [s for s in alike if fold(s.heading) not in ("", "no", "id")] or alike
     is_own = channel.file or any(
         _is_named_for(layout.sheet, name, None) for name in (channel.column, channel.tag)
     )
@@ -67,33 +67,35 @@ def _best(channel: Channel, layout: Layout) -> tuple[float, list[ColumnSeries]] 
 
 
 def _has_tag(channel: Channel, layout: Layout) -> bool:
-    return any(likeness(offer.heading, channel.tag, channel.unit.kind) in (0, 1) for offer in layout.offers)
+    return any(
+        likeness(series.heading, channel.tag, channel.unit.kind) in (0, 1) for series in layout.all_series
+    )
 
 
-def _rank(channel: Channel, name: str, offer: ColumnSeries) -> float | None:
+def _rank(channel: Channel, name: str, series: ColumnSeries) -> float | None:
     kind = channel.unit.kind
-    if name.isdecimal() and name == channel.column and offer.heading != name and offer.tag_column is None:
-        return _BY_NUMBER if offer.index + 1 == int(name) else None
-    if (rank := likeness(offer.heading, name, kind)) is not None:
-        is_right_kind = offer.has_numbers and kind_of(offer.heading, offer.unit) in (kind, None)
+    if name.isdecimal() and name == channel.column and series.heading != name and series.tag_column is None:
+        return _BY_NUMBER if series.index + 1 == int(name) else None
+    if (rank := likeness(series.heading, name, kind)) is not None:
+        is_right_kind = series.has_numbers and kind_of(series.heading, series.unit) in (kind, None)
         return rank if rank <= 2 or is_right_kind else None
-    ranks = [rank for label in offer.labels if (rank := likeness(label, name, kind)) is not None]
-    return _BY_LABEL + min(ranks) if ranks and offer.has_numbers else None
+    ranks = [rank for label in series.labels if (rank := likeness(label, name, kind)) is not None]
+    return _BY_LABEL + min(ranks) if ranks and series.has_numbers else None
 
 
-def _only(channel: Channel, offers: list[ColumnSeries]) -> ColumnSeries:
+def _only(channel: Channel, matches: list[ColumnSeries]) -> ColumnSeries:
     # Two columns of a long table may both name the same rows.
-    offers = [offer for offer in offers if offer.tag_column == offers[0].tag_column]
-    if len(offers) > 1:
+    matches = [series for series in matches if series.tag_column == matches[0].tag_column]
+    if len(matches) > 1:
         columns = "".join(
-            f"\n  column = {o.index + 1} is {o.name}" if o.tag_column is None else f"\n  {o.name}"
-            for o in offers[:20]
+            f"\n  column = {s.index + 1} is {s.name}" if s.tag_column is None else f"\n  {s.name}"
+            for s in matches[:20]
         )
         raise InputError(
-            f"{offers[0].layout.sheet.label} has more than one column for {channel.tag}. Give the right "
+            f"{matches[0].layout.sheet.label} has more than one column for {channel.tag}. Give the right "
             f"one's full heading or number as column in [channel.{channel.tag}]:{columns}"
         )
-    return offers[0]
+    return matches[0]
 
 
 def _is_named_for(sheet: Sheet, name: str, role: str | None) -> bool:
@@ -123,25 +125,25 @@ def _one_sheet_per_workbook(
 
 def _refuse_sharing(skid: Skid, chosen: dict[str, list[ColumnSeries]]) -> None:
     owners: dict[ColumnSeries, str] = {}
-    for tag, offers in chosen.items():
-        for offer in offers:
-            other = owners.setdefault(offer, tag)
+    for tag, matches in chosen.items():
+        for series in matches:
+            other = owners.setdefault(series, tag)
             if other == tag or (
-                len(offers) == 1 and skid.channel(other).column == skid.channel(tag).column == offer.heading
+                len(matches) == 1 and skid.channel(other).column == skid.channel(tag).column == series.heading
             ):
                 continue
-            sheet = offer.layout.sheet
-            key = f"file = {quoted(sheet.place)}" if len(offers) > 1 else 'column = "..."'
+            sheet = series.layout.sheet
+            key = f"file = {quoted(sheet.place)}" if len(matches) > 1 else 'column = "..."'
             raise InputError(
-                f"{offer.name} of {sheet.label} matches both {other} and {tag}. "
+                f"{series.name} of {sheet.label} matches both {other} and {tag}. "
                 f"Tell them apart by adding {key} to each channel."
             )
 
 
 def _contents(layout: Layout) -> str:
     label, names = layout.sheet.label, layout.table.names
-    if any(offer.tag_column is not None for offer in layout.offers):
-        return f"{label} has these tags:{listed(offer.heading for offer in layout.offers)}"
+    if any(series.tag_column is not None for series in layout.all_series):
+        return f"{label} has these tags:{listed(series.heading for series in layout.all_series)}"
     if any(names):
         return f"{label} has:{listed(names)}"
     return f"{label} has no headings that line up with its cells. Its columns are 1 to {len(names)}."

@@ -7,7 +7,7 @@ from dataclasses import replace
 from fieldtool.errors import InputError, suggest
 from fieldtool.physics.units import find_unit
 from fieldtool.skid.model import UNTAGGED
-from fieldtool.tables.files.sheet import cell_at
+from fieldtool.tables.formats.sheet import cell_at
 from fieldtool.tables.layout.layout import Layout
 from fieldtool.tables.layout.series import ColumnSeries
 from fieldtool.tables.options import Ask, Question, SkidOptions
@@ -26,20 +26,20 @@ def stated_by_export(layout: Layout, stated: SkidOptions, ask: Ask) -> SkidOptio
     tag = tags[0] if len(tags) == 1 else stated.tag or _ask_for_tag(tags, ask)
     if tag not in tags:
         raise InputError(f'The export has no regulator "{tag}". {suggest(tag, tags)}')
-    channels = [offer for offer in layout.offers if f"{_name_of(offer)} quality" in names]
-    derived = {_name_of(offer): offer for offer in layout.offers if offer not in channels}
+    channels = [series for series in layout.all_series if f"{_name_of(series)} quality" in names]
+    derived = {_name_of(series): series for series in layout.all_series if series not in channels}
 
     def column(name: str) -> list[float]:
-        offer = derived.get(f"{tag} {name}")
-        return _pascals(offer, is_difference=name in ("droop", "drop")) if offer else []
+        series = derived.get(f"{tag} {name}")
+        return _pascals(series, is_difference=name in ("droop", "drop")) if series else []
 
     def channel_that_reads(values: list[float]) -> str:
-        return next((offer.heading for offer in channels if _agree(_pascals(offer), values)), "")
+        return next((series.heading for series in channels if _agree(_pascals(series), values)), "")
 
     setpoints = column("setpoint") or column("estimated setpoint")
     outlets = [setpoint - droop for setpoint, droop in zip(setpoints, column("droop"), strict=False)]
     inlets = [outlet + drop for outlet, drop in zip(outlets, column("drop"), strict=False)]
-    gauges = [offer for offer in channels if _pascals(offer) and not _agree(_pascals(offer), setpoints)]
+    gauges = [series for series in channels if _pascals(series) and not _agree(_pascals(series), setpoints)]
     found = {
         "tag": None if tag == UNTAGGED else tag,
         "outlet_column": channel_that_reads(outlets),
@@ -61,24 +61,24 @@ def _ask_for_tag(tags: list[str], ask: Ask) -> str:
 
 def _meter(tag: str, channels: list[ColumnSeries], derived: dict[str, ColumnSeries]) -> str:
     """A flow that was typed or calculated is not a reading, and is left out."""
-    meters = [offer for offer in channels if find_unit(offer.unit, "flow")]
+    meters = [series for series in channels if find_unit(series.unit, "flow")]
     if len(meters) > 1 and f"{tag} flow" in derived:
-        meters = [offer for offer in meters if _agree(_numbers(offer), _numbers(derived[f"{tag} flow"]))]
+        meters = [series for series in meters if _agree(_numbers(series), _numbers(derived[f"{tag} flow"]))]
     return meters[0].heading if meters else "none"
 
 
-def _name_of(offer: ColumnSeries) -> str:
-    return re.sub(r" \[[^\[]*\]$", "", offer.heading)
+def _name_of(series: ColumnSeries) -> str:
+    return re.sub(r" \[[^\[]*\]$", "", series.heading)
 
 
-def _numbers(offer: ColumnSeries) -> list[float]:
-    return [parse_leniently(cell_at(row, offer.index)) for _, row in offer.layout.table.sample]
+def _numbers(series: ColumnSeries) -> list[float]:
+    return [parse_leniently(cell_at(row, series.index)) for _, row in series.layout.table.sample]
 
 
-def _pascals(offer: ColumnSeries, *, is_difference: bool = False) -> list[float]:
-    if not (unit := find_unit(offer.unit, "pressure")):
+def _pascals(series: ColumnSeries, *, is_difference: bool = False) -> list[float]:
+    if not (unit := find_unit(series.unit, "pressure")):
         return []
-    return [value * unit.factor if is_difference else unit.to_si(value) for value in _numbers(offer)]
+    return [value * unit.factor if is_difference else unit.to_si(value) for value in _numbers(series)]
 
 
 def _agree(one: list[float], other: list[float]) -> bool:

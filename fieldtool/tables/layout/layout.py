@@ -7,8 +7,8 @@ from pathlib import Path
 
 from fieldtool.errors import InputError
 from fieldtool.physics.units import parse_elapsed
-from fieldtool.tables.files.formats import sheets_of
-from fieldtool.tables.files.sheet import Sheet, Wanted, cell_at, distinct
+from fieldtool.tables.formats.detect import sheets_of
+from fieldtool.tables.formats.sheet import Sheet, Wanted, cell_at, distinct
 from fieldtool.tables.layout.long_table import long_series
 from fieldtool.tables.layout.preamble import Preamble, read_preamble
 from fieldtool.tables.layout.series import ColumnSeries
@@ -33,20 +33,20 @@ class Layout:
         if self.step is not None and not 1e-6 <= self.step <= 1e7:
             raise InputError("The time between rows must be above zero. Give it like --interval 0.5s.")
         self.times = self._find_times()
-        self.offers = long_series(self) or wide_series(self)
+        self.all_series = long_series(self) or wide_series(self)
 
     @cached_property
     def mentions(self) -> list[Mention]:
-        return mentions_in(self.table.preamble, [offer.heading for offer in self.offers])
+        return mentions_in(self.table.preamble, [series.heading for series in self.all_series])
 
     def wanted(self, texts: Sequence[int], numbers: Sequence[int] = ()) -> Wanted:
         return Wanted(self.table.after, len(self.table.names), texts, numbers)
 
-    def decimal_marks(self, offers: Sequence[ColumnSeries]) -> dict[int, str]:
+    def decimal_marks(self, series_list: Sequence[ColumnSeries]) -> dict[int, str]:
         """Find the decimal mark of each of their value and time columns."""
         table = self.table
-        counters = {at for offer in offers for at in offer.times.all if table.kinds[at] == NUMBER}
-        surveys = {at: DecimalSurvey() for at in sorted({offer.index for offer in offers} | counters)}
+        counters = {at for series in series_list for at in series.times.all if table.kinds[at] == NUMBER}
+        surveys = {at: DecimalSurvey() for at in sorted({series.index for series in series_list} | counters)}
         for line, row in table.sample:
             for at, survey in surveys.items():
                 survey.see(line, cell_at(row, at))

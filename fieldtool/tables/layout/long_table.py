@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fieldtool.errors import InputError
-from fieldtool.tables.files.sheet import Sheet, Wanted, cell_at, distinct
+from fieldtool.tables.formats.sheet import Sheet, Wanted, cell_at, distinct
 from fieldtool.tables.layout.headings import (
     VALUE_WORDS,
     find_column,

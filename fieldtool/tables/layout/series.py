@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fieldtool.physics.units import Kind, find_unit
-from fieldtool.tables.files.sheet import Chunk, distinct
+from fieldtool.tables.formats.sheet import Chunk, distinct
 from fieldtool.tables.layout.headings import (
     is_unit,
     quoted,

@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from fieldtool.errors import InputError
 from fieldtool.physics.units import find_unit
 from fieldtool.tables.channels.roles import role_in
-from fieldtool.tables.files.sheet import Row, Sheet, cell_at
+from fieldtool.tables.formats.sheet import Row, Sheet, cell_at
 from fieldtool.tables.layout.headings import MEASURED, fold, is_unit, kind_of, signal_unit, tidy
 from fieldtool.tables.options import Cell
 from fieldtool.tables.times.stamps import is_stamp, split_stamp

@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import takewhile
 from typing import TYPE_CHECKING
 
-from fieldtool.tables.files.sheet import cell_at
+from fieldtool.tables.formats.sheet import cell_at
 from fieldtool.tables.layout.headings import (
     QUALITY_WORDS,
     fold,
@@ -32,7 +32,7 @@ def wide_series(layout: "Layout") -> list[ColumnSeries]:
         at for at, name in enumerate(table.names) if words(name).rpartition(" ")[2] in QUALITY_WORDS
     }
     units_at = next((at for at, name in enumerate(table.names) if fold(name) in ("unit", "units")), None)
-    offers = []
+    series_list = []
     for at, name in enumerate(table.names):
         if at in time_columns or at in quality_columns:
             continue
@@ -45,8 +45,8 @@ def wide_series(layout: "Layout") -> list[ColumnSeries]:
         if beside := _unit_beside(at, table):
             unit, unit_column = unit or beside, at + 1
         qualities = _qualities_of(at, table, quality_columns)
-        offers.append(ColumnSeries(layout, name, at, times, unit, labels, None, unit_column, qualities))
-    return offers
+        series_list.append(ColumnSeries(layout, name, at, times, unit, labels, None, unit_column, qualities))
+    return series_list
 
 
 def _times_of(at: int, names: list[str], choices: list[TimeColumns]) -> TimeColumns:

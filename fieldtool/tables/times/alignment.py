@@ -18,15 +18,15 @@ from fieldtool.tables.options import TableOptions
 from fieldtool.tables.times.stamps import DAY_S, Stamp, is_stamp, split_stamp
 from fieldtool.tables.times.timeline import put_in_order
 from fieldtool.tables.times.zones import parse_zone, utc_offset
-from fieldtool.tables.values.reader import Part
+from fieldtool.tables.values.reader import ChannelGroup
 
 _SOON_S = 60.0  # a counter that is past this at its first row was running before the log began
 _COMPARED = 1000
 
 
 @dataclass
-class Placed:
-    part: Part
+class AlignedGroup:
+    group: ChannelGroup
     zero: float  # the time of its spool's origin, in UTC if it is dated
     dated: bool
     zone: tzinfo | None
@@ -34,23 +34,25 @@ class Placed:
 
     @property
     def label(self) -> str:
-        return self.part.layout.sheet.label
+        return self.group.layout.sheet.label
 
 
-def align(parts: list[Part], options: TableOptions, notes: list[Note]) -> tuple[int | None, list[Placed]]:
+def align(
+    groups: list[ChannelGroup], options: TableOptions, notes: list[Note]
+) -> tuple[int | None, list[AlignedGroup]]:
     """Set each spool's place on the timeline. Return when the session began, if that is known."""
-    several = len({part.layout for part in parts}) > 1
-    starts, shifts = (_by_part(parts, getattr(options, key), key) for key in ("start", "shift"))
-    placed = []
-    for part, start, shift in zip(parts, starts, shifts, strict=True):
+    several = len({group.layout for group in groups}) > 1
+    starts, shifts = (_by_group(groups, getattr(options, key), key) for key in ("start", "shift"))
+    aligned = []
+    for group, start, shift in zip(groups, starts, shifts, strict=True):
         own: list[Note] = []
-        placed.append(_align_one(part, start, _seconds(shift), own, several=several))
-        notes += [note.about(placed[-1].label) if several else note for note in own]
-    dated = [each for each in placed if each.dated]
-    undated = [each for each in placed if not each.dated]
-    of_day = [each for each in undated if each.part.clock.base == "of_day"]
+        aligned.append(_align_one(group, start, _seconds(shift), own, several=several))
+        notes += [note.about(aligned[-1].label) if several else note for note in own]
+    dated = [each for each in aligned if each.dated]
+    undated = [each for each in aligned if not each.dated]
+    of_day = [each for each in undated if each.group.clock.base == "of_day"]
     if undated and (dated or 0 < len(of_day) < len(undated)):
-        name = undated[0].part.layout.sheet.place
+        name = undated[0].group.layout.sheet.place
         raise InputError(
             f"{undated[0].label} has no dates, so it cannot be lined up with the other files. "
             f'Give the start of each such file, like --start "{name}=2026-03-14 09:00:00".'
@@ -60,43 +62,45 @@ def align(parts: list[Part], options: TableOptions, notes: list[Note]) -> tuple[
     if several and len(undated) > len(of_day) and not any(shifts):
         text = "The files have no dates, so they are assumed to begin together. If they do not, add --shift."
         notes.append(Note(text, "The recordings have no dates, and were taken to begin together."))
-    zeros = [round((each.zero + each.shift) * MICROSECONDS) for each in placed]
-    for each, zero in zip(placed, zeros, strict=True):
-        each.part.track.lead_us = zero - min(zeros)
-    for one, other in combinations(placed, 2):
+    zeros = [round((each.zero + each.shift) * MICROSECONDS) for each in aligned]
+    for each, zero in zip(aligned, zeros, strict=True):
+        each.group.spool.lead_us = zero - min(zeros)
+    for one, other in combinations(aligned, 2):
         _refuse_conflict(one, other)
-    return min(zeros) if dated else None, placed
+    return min(zeros) if dated else None, aligned
 
 
-def _align_one(part: Part, stated: str, shift: float, notes: list[Note], *, several: bool) -> Placed:
-    layout, clock, options = part.layout, part.clock, part.layout.options
-    zone, stated_zone = (part.calendar or clock).zone or layout.preamble.zone, parse_zone(options.timezone)
+def _align_one(
+    group: ChannelGroup, stated: str, shift: float, notes: list[Note], *, several: bool
+) -> AlignedGroup:
+    layout, clock, options = group.layout, group.clock, group.layout.options
+    zone, stated_zone = (group.calendar or clock).zone or layout.preamble.zone, parse_zone(options.timezone)
     # In a single file, "UTC" may only be the logger's default, so --timezone overrides it.
     zone = stated_zone if zone is None or (zone is UTC and stated_zone and not several) else zone
-    part.track, zero = put_in_order(part.track, clock, zone, notes)
+    group.spool, zero = put_in_order(group.spool, clock, zone, notes)
     if clock.base in ("local", "utc"):
-        return Placed(part, zero, True, zone, shift)
-    if part.calendar and part.began is not None and part.calendar.base in ("local", "utc") and not stated:
-        offset = utc_offset(part.began, zone) if part.calendar.base == "local" else 0
-        return Placed(part, part.began - offset + zero, True, zone, shift)
+        return AlignedGroup(group, zero, True, zone, shift)
+    if group.calendar and group.began is not None and group.calendar.base in ("local", "utc") and not stated:
+        offset = utc_offset(group.began, zone) if group.calendar.base == "local" else 0
+        return AlignedGroup(group, group.began - offset + zero, True, zone, shift)
     start = _parse_start(stated) if stated else layout.preamble.start
     if start is None or (not start.wraps_at and clock.base == "elapsed") or clock.wraps_at < DAY_S:
-        return Placed(part, zero, False, zone, shift)
+        return AlignedGroup(group, zero, False, zone, shift)
     try:
         local = seconds_of(start, options.date_order)
     except InputError as error:
         if stated or several:
             raise
         notes.append(Note(f"The start time above the data is not used. {error}"))
-        return Placed(part, zero, False, zone, shift)
-    first = zero + part.track.span_us[0] / MICROSECONDS
+        return AlignedGroup(group, zero, False, zone, shift)
+    first = zero + group.spool.span_us[0] / MICROSECONDS
     if clock.base == "of_day":
         is_next_day = zero < start.seconds - DAY_S / 2
         local += zero - start.seconds + (DAY_S if is_next_day else 0)
     else:
         local += zero - first if first > _SOON_S and clock.columns else zero
     zone = zone if start.offset is None else timezone(timedelta(seconds=start.offset))
-    return Placed(part, local - utc_offset(local, zone), True, zone, shift)
+    return AlignedGroup(group, local - utc_offset(local, zone), True, zone, shift)
 
 
 def _parse_start(text: str) -> Stamp:
@@ -115,13 +119,13 @@ def _seconds(text: str) -> float:
     return -seconds if text.startswith("-") else seconds
 
 
-def _by_part(parts: list[Part], given: str | Sequence[str], flag: str) -> list[str]:
+def _by_group(groups: list[ChannelGroup], given: str | Sequence[str], flag: str) -> list[str]:
     """Return the value that applies to each group. Each is given as NAME=VALUE, or as VALUE for all."""
-    values = [""] * len(parts)
+    values = [""] * len(groups)
     for text in [given] if isinstance(given, str) else given:
         name, _, value = text.rpartition("=")
-        own = [at for at, part in enumerate(parts) if not name or _is_called(part, name)]
-        names = dict.fromkeys(part.layout.sheet.place for part in parts)
+        own = [at for at, group in enumerate(groups) if not name or _is_called(group, name)]
+        names = dict.fromkeys(group.layout.sheet.place for group in groups)
         if not own or (flag == "shift" and not name and len(names) > 1):
             raise InputError(
                 f'--{flag} "{text}" does not name one of the files in use: {", ".join(names)}. '
@@ -132,22 +136,22 @@ def _by_part(parts: list[Part], given: str | Sequence[str], flag: str) -> list[s
     return values
 
 
-def _is_called(part: Part, name: str) -> bool:
-    return is_in(part.layout.sheet, name) or [c.channel.tag for c in part.conversions] == [name]
+def _is_called(group: ChannelGroup, name: str) -> bool:
+    return is_in(group.layout.sheet, name) or [c.channel.tag for c in group.conversions] == [name]
 
 
-def _refuse_conflict(one: Placed, other: Placed) -> None:
+def _refuse_conflict(one: AlignedGroup, other: AlignedGroup) -> None:
     """Two files of one channel may overlap only where they repeat the same readings."""
-    tracks = one.part.track, other.part.track
-    after = max(track.span_us[0] for track in tracks) - 1
-    until = min(track.span_us[1] for track in tracks)
-    for position in set(tracks[0].positions) & set(tracks[1].positions):
+    spools = one.group.spool, other.group.spool
+    after = max(spool.span_us[0] for spool in spools) - 1
+    until = min(spool.span_us[1] for spool in spools)
+    for position in set(spools[0].positions) & set(spools[1].positions):
         values = []
-        for track in tracks:
-            micros, grid = track.read(after, _COMPARED)
-            values.append(grid[micros <= until, track.positions.index(position)])
+        for spool in spools:
+            micros, grid = spool.read(after, _COMPARED)
+            values.append(grid[micros <= until, spool.positions.index(position)])
         if min(map(len, values)) > 1 and not np.array_equal(values[0], values[1], equal_nan=True):
-            tag = one.part.conversions[tracks[0].positions.index(position)].channel.tag
+            tag = one.group.conversions[spools[0].positions.index(position)].channel.tag
             raise InputError(
                 f"{one.label} and {other.label} both have {tag}, with different readings over the same time. "
                 f'Choose one with file = "..." in [channel.{tag}], or name only one file.'

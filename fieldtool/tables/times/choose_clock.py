@@ -8,7 +8,7 @@ import numpy as np
 
 from fieldtool.errors import InputError
 from fieldtool.source import Note
-from fieldtool.tables.files.sheet import cell_at, chunks_of
+from fieldtool.tables.formats.sheet import cell_at, chunks_of
 from fieldtool.tables.layout.headings import (
     quoted,
     tidy,

@@ -14,7 +14,7 @@ import numpy as np
 from fieldtool.errors import InputError
 from fieldtool.source import Note
 from fieldtool.stream import Array
-from fieldtool.tables.files.sheet import Cells, Chunk
+from fieldtool.tables.formats.sheet import Cells, Chunk
 from fieldtool.tables.layout.headings import tidy
 from fieldtool.tables.options import AmbiguousFileError, Cell, Question
 from fieldtool.tables.times.date_order import DateSurvey, WrongOrderError

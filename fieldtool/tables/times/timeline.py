@@ -22,30 +22,30 @@ _MAX_ALTERNATIONS = 42  # between two runs once they are sorted: about 20 rows o
 
 
 def put_in_order(
-    track: SampleSpool, clock: Clock, zone: tzinfo | None, notes: list[Note]
+    spool: SampleSpool, clock: Clock, zone: tzinfo | None, notes: list[Note]
 ) -> tuple[SampleSpool, float]:
     """Return the spool, or a repaired copy, and the time of its origin (in UTC if it has dates)."""
-    if track.is_in_order and max(abs(track.first), abs(track.last)) < _LONGEST_S:
-        moments = np.linspace(track.first, track.last, 2 + int((track.last - track.first) / _MONTH_S))
+    if spool.is_in_order and max(abs(spool.first), abs(spool.last)) < _LONGEST_S:
+        moments = np.linspace(spool.first, spool.last, 2 + int((spool.last - spool.first) / _MONTH_S))
         offsets = {utc_offset(each, zone) if clock.base == "local" else 0.0 for each in moments.tolist()}
         if len(offsets) == 1:
-            track.origin = _origin(track.first, clock)
-            return track, track.origin - offsets.pop()
-    order, seconds = _sorted(track.times(), clock, zone, notes)
+            spool.origin = _origin(spool.first, clock)
+            return spool, spool.origin - offsets.pop()
+    order, seconds = _sorted(spool.times(), clock, zone, notes)
     origin = _origin(float(seconds[0]), clock)
     micros = np.rint((seconds - origin) * MICROSECONDS).astype(np.int64)
     del seconds
-    repaired = SampleSpool(track.positions)
+    repaired = SampleSpool(spool.positions)
     try:
-        if not _join_repeats(track, order, micros, repaired):
+        if not _join_repeats(spool, order, micros, repaired):
             elapsed = _spread_repeats(micros, notes) / MICROSECONDS
-            for rows in track.reordered(order):
+            for rows in spool.reordered(order):
                 rows[:, 0] = elapsed[repaired.count : repaired.count + len(rows)]
                 repaired.append(rows)
     except BaseException:
         repaired.close()
         raise
-    track.close()
+    spool.close()
     return repaired, origin
 
 
@@ -81,14 +81,14 @@ def _sorted(
 
 
 def _join_repeats(
-    track: SampleSpool, order: NDArray[np.intp], micros: NDArray[np.int64], into: SampleSpool
+    spool: SampleSpool, order: NDArray[np.intp], micros: NDArray[np.int64], into: SampleSpool
 ) -> bool:
     """Rows that share a time are one sample, if no channel has a reading in two of them."""
-    firsts, count = np.flatnonzero(np.diff(micros, prepend=micros[0] - 1)), len(track.positions)
+    firsts, count = np.flatnonzero(np.diff(micros, prepend=micros[0] - 1)), len(spool.positions)
     if len(firsts) == len(micros):
         return False
     pieces, done = [], 0
-    for rows in track.reordered(order):
+    for rows in spool.reordered(order):
         own = micros[done : done + len(rows)]
         done += len(rows)
         if any((np.diff(own[good]) == 0).any() for good in (rows[:, 1 + count :] == 0).T):
@@ -119,7 +119,7 @@ def _to_utc(local: Array, zone: tzinfo | None, notes: list[Note]) -> Array:
             repeated = (first > second) & (np.arange(len(local)) > at) & (local < local[at] + 2 * _HOUR)
             utc[repeated] = (local - second)[repeated]
             ended = f"Daylight saving time ended at {when}."
-            notes.append(Note(f"{ended} The repeated hour was placed after the first.", ended))
+            notes.append(Note(f"{ended} The repeated hour was aligned after the first.", ended))
         elif first[at] != first[at + 1] or moment.hour > 4 or moment.month not in _CHANGE_MONTHS:
             continue
         elif step < 0 and 0 <= step + _HOUR <= slack:

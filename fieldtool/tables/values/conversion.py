@@ -16,7 +16,7 @@ from fieldtool.skid import Channel, Skid
 from fieldtool.skid.unit_change import unit_change
 from fieldtool.source import Note
 from fieldtool.stream import Array
-from fieldtool.tables.files.sheet import Cells
+from fieldtool.tables.formats.sheet import Cells
 from fieldtool.tables.layout.headings import (
     is_unit,
     quoted,
@@ -35,11 +35,11 @@ _MAX_WORDS = 20
 
 class Conversion:
     def __init__(
-        self, skid: Skid, channel: Channel, offer: ColumnSeries, mark: str, words: Counter[str]
+        self, skid: Skid, channel: Channel, series: ColumnSeries, mark: str, words: Counter[str]
     ) -> None:
         """Each word found in place of a number is counted in `words`."""
-        self.channel, self.offer, self.mark, self._words = channel, offer, mark, words
-        self._skid, choice = skid, offer.layout.options.units
+        self.channel, self.series, self.mark, self._words = channel, series, mark, words
+        self._skid, choice = skid, series.layout.options.units
         self.notes: list[Note] = []
         self.unit = self._stated_unit(choice)
         if choice != "skid":
@@ -93,7 +93,7 @@ class Conversion:
         if differs:
             fix = (
                 "Correct the file."
-                if is_signal or self.offer.unit_column
+                if is_signal or self.series.unit_column
                 else "Add --units file to convert it."
             )
             raise InputError(
@@ -102,29 +102,29 @@ class Conversion:
 
     def _check_meaning(self) -> None:
         """Check for a scale factor or the word "absolute", which change what a unit means."""
-        channel, offer, unit = self.channel, self.offer, re.escape(self.unit)
+        channel, series, unit = self.channel, self.series, re.escape(self.unit)
         with_factor = rf"{unit} ?[x\u00d7*/] ?10+\b|(\b0\.0*1|[x\u00d7/] ?10+) ?{unit}"
-        if unit and re.search(with_factor, offer.heading):
+        if unit and re.search(with_factor, series.heading):
             raise InputError(
-                f"The heading {offer.name} has a scale factor. Scale the column and rename it, "
+                f"The heading {series.name} has a scale factor. Scale the column and rename it, "
                 f"or add --units skid if its numbers are {channel.unit.name}."
             )
         stated = find_unit(self.unit, "pressure")
         if channel.unit.kind != "pressure" or channel.unit.basis == "absolute" or (stated and stated.basis):
             return
-        lines = (" ".join(filter(None, row)) for row in offer.layout.table.preamble)
+        lines = (" ".join(filter(None, row)) for row in series.layout.table.preamble)
         if line := next((line for line in lines if re.search(r"(?i)\babsolute?\b", line)), ""):
             problem = f"{quoted(line)} was not understood as the unit of {channel.tag}"
             self.notes.append(Note(f"{problem}, so gauge pressure is assumed."))
 
     def _stated_unit(self, choice: str | None) -> str:
-        channel, offer = self.channel, self.offer
+        channel, series = self.channel, self.series
         kind = channel.unit.kind
-        rests = (rest_of(offer.heading, name) for name in (channel.column, channel.tag))
+        rests = (rest_of(series.heading, name) for name in (channel.column, channel.tag))
         rest = next((each for each in rests if each is not None), "")
         after_name = rest if is_unit(rest) else unknown_unit(rest)
-        unit = offer.unit or after_name or unit_in(offer.heading, (kind,)) or self._unit_above(choice)
-        in_cells = offer.unit_of_cells
+        unit = series.unit or after_name or unit_in(series.heading, (kind,)) or self._unit_above(choice)
+        in_cells = series.unit_of_cells
         unit = unit or (in_cells if choice or signal_unit(in_cells) else "")
         if (
             unit
@@ -143,9 +143,9 @@ class Conversion:
 
     def _unit_above(self, choice: str | None) -> str:
         channel, kind = self.channel, self.channel.unit.kind
-        if len(units := self.offer.units_above(kind)) == 1:
+        if len(units := self.series.units_above(kind)) == 1:
             return units[0]
-        if choice == "skid" or (not units and self.offer.unit_of_cells):
+        if choice == "skid" or (not units and self.series.unit_of_cells):
             return ""
         if not all(any(_is_in(each, unit) for each in self._skid.channels) for unit in units):
             raise InputError(
@@ -153,7 +153,7 @@ class Conversion:
                 f"the unit of {channel.tag}. Put the unit in its heading, "
                 f"or add --units skid if it is {channel.unit.name}."
             )
-        others = [each.line for each in self.offer.mentions(kind) if not _is_in(channel, each.unit)]
+        others = [each.line for each in self.series.mentions(kind) if not _is_in(channel, each.unit)]
         for line in others[:3]:
             problem = f"The unit in {quoted(line)} was not understood as the unit of {channel.tag}"
             self.notes.append(Note(f"{problem}, so {channel.unit.label} is assumed."))
@@ -161,7 +161,7 @@ class Conversion:
 
     def _is_within_signal_range(self) -> bool:
         assert self.channel.signal
-        numbers = np.array(list(map(parse_leniently, self.offer.layout.table.column(self.offer.index))))
+        numbers = np.array(list(map(parse_leniently, self.series.layout.table.column(self.series.index))))
         shares = self.channel.signal.shares(numbers[np.isfinite(numbers)])
         return len(shares) > 0 and bool(self.channel.signal.faults(shares)[0].mean() < 0.5)
 
@@ -178,7 +178,7 @@ class Conversion:
     def _parse_unusual(self, cell: Cell, count: int) -> float:
         value, unit = parse_cell(cell, self.mark)
         own = find_unit(unit, self.channel.unit.kind)
-        if own and self.offer.layout.options.units == "file" and not self._signal:
+        if own and self.series.layout.options.units == "file" and not self._signal:
             # A dashboard may write Pa in one cell and kPa in the next.
             gain, shift = unit_change(self._skid, self.channel, own, "file", "")
             value = (value * gain + shift - self._shift) / self._gain

@@ -10,7 +10,7 @@ import numpy as np
 
 from fieldtool.errors import InputError
 from fieldtool.stream import Array
-from fieldtool.tables.files.sheet import Cells, distinct
+from fieldtool.tables.formats.sheet import Cells, distinct
 from fieldtool.tables.layout.headings import is_unit
 from fieldtool.tables.options import Cell
 

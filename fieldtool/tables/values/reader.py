@@ -15,7 +15,7 @@ from fieldtool.physics.units import find_unit
 from fieldtool.skid import Skid
 from fieldtool.source import Note
 from fieldtool.stream import Array, Event, EventKind
-from fieldtool.tables.files.sheet import Chunk, Progress, Wanted, cell_at, distinct
+from fieldtool.tables.formats.sheet import Chunk, Progress, Wanted, cell_at, distinct
 from fieldtool.tables.layout.headings import fold, quoted, tidy, unit_in
 from fieldtool.tables.layout.layout import Layout
 from fieldtool.tables.layout.series import ColumnSeries
@@ -31,33 +31,35 @@ Mask = NDArray[np.bool_]
 
 
 @dataclass
-class Part:
+class ChannelGroup:
     """The channels of a sheet that share their rows and their clock."""
 
     layout: Layout
     clock: Clock
     calendar: Clock | None  # a column of dates that tells when an elapsed time began
     conversions: list[Conversion]
-    track: SampleSpool
+    spool: SampleSpool
     began: float | None = None  # the calendar's time at elapsed time 0
 
 
-class Body:
+class SheetReader:
     def __init__(
-        self, skid: Skid, layout: Layout, offers: list[tuple[str, ColumnSeries]], words: Counter[str]
+        self, skid: Skid, layout: Layout, series_list: list[tuple[str, ColumnSeries]], words: Counter[str]
     ) -> None:
         self.layout, self._words = layout, words
-        marks = layout.decimal_marks([offer for _, offer in offers])
-        clocks = {times: clocks_of(layout, times, marks) for times in {offer.times for _, offer in offers}}
+        marks = layout.decimal_marks([series for _, series in series_list])
+        clocks = {
+            times: clocks_of(layout, times, marks) for times in {series.times for _, series in series_list}
+        }
         by_rows: dict[object, list[Conversion]] = {}
-        for tag, offer in offers:
-            conversion = Conversion(skid, skid.channel(tag), offer, marks[offer.index], words)
-            by_rows.setdefault(offer.times if offer.tag_column is None else offer, []).append(conversion)
-        self.parts = []
+        for tag, series in series_list:
+            conversion = Conversion(skid, skid.channel(tag), series, marks[series.index], words)
+            by_rows.setdefault(series.times if series.tag_column is None else series, []).append(conversion)
+        self.groups = []
         for own in by_rows.values():
-            clock, calendar = clocks[own[0].offer.times]
-            track = SampleSpool([skid.columns[each.channel.tag] for each in own])
-            self.parts.append(Part(layout, clock, calendar, own, track))
+            clock, calendar = clocks[own[0].series.times]
+            spool = SampleSpool([skid.columns[each.channel.tag] for each in own])
+            self.groups.append(ChannelGroup(layout, clock, calendar, own, spool))
         folded = [fold(heading) for heading in layout.table.names]
         self._events_at = folded.index("events") if {"events", "elapseds"} <= set(folded) else None
         self.events: list[Event] = []
@@ -68,7 +70,7 @@ class Body:
     def read(self, progress: Progress | None) -> None:
         """Read with the likeliest date order, and again if the dates turn out to be in another."""
         words = self._words.copy()
-        clocks = {part.clock for part in self.parts}
+        clocks = {group.clock for group in self.groups}
         while True:
             with contextlib.suppress(WrongOrderError):
                 self._read(progress)
@@ -82,10 +84,10 @@ class Body:
     def _read(self, progress: Progress | None) -> None:
         self.events, self.left_out = [], []
         self.rows_read = self.rows_of_other_tags = self.repeated_headers = 0
-        for part in self.parts:
-            part.began = None
-            part.track.clear()
-            for clock in (part.clock, part.calendar or part.clock):
+        for group in self.groups:
+            group.began = None
+            group.spool.clear()
+            for clock in (group.clock, group.calendar or group.clock):
                 clock.restart()
         for chunk in self.layout.sheet.chunks(self._wanted(), progress):
             try:
@@ -95,35 +97,35 @@ class Body:
                 raise InputError(f"{self.layout.sheet.label}, line {line}: {error}") from None
 
     def _settle_calendars(self) -> None:
-        for part in self.parts:
+        for group in self.groups:
             try:
-                if part.calendar:
-                    part.calendar.settle()
+                if group.calendar:
+                    group.calendar.settle()
             except InputError as error:
-                part.calendar = part.began = None
+                group.calendar = group.began = None
                 self.notes.append(Note(f"Only the elapsed time is used. {error}"))
 
     def _wanted(self) -> Wanted:
         texts, numbers = [self._events_at], list[int]()
-        for part in self.parts:
-            for clock in (part.clock, part.calendar or part.clock):
+        for group in self.groups:
+            for clock in (group.clock, group.calendar or group.clock):
                 texts += [at for at in clock.columns if at not in clock.numeric]
                 numbers += clock.numeric
-            for each in part.conversions:
-                offer = each.offer
-                texts += [offer.tag_column, offer.unit_column, *(at for at, _ in offer.qualities)]
+            for each in group.conversions:
+                series = each.series
+                texts += [series.tag_column, series.unit_column, *(at for at, _ in series.qualities)]
                 if each.mark != ".":
-                    texts.append(offer.index)
-                numbers.append(offer.index)
+                    texts.append(series.index)
+                numbers.append(series.index)
         return self.layout.wanted([at for at in texts if at is not None], numbers)
 
     def _read_chunk(self, chunk: Chunk) -> None:
         table, width = self.layout.table, len(self.layout.table.names)
-        times = {clock: clock.read(chunk) for clock in dict.fromkeys(part.clock for part in self.parts)}
+        times = {clock: clock.read(chunk) for clock in dict.fromkeys(group.clock for group in self.groups)}
         complete = chunk.sizes == width if table.may_be_torn else np.ones(len(chunk.lines), bool)
         unused, taken = np.ones(len(chunk.lines), bool), np.zeros(len(chunk.lines), bool)
-        for part in self.parts:
-            seconds = times[part.clock]
+        for group in self.groups:
+            seconds = times[group.clock]
             timed = np.isfinite(seconds) & complete
             if (overfull := timed & (chunk.sizes > width)).any():
                 at = int(np.argmax(overfull))
@@ -131,11 +133,11 @@ class Body:
                 fix = "If commas are also decimal marks, save the file with semicolons between the cells."
                 raise BadCellError(at, f"{problem} {fix}")
             unused &= ~timed
-            own = timed & part.conversions[0].offer.rows_in(chunk)
+            own = timed & group.conversions[0].series.rows_in(chunk)
             taken |= own
-            self._add(part, chunk, seconds, own)
+            self._add(group, chunk, seconds, own)
             if len(times) > 1 or not table.may_be_torn:
-                self._check_untimed(part, chunk, ~timed & complete)
+                self._check_untimed(group, chunk, ~timed & complete)
         self.rows_read += int(taken.sum())
         self.rows_of_other_tags += int((~taken & ~unused).sum())
         for at in np.flatnonzero(unused).tolist():
@@ -145,32 +147,32 @@ class Body:
             for at in np.flatnonzero(np.array([cell != "" for cell in found])[which] & ~unused).tolist():
                 self.events += _events(at, str(found[which[at]]))
 
-    def _add(self, part: Part, chunk: Chunk, seconds: Array, mask: Mask) -> None:
-        rows, count = np.flatnonzero(mask), len(part.conversions)
+    def _add(self, group: ChannelGroup, chunk: Chunk, seconds: Array, mask: Mask) -> None:
+        rows, count = np.flatnonzero(mask), len(group.conversions)
         pick = slice(None) if mask.all() else rows
         grid = np.empty((len(rows), 1 + 2 * count))
         if not len(rows):
             return
         grid[:, 0] = seconds[pick]
-        for at, conversion in enumerate(part.conversions, 1):
-            offer = conversion.offer
+        for at, conversion in enumerate(group.conversions, 1):
+            series = conversion.series
             try:
-                values, quality = conversion(chunk.columns[offer.index][pick])
-                if offer.unit_column is not None:
-                    _check_units(conversion, chunk.columns[offer.unit_column][pick])
+                values, quality = conversion(chunk.columns[series.index][pick])
+                if series.unit_column is not None:
+                    _check_units(conversion, chunk.columns[series.unit_column][pick])
             except BadCellError as error:
                 raise BadCellError(int(rows[error.row]), error) from None
-            for column, codes in offer.qualities:
+            for column, codes in series.qualities:
                 found, which = distinct(chunk.columns[column][pick])
                 stated = np.array([codes(cell) for cell in found], np.uint8)[which]
                 quality = np.where(stated != 0, stated, quality)
             grid[:, at], grid[:, at + count] = np.where(quality == 0, values, np.nan), quality
-        if not part.clock.columns:
+        if not group.clock.columns:
             self._refuse_headings(chunk, rows[np.isnan(grid[:, 1 : 1 + count]).all(axis=1)])
-        if part.calendar and part.began is None:
-            dated = part.calendar.read(chunk)[pick] - grid[:, 0]
-            part.began = next(iter(dated[np.isfinite(dated)].tolist()), None)
-        part.track.append(grid)
+        if group.calendar and group.began is None:
+            dated = group.calendar.read(chunk)[pick] - grid[:, 0]
+            group.began = next(iter(dated[np.isfinite(dated)].tolist()), None)
+        group.spool.append(grid)
 
     def _refuse_headings(self, chunk: Chunk, rows: NDArray[np.intp]) -> None:
         """Where rows have no times, a header between them would shift every later reading."""
@@ -182,12 +184,12 @@ class Body:
                     at, "a second header begins, but the rows have no times. Split the file there."
                 )
 
-    def _check_untimed(self, part: Part, chunk: Chunk, untimed: Mask) -> None:
+    def _check_untimed(self, group: ChannelGroup, chunk: Chunk, untimed: Mask) -> None:
         """A row with no time is a blank, a repeated header or a footer; anything else is an error."""
         for at in np.flatnonzero(untimed).tolist():
             row = chunk.row(at)
-            when = " ".join(tidy(cell_at(row, column)) for column in part.clock.columns).strip()
-            cells = (tidy(cell_at(row, each.offer.index)) for each in part.conversions)
+            when = " ".join(tidy(cell_at(row, column)) for column in group.clock.columns).strip()
+            cells = (tidy(cell_at(row, each.series.index)) for each in group.conversions)
             if when[:1].isdigit() and any(digits_of(cell)[0] for cell in cells):
                 fix = "Correct it, or check --date-order and --time-column."
                 raise BadCellError(at, f'"{when}" is not a time like the others. {fix}')
@@ -197,7 +199,7 @@ class Body:
         if not any(row):
             return
         table = self.layout.table
-        columns = {c.offer.index for part in self.parts for c in part.conversions}
+        columns = {c.series.index for group in self.groups for c in group.conversions}
         own, here = ([_name_and_unit(cell) for cell in cells] for cells in (table.names, row))
         is_same = fold("".join(row)) == fold("".join(table.names)) != ""  # apart from padding
         is_header = is_same or all(own[n][0] and own[n][0] in [name for name, _ in here] for n in columns)

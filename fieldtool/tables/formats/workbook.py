@@ -9,7 +9,7 @@ from pathlib import Path
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
 from fieldtool.errors import InputError, suggest
-from fieldtool.tables.files.sheet import Progress, Rows, Sheet
+from fieldtool.tables.formats.sheet import Progress, Rows, Sheet
 from fieldtool.tables.options import Cell
 
 MAX_WORKBOOK_BYTES = 1_000_000_000  # unpacked, since a sheet is held in memory

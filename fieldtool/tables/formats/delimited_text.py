@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from fieldtool.errors import InputError
-from fieldtool.tables.files.sheet import Cells, Chunk, Progress, Rows, Sheet, Wanted, chunks_of
+from fieldtool.tables.formats.sheet import Cells, Chunk, Progress, Rows, Sheet, Wanted, chunks_of
 from fieldtool.tables.options import Cell
 
 MAX_LINE = 100_000

@@ -10,7 +10,7 @@ from fieldtool.logbook.sessions import LoggedSession, list_sessions
 from fieldtool.source import Source
 
 
-def find_twin(source: Source, path: Path) -> int | None:
+def find_duplicate(source: Source, path: Path) -> int | None:
     """Return the number of the first imported session with the same samples."""
     with contextlib.suppress(InputError):  # there may be no log yet, and `store` reports other errors
         for info in list_sessions(path):

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from contextlib import closing
 
-from fieldtool.tables.files.sheet import Progress, Rows, Sheet
-from fieldtool.tables.files.text_sheet import FileSheet, TextFile
+from fieldtool.tables.formats.delimited_text import FileSheet, TextFile
+from fieldtool.tables.formats.sheet import Progress, Rows, Sheet
 from fieldtool.tables.options import Cell
 from fieldtool.tables.times.stamps import ZONE_NAME
 

@@ -6,9 +6,9 @@ from contextlib import closing
 from pathlib import Path
 
 from fieldtool.errors import InputError
-from fieldtool.tables.files.sheet import HEAD_ROWS, Sheet
-from fieldtool.tables.files.terminal_capture import captures
-from fieldtool.tables.files.text_sheet import TextFile, TextSheet
+from fieldtool.tables.formats.delimited_text import TextFile, TextSheet
+from fieldtool.tables.formats.sheet import HEAD_ROWS, Sheet
+from fieldtool.tables.formats.terminal_capture import captures
 from fieldtool.tables.layout.structure import table_score
 from fieldtool.tables.options import TableOptions
 from fieldtool.textfile import detect_encoding
@@ -52,7 +52,7 @@ def sheets_of(path: Path, options: TableOptions) -> list[Sheet]:
         fix = "Check the path, and close the file if it is open in Excel."
         raise InputError(f"Cannot read {path}: {error.strerror}. {fix}") from None
     if head.startswith(_WORKBOOK_MARKS):
-        from fieldtool.tables.files.workbook import workbook_sheets  # slow to import
+        from fieldtool.tables.formats.workbook import workbook_sheets  # slow to import
 
         return workbook_sheets(path, options.sheet)
     if size > MAX_TEXT_BYTES:
