@@ -3,36 +3,28 @@
 import contextlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime, timedelta, tzinfo
-from itertools import groupby
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 import numpy as np
 
 from fieldtool.axes import elapsed_text
 from fieldtool.source import Note
 from fieldtool.stream import MICROSECONDS
-from fieldtool.tables.times.alignment import AlignedGroup
 from fieldtool.tables.times.zones import utc_offset
 from fieldtool.tables.values.conversion import Conversion
-from fieldtool.tables.values.reader import SheetReader
+from fieldtool.tables.values.reader import ChannelGroup, SheetReader
 
 
-def understood(
-    aligned: Sequence[AlignedGroup], readers: Sequence[SheetReader], started_us: int | None
-) -> list[str]:
-    lines = []
-    for reader, (_, members) in zip(readers, groupby(aligned, lambda each: each.group.layout), strict=True):
-        own = list(members)
-        lines.append(f"{own[0].label}:")
-        tags: dict[str, list[str]] = {}
-        for each in own:
-            lines += [f"  {_channel(conversion)}" for conversion in each.group.conversions]
-            when = f"from {each.group.clock.described}: {_times(each, started_us)}"
-            tags.setdefault(when, []).extend(c.channel.tag for c in each.group.conversions)
-        for when, names in tags.items():
-            lines.append(f"  time of {' and '.join(names)} {when}" if len(tags) > 1 else f"  time {when}")
-        lines.append(f"  {_row_counts(reader)}")
-    return lines
+def understood(reader: SheetReader, started_us: int | None) -> Iterator[str]:
+    yield f"{reader.layout.sheet.label}:"
+    tags: dict[str, list[str]] = {}
+    for group in reader.groups:
+        yield from (f"  {_channel(conversion)}" for conversion in group.conversions)
+        when = f"from {group.clock.described}: {_times(group, started_us)}"
+        tags.setdefault(when, []).extend(c.channel.tag for c in group.conversions)
+    for when, names in tags.items():
+        yield f"  time of {' and '.join(names)} {when}" if len(tags) > 1 else f"  time {when}"
+    yield f"  {_row_counts(reader)}"
 
 
 def _row_counts(reader: SheetReader) -> str:
@@ -62,20 +54,21 @@ def _channel(conversion: Conversion) -> str:
     return f"{channel.tag} is {series.name} ({unit}{quality})"
 
 
-def _times(each: AlignedGroup, started_us: int | None) -> str:
-    spool = each.group.spool
+def _times(group: ChannelGroup, started_us: int | None) -> str:
+    spool = group.spool
     if started_us is None:
         first, last = (elapsed_text(micros / MICROSECONDS) for micros in spool.span_us)
         span = f"{first} to {last}, with no date"
     else:
-        zone = each.zone or (UTC if each.group.clock.base == "utc" else None)
+        zone = group.zone or (UTC if group.clock.base == "utc" else None)
         first, last = (_moment(started_us + micros, zone) for micros in spool.span_us)
-        name = f"{zone}" if zone else f"{_own_zone(started_us)}, this computer's zone"
+        own_zone = timezone(timedelta(seconds=utc_offset(started_us / MICROSECONDS, None)))
+        name = f"{zone}" if zone else f"{own_zone}, this computer's zone"
         span = f"{first} to {last.removeprefix(first[:11])} {name}"
-    if spool.step > 0 and each.group.clock.columns:
+    if spool.step > 0 and group.clock.columns:
         span += f", every {_duration(spool.step)}"
-    if each.shift:
-        span += f", shifted by {'-' if each.shift < 0 else '+'}{_duration(abs(each.shift))}"
+    if group.shift:
+        span += f", shifted by {'-' if group.shift < 0 else '+'}{_duration(abs(group.shift))}"
     return f"{span}; {spool.count} rows"
 
 
@@ -84,11 +77,6 @@ def _moment(micros: int, zone: tzinfo | None) -> str:
     with contextlib.suppress(OSError, OverflowError, ValueError):  # before 1970, on Windows
         moment = moment.astimezone(zone)
     return f"{moment:%Y-%m-%d %H:%M:%S}"
-
-
-def _own_zone(micros: int) -> str:
-    minutes = round(utc_offset(micros / MICROSECONDS, None) / 60)
-    return f"UTC{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
 
 
 def _duration(seconds: float) -> str:

@@ -62,8 +62,8 @@ class Table(Source):
 
     def _set_timeline(self, paths: Sequence[Path], options: TableOptions) -> None:
         repairs: list[Note] = []
-        started, aligned = align(self._groups, options, repairs)
-        self.understood = understood(aligned, self._readers, started)
+        started = align(self._groups, options, repairs)
+        self.understood = [line for reader in self._readers for line in understood(reader, started)]
         self._require_overlap()
         self.first = min(group.spool.span_us[0] for group in self._groups) / MICROSECONDS
         self.last = max(group.spool.span_us[1] for group in self._groups) / MICROSECONDS

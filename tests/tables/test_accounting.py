@@ -344,12 +344,12 @@ def test_a_skid_file_is_not_garbled(name, encoding):
     assert load_skid("s.toml").name == "Größe ½°"
 
 
-def drawn_layout(dice):
+def drawn_layout(rng):
     """Lines, the keys of the channels, the values in psi, and each row's time, in UTC if it is dated."""
-    sep, count = dice.choice(",;\t| "), dice.choice((6, 40))
-    unit, hours = dice.choice(list(PSI)), dice.choice((-5, 1, 8))
-    base = dice.choice(("stamp", "offset", "epoch", "s", "ms", "bare ms"))
-    step = 0.034 if "ms" in base else dice.choice((1, 15, 60))
+    sep, count = rng.choice(",;\t| "), rng.choice((6, 40))
+    unit, hours = rng.choice(list(PSI)), rng.choice((-5, 1, 8))
+    base = rng.choice(("stamp", "offset", "epoch", "s", "ms", "bare ms"))
+    step = 0.034 if "ms" in base else rng.choice((1, 15, 60))
     seconds = [n * step for n in range(count)]
     local = [(START + timedelta(seconds=s)).isoformat() for s in seconds]
     heading, stamps = {
@@ -360,22 +360,22 @@ def drawn_layout(dice):
         "ms": ("Time(ms)", [f"{1000 * s:.0f}" for s in seconds]),
         "bare ms": ("Time", [f"{1000 * s:.0f}" for s in seconds]),
     }[base]
-    is_headed = base == "bare ms" or dice.random() < 0.7
-    in_heading = is_headed and dice.random() < 0.5
-    above = dice.sample(
-        ["Site: North Pump House", "[Data]", "", "Serial = 4471", f"Logger{sep}X7"], dice.randrange(4)
+    is_headed = base == "bare ms" or rng.random() < 0.7
+    in_heading = is_headed and rng.random() < 0.5
+    above = rng.sample(
+        ["Site: North Pump House", "[Data]", "", "Serial = 4471", f"Logger{sep}X7"], rng.randrange(4)
     )
-    above += [dice.choice(("Unit: {}", "Pressures in {}", f"Units{sep}{{}}")).format(unit)] * (not in_heading)
-    above += [dice.choice((f"Time zone: UTC{hours:+}", f"Time Offset = {hours:+03}:00:00"))] * (
+    above += [rng.choice(("Unit: {}", "Pressures in {}", f"Units{sep}{{}}")).format(unit)] * (not in_heading)
+    above += [rng.choice((f"Time zone: UTC{hours:+}", f"Time Offset = {hours:+03}:00:00"))] * (
         base == "stamp"
     )
-    dice.shuffle(above)
-    over, under = (sep * dice.randint(1, 3) if sep in "\t " else sep + " " * dice.randrange(2) for _ in "ab")
+    rng.shuffle(above)
+    over, under = (sep * rng.randint(1, 3) if sep in "\t " else sep + " " * rng.randrange(2) for _ in "ab")
     header = over.join([heading, *(name + f" [{unit}]" * in_heading for name in ("Inlet", "Outlet"))])
-    values = [[round(dice.gauss(level, 3), 2) for level in (82, 50)] for _ in seconds]
+    values = [[round(rng.gauss(level, 3), 2) for level in (82, 50)] for _ in seconds]
     data = [under.join([stamp, *map(str, own)]) for stamp, own in zip(stamps, values, strict=True)]
-    for _ in range(dice.randrange(3)):
-        data.insert(dice.randint(1, len(data)), dice.choice(("", "battery low", header * is_headed)))
+    for _ in range(rng.randrange(3)):
+        data.insert(rng.randint(1, len(data)), rng.choice(("", "battery low", header * is_headed)))
     keys = NAMED if is_headed else [{"column": 1 + n * (len(under) if sep == "\t" else 1)} for n in (1, 2)]
     times = [epoch(hours) + s for s in seconds] if base in ("stamp", "offset", "epoch") else seconds
     return (

@@ -38,22 +38,22 @@ def readings(paths, keys, options, rows=16_384):
     ]
 
 
-def drawn(dice, start, step, count, level):
-    digits = dice.randint(1, 3)
-    return [(start + n * step, round(dice.gauss(level, 4), digits)) for n in range(count)]
+def drawn(rng, start, step, count, level):
+    digits = rng.randint(1, 3)
+    return [(start + n * step, round(rng.gauss(level, 4), digits)) for n in range(count)]
 
 
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("write", TOGETHER + APART)
 def test_every_layout_gives_the_same_readings(write, seed, monkeypatch):
-    dice = random.Random(seed)
-    monkeypatch.setattr(delimited_text, "_PIECE", dice.choice((4000, 1 << 19)))
+    rng = random.Random(seed)
+    monkeypatch.setattr(delimited_text, "_PIECE", rng.choice((4000, 1 << 19)))
     start = datetime(
-        dice.randint(2020, 2026), dice.randint(1, 12), dice.randint(1, 28), 23, 58, dice.randrange(60)
+        rng.randint(2020, 2026), rng.randint(1, 12), rng.randint(1, 28), 23, 58, rng.randrange(60)
     )
-    step = timedelta(milliseconds=dice.choice((50, 250, 1000, 7000, 60_000)))
-    count = dice.choice((8, 130, 1300))
-    inlet, outlet = drawn(dice, start, step, count, 150), drawn(dice, start, step, count, 100)
+    step = timedelta(milliseconds=rng.choice((50, 250, 1000, 7000, 60_000)))
+    count = rng.choice((8, 130, 1300))
+    inlet, outlet = drawn(rng, start, step, count, 150), drawn(rng, start, step, count, 100)
     if write in APART and seed % 3:
-        outlet = drawn(dice, start + timedelta(milliseconds=20), 1.5 * step, count - 3, 100)
-    assert readings(*write(inlet, outlet), rows=dice.choice((97, 16_384))) == [inlet, outlet]
+        outlet = drawn(rng, start + timedelta(milliseconds=20), 1.5 * step, count - 3, 100)
+    assert readings(*write(inlet, outlet), rows=rng.choice((97, 16_384))) == [inlet, outlet]

@@ -1,4 +1,4 @@
-"""A table with no skid file."""
+"""A data file with no skid file."""
 
 import os
 import subprocess
@@ -12,7 +12,7 @@ from tests.support import FIELDTOOL, made_up, run, run_json
 from tests.tables.layouts import save
 
 WATER = ("--fluid", "water", "--setpoint", "55 psi")
-# Sound at first. Then the main sags below the setpoint, and the outlet with it.
+# Healthy at first. Then the main sags below the setpoint, and the outlet with it.
 ROWS = made_up((60, 80, 54, 5, 14.7), (60, 40, 38, 5, 14.7))
 
 
@@ -59,17 +59,17 @@ def test_names_count_before_values():
 
 
 @pytest.mark.parametrize(
-    ("columns", "mend"),
+    ("columns", "fix"),
     [
         ([("A", 1), ("B", 2), ("C", 1, 1.5)], ("--inlet-column", "A")),
         ([("Pump outlet", 1), ("Zone", 2)], ("--inlet-column", "Pump")),
         ([("Inlet (psi)", 1), ("Outlet", 2, 0.0689476)], ("--outlet-unit", "bar")),
     ],
 )
-def test_what_is_not_plain_stops_with_its_flag(columns, mend):
+def test_what_is_not_detected_stops_with_its_flag(columns, fix):
     path = table("a.csv", *columns)
-    assert mend[0] in run("analyze", path, *WATER, code=2).stderr
-    assert verdict(path, *WATER, *mend) == "low_supply"
+    assert fix[0] in run("analyze", path, *WATER, code=2).stderr
+    assert verdict(path, *WATER, *fix) == "low_supply"
 
 
 def test_a_flow_with_no_unit_is_not_guessed():

@@ -1,4 +1,4 @@
-"""A table in any form gives the clean table's samples, or a message that names the mend."""
+"""A table in any form gives the clean table's samples, or a message that names the fix."""
 
 from contextlib import closing
 from datetime import UTC, datetime, timedelta

@@ -160,7 +160,7 @@ def test_a_binary_format_is_named(start, name):
     assert name in run("analyze", "a.dat", code=2).stderr
 
 
-def test_a_skid_file_in_another_code_page_is_told_so():
+def test_a_skid_file_in_another_code_page_is_refused_with_the_cause():
     Path("s.toml").write_bytes(('name = "圧力表"\n' + skid_toml()).encode("cp932"))
     with pytest.raises(InputError, match=r"line 1.*code page.*UTF-8"):
         load_skid("s.toml")
@@ -213,7 +213,7 @@ def test_loggers_quirks(quirk):
     assert (table.started_us / 1e6 + block.time).tolist() == [1710406800, 1710406807.5]
 
 
-def test_a_counter_that_is_not_what_its_heading_says_yields_to_the_dates():
+def test_a_counter_that_is_not_what_its_heading_says_is_replaced_by_the_dates():
     rows = "".join(f"2024-03-14 09:{n:02},{45365375000 + 694 * n},1,2\n" for n in range(10))
     assert read("TimeString,Time_ms,P1,P2\n" + rows)[1].last == 540
 

@@ -1,7 +1,6 @@
 """Choosing the two sessions to compare when the user has not named them."""
 
 import math
-from dataclasses import dataclass
 from pathlib import Path
 
 from fieldtool.errors import InputError
@@ -13,20 +12,15 @@ _CHOOSE = "Give --session twice, for as found and as left. `fieldtool sessions` 
 _SAME_SETTING = 0.1
 
 
-@dataclass(frozen=True)
-class _Session:
-    info: SessionInfo
-    skid: Skid
+def _load(path: Path, number: int) -> LoggedSession:
+    """Only its info and skid are needed, so it is closed again at once."""
+    with LoggedSession(path, number) as session:
+        return session
 
-    @classmethod
-    def load(cls, path: Path, number: int) -> "_Session":
-        with LoggedSession(path, number) as session:
-            return cls(session.info, session.skid)
 
-    def overlaps(self, other: "_Session") -> bool:
-        """An undated session has no known time, and so overlaps nothing."""
-        one, two = self.info, other.info
-        return one.dated and two.dated and max(one.first_us, two.first_us) < min(one.last_us, two.last_us)
+def _overlap(one: SessionInfo, two: SessionInfo) -> bool:
+    """An undated session has no known time, and so overlaps nothing."""
+    return one.dated and two.dated and max(one.first_us, two.first_us) < min(one.last_us, two.last_us)
 
 
 def newest_real(path: Path) -> int:
@@ -42,7 +36,7 @@ def pair(path: Path, as_found: int | str | None) -> tuple[int, int]:
     if len(sessions) < 2:
         raise InputError("The log has only one session. Record another, or name a second file.")
     number = newest_real(path) if as_found is None else find_session(sessions, as_found, path).number
-    own = _Session.load(path, number)
+    own = _load(path, number)
     other = _partner(own, path)
     # Files may be imported in any order.
     is_earlier = own.info.dated and other.info.dated and own.info.first_us < other.info.first_us
@@ -52,20 +46,20 @@ def pair(path: Path, as_found: int | str | None) -> tuple[int, int]:
 def pair_across(before: Path, after: Path, as_found: int | str | None) -> tuple[int, int]:
     """Pair sessions from two logs. If each log has only one session, those two are used."""
     if as_found is not None:
-        own = _Session.load(before, find_session(list_sessions(before), as_found, before).number)
+        own = _load(before, find_session(list_sessions(before), as_found, before).number)
         is_chosen = len(_real_sessions(after)) < 2
         return own.info.number, newest_real(after) if is_chosen else _partner(own, after).info.number
-    own = _Session.load(after, newest_real(after))
+    own = _load(after, newest_real(after))
     is_chosen = len(_real_sessions(before)) < 2 and len(_real_sessions(after)) < 2
     return newest_real(before) if is_chosen else _partner(own, before).info.number, own.info.number
 
 
-def _partner(own: _Session, path: Path) -> _Session:
+def _partner(own: LoggedSession, path: Path) -> LoggedSession:
     overlapped = False
     for info in reversed(_real_sessions(path)):
-        other = _Session.load(path, info.number)
+        other = _load(path, info.number)
         if other.info != own.info and _may_be_same_regulator(own.skid, other.skid):
-            if not own.overlaps(other):
+            if not _overlap(own.info, other.info):
                 return other
             overlapped = True
     tags = ", ".join(each.tag for each in own.skid.regulators if each.tag != UNTAGGED) or "its regulator"

@@ -1,7 +1,6 @@
 """Putting several loggers' clocks on one session timeline. Each reading keeps its own time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import UTC, timedelta, timezone, tzinfo
 from itertools import combinations
 
@@ -24,83 +23,74 @@ _SOON_S = 60.0  # a counter that is past this at its first row was running befor
 _COMPARED = 1000
 
 
-@dataclass
-class AlignedGroup:
-    group: ChannelGroup
-    zero: float  # the time of its spool's origin, in UTC if it is dated
-    dated: bool
-    zone: tzinfo | None
-    shift: float
-
-    @property
-    def label(self) -> str:
-        return self.group.layout.sheet.label
-
-
-def align(
-    groups: list[ChannelGroup], options: TableOptions, notes: list[Note]
-) -> tuple[int | None, list[AlignedGroup]]:
-    """Set each spool's place on the timeline. Return when the session began, if that is known."""
+def align(groups: list[ChannelGroup], options: TableOptions, notes: list[Note]) -> int | None:
+    """Set each group's place on the timeline. Return when the session began, if that is known."""
     several = len({group.layout for group in groups}) > 1
     starts, shifts = (_by_group(groups, getattr(options, key), key) for key in ("start", "shift"))
-    aligned = []
     for group, start, shift in zip(groups, starts, shifts, strict=True):
         own: list[Note] = []
-        aligned.append(_align_one(group, start, _seconds(shift), own, several=several))
-        notes += [note.about(aligned[-1].label) if several else note for note in own]
-    dated = [each for each in aligned if each.dated]
-    undated = [each for each in aligned if not each.dated]
-    of_day = [each for each in undated if each.group.clock.base == "of_day"]
-    if undated and (dated or 0 < len(of_day) < len(undated)):
-        name = undated[0].group.layout.sheet.place
+        group.shift = _seconds(shift)
+        group.zone = _zone_of(group, several=several)
+        group.spool, group.start = put_in_order(group.spool, group.clock, group.zone, own)
+        _add_date(group, start, own, several=several)
+        notes += [note.about(group.layout.sheet.label) if several else note for note in own]
+    undated = [group for group in groups if not group.dated]
+    of_day = [group for group in undated if group.clock.base == "of_day"]
+    if 0 < len(undated) < len(groups) or 0 < len(of_day) < len(undated):
+        sheet = undated[0].layout.sheet
         raise InputError(
-            f"{undated[0].label} has no dates, so it cannot be lined up with the other files. "
-            f'Give the start of each such file, like --start "{name}=2026-03-14 09:00:00".'
+            f"{sheet.label} has no dates, so it cannot be lined up with the other files. "
+            f'Give the start of each such file, like --start "{sheet.place}=2026-03-14 09:00:00".'
         )
-    for each in of_day:  # one logger may have begun before midnight, and another after
-        each.zero += DAY_S * round((of_day[0].zero - each.zero) / DAY_S)
+    for group in of_day:  # one logger may have begun before midnight, and another after
+        group.start += DAY_S * round((of_day[0].start - group.start) / DAY_S)
     if several and len(undated) > len(of_day) and not any(shifts):
         text = "The files have no dates, so they are assumed to begin together. If they do not, add --shift."
         notes.append(Note(text, "The recordings have no dates, and were taken to begin together."))
-    zeros = [round((each.zero + each.shift) * MICROSECONDS) for each in aligned]
-    for each, zero in zip(aligned, zeros, strict=True):
-        each.group.spool.lead_us = zero - min(zeros)
-    for one, other in combinations(aligned, 2):
+    starts_us = [round((group.start + group.shift) * MICROSECONDS) for group in groups]
+    for group, start_us in zip(groups, starts_us, strict=True):
+        group.spool.lead_us = start_us - min(starts_us)
+    for one, other in combinations(groups, 2):
         _refuse_conflict(one, other)
-    return min(zeros) if dated else None, aligned
+    return None if undated else min(starts_us)
 
 
-def _align_one(
-    group: ChannelGroup, stated: str, shift: float, notes: list[Note], *, several: bool
-) -> AlignedGroup:
-    layout, clock, options = group.layout, group.clock, group.layout.options
-    zone, stated_zone = (group.calendar or clock).zone or layout.preamble.zone, parse_zone(options.timezone)
+def _zone_of(group: ChannelGroup, *, several: bool) -> tzinfo | None:
+    zone = (group.calendar or group.clock).zone or group.layout.preamble.zone
+    stated = parse_zone(group.layout.options.timezone)
     # In a single file, "UTC" may only be the logger's default, so --timezone overrides it.
-    zone = stated_zone if zone is None or (zone is UTC and stated_zone and not several) else zone
-    group.spool, zero = put_in_order(group.spool, clock, zone, notes)
+    return stated if zone is None or (zone is UTC and stated and not several) else zone
+
+
+def _add_date(group: ChannelGroup, stated: str, notes: list[Note], *, several: bool) -> None:
+    """Date the group's start by its clock, a column of dates, --start, or the lines above the data."""
+    clock, calendar = group.clock, group.calendar
     if clock.base in ("local", "utc"):
-        return AlignedGroup(group, zero, True, zone, shift)
-    if group.calendar and group.began is not None and group.calendar.base in ("local", "utc") and not stated:
-        offset = utc_offset(group.began, zone) if group.calendar.base == "local" else 0
-        return AlignedGroup(group, group.began - offset + zero, True, zone, shift)
-    start = _parse_start(stated) if stated else layout.preamble.start
-    if start is None or (not start.wraps_at and clock.base == "elapsed") or clock.wraps_at < DAY_S:
-        return AlignedGroup(group, zero, False, zone, shift)
+        group.dated = True
+        return
+    if calendar and group.began is not None and calendar.base in ("local", "utc") and not stated:
+        offset = utc_offset(group.began, group.zone) if calendar.base == "local" else 0
+        group.start, group.dated = group.began - offset + group.start, True
+        return
+    stamp = _parse_start(stated) if stated else group.layout.preamble.start
+    if stamp is None or (not stamp.wraps_at and clock.base == "elapsed") or clock.wraps_at < DAY_S:
+        return
     try:
-        local = seconds_of(start, options.date_order)
+        local = seconds_of(stamp, group.layout.options.date_order)
     except InputError as error:
         if stated or several:
             raise
         notes.append(Note(f"The start time above the data is not used. {error}"))
-        return AlignedGroup(group, zero, False, zone, shift)
-    first = zero + group.spool.span_us[0] / MICROSECONDS
+        return
     if clock.base == "of_day":
-        is_next_day = zero < start.seconds - DAY_S / 2
-        local += zero - start.seconds + (DAY_S if is_next_day else 0)
+        is_next_day = group.start < stamp.seconds - DAY_S / 2
+        local += group.start - stamp.seconds + (DAY_S if is_next_day else 0)
     else:
-        local += zero - first if first > _SOON_S and clock.columns else zero
-    zone = zone if start.offset is None else timezone(timedelta(seconds=start.offset))
-    return AlignedGroup(group, local - utc_offset(local, zone), True, zone, shift)
+        first = group.start + group.spool.span_us[0] / MICROSECONDS
+        local += group.start - first if first > _SOON_S and clock.columns else group.start
+    if stamp.offset is not None:
+        group.zone = timezone(timedelta(seconds=stamp.offset))
+    group.start, group.dated = local - utc_offset(local, group.zone), True
 
 
 def _parse_start(text: str) -> Stamp:
@@ -140,9 +130,9 @@ def _is_called(group: ChannelGroup, name: str) -> bool:
     return is_in(group.layout.sheet, name) or [c.channel.tag for c in group.conversions] == [name]
 
 
-def _refuse_conflict(one: AlignedGroup, other: AlignedGroup) -> None:
+def _refuse_conflict(one: ChannelGroup, other: ChannelGroup) -> None:
     """Two files of one channel may overlap only where they repeat the same readings."""
-    spools = one.group.spool, other.group.spool
+    spools = one.spool, other.spool
     after = max(spool.span_us[0] for spool in spools) - 1
     until = min(spool.span_us[1] for spool in spools)
     for position in set(spools[0].positions) & set(spools[1].positions):
@@ -151,8 +141,9 @@ def _refuse_conflict(one: AlignedGroup, other: AlignedGroup) -> None:
             micros, grid = spool.read(after, _COMPARED)
             values.append(grid[micros <= until, spool.positions.index(position)])
         if min(map(len, values)) > 1 and not np.array_equal(values[0], values[1], equal_nan=True):
-            tag = one.group.conversions[spools[0].positions.index(position)].channel.tag
+            tag = one.conversions[spools[0].positions.index(position)].channel.tag
             raise InputError(
-                f"{one.label} and {other.label} both have {tag}, with different readings over the same time. "
+                f"{one.layout.sheet.label} and {other.layout.sheet.label} both have {tag}, "
+                "with different readings over the same time. "
                 f'Choose one with file = "..." in [channel.{tag}], or name only one file.'
             )

@@ -16,7 +16,7 @@ from fieldtool.skid import Channel, Skid
 from fieldtool.skid.unit_change import unit_change
 from fieldtool.source import Note
 from fieldtool.stream import Array
-from fieldtool.tables.formats.sheet import Cells
+from fieldtool.tables.formats.sheet import Cells, distinct
 from fieldtool.tables.layout.headings import (
     is_unit,
     quoted,
@@ -28,7 +28,7 @@ from fieldtool.tables.layout.headings import (
 )
 from fieldtool.tables.layout.series import ColumnSeries
 from fieldtool.tables.options import Cell, choice_needed
-from fieldtool.tables.values.numbers import parse_cell, parse_column, parse_leniently
+from fieldtool.tables.values.numbers import BadCellError, parse_cell, parse_column, parse_leniently
 
 _MAX_WORDS = 20
 
@@ -80,7 +80,17 @@ class Conversion:
             return low + (high - low) * shares + channel.offset, quality
         return values * self._gain + self._shift if self.is_converted else values, quality
 
-    def check_unit(self, text: Cell) -> None:
+    def check_units(self, cells: Cells) -> None:
+        """Check a column that gives the unit in every row."""
+        found, which = distinct(cells)
+        for at, unit in enumerate(found):
+            try:
+                if unit != "":
+                    self._check_unit(unit)
+            except InputError as error:
+                raise BadCellError(int(np.argmax(which == at)), error) from None
+
+    def _check_unit(self, text: Cell) -> None:
         """Refuse a cell, or a row of a long table, whose unit is not that of the column."""
         kind, unit = self.channel.unit.kind, tidy(text)
         found, expected = find_unit(unit, kind), find_unit(self.unit, kind) or self.channel.unit
@@ -183,7 +193,7 @@ class Conversion:
             gain, shift = unit_change(self._skid, self.channel, own, "file", "")
             value = (value * gain + shift - self._shift) / self._gain
         elif unit:
-            self.check_unit(unit)
+            self._check_unit(unit)
             value = value if own or signal_unit(unit) else math.nan
         word = tidy(cell)[:30]
         if math.isnan(value) and word and (word in self._words or len(self._words) < _MAX_WORDS):

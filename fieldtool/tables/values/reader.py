@@ -4,6 +4,7 @@ import contextlib
 import json
 from collections import Counter
 from dataclasses import dataclass
+from datetime import tzinfo
 from typing import get_args
 
 import numpy as np
@@ -40,6 +41,11 @@ class ChannelGroup:
     conversions: list[Conversion]
     spool: SampleSpool
     began: float | None = None  # the calendar's time at elapsed time 0
+    # Set by `alignment`:
+    zone: tzinfo | None = None
+    shift: float = 0.0  # seconds, from --shift
+    start: float = 0.0  # the time of the spool's origin, in UTC if it is dated
+    dated: bool = False
 
 
 class SheetReader:
@@ -159,7 +165,7 @@ class SheetReader:
             try:
                 values, quality = conversion(chunk.columns[series.index][pick])
                 if series.unit_column is not None:
-                    _check_units(conversion, chunk.columns[series.unit_column][pick])
+                    conversion.check_units(chunk.columns[series.unit_column][pick])
             except BadCellError as error:
                 raise BadCellError(int(rows[error.row]), error) from None
             for column, codes in series.qualities:
@@ -226,16 +232,6 @@ class SheetReader:
 def _name_and_unit(heading: str) -> tuple[str, object]:
     unit = unit_in(heading)
     return fold(heading.replace(unit, "")), find_unit(unit) or unit
-
-
-def _check_units(conversion: Conversion, cells: np.ndarray) -> None:
-    found, which = distinct(cells)
-    for at, unit in enumerate(found):
-        try:
-            if unit != "":
-                conversion.check_unit(unit)
-        except InputError as error:
-            raise BadCellError(int(np.argmax(which == at)), error) from None
 
 
 def _events(row: int, text: str) -> list[Event]:
