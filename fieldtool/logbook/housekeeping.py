@@ -17,7 +17,7 @@ def checked_name(name: str) -> str:
     name = " ".join(name.encode(errors="replace").decode().split())
     if not 0 < len(name) <= _LONGEST_NAME or name.isdecimal():
         raise InputError(
-            f'A session name must have 1 to {_LONGEST_NAME} characters and not be a number. Try "as found".'
+            f'A session name must be text of 1 to {_LONGEST_NAME} characters, not a number. Try "as found".'
         )
     return name
 

@@ -81,15 +81,15 @@ class ColumnChooser:
     def flow_meter(self, taken: Sequence[Gauge]) -> Gauge | None:
         if _is_none(self._stated.flow_column):
             return None
-        burns = make_fluid(self._stated.fluid).heating(self._stated.heating_value).heating_value
+        is_fuel = make_fluid(self._stated.fluid).heating(self._stated.heating_value).heating_value
         if self._stated.flow_column:
             return self._named_by_option("flow")
         meters = [g for g in self._gauges if g.kind == "flow" and is_reading(g.series) and g not in taken]
         # A column of kW may be a motor's, and one of Btu/h a heat meter's.
         heat = [g for g in meters if g.role != "flow" and g.unit and g.unit.basis == "heat"]
-        fuel = [g for g in heat if g.unit and burns and not g.unit.name.endswith("W")]
+        fuel = [g for g in heat if g.unit and is_fuel and not g.unit.name.endswith("W")]
         meters = [g for g in meters if g not in heat] or fuel
-        if heat and burns and not meters:
+        if heat and is_fuel and not meters:
             text = f"{heat[0].name} is not used. If it is the fuel burned, name it with --flow-column."
             self._notes.append(Note(text))
         return self._ask_which("flow", meters) if len(meters) > 1 else next(iter(meters), None)
