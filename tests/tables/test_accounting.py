@@ -123,8 +123,8 @@ def test_a_unit_above_the_data_is_used(above, inlet, outlet):
 @pytest.mark.parametrize(
     ("line", "flag"),
     [
-        ("Units: torrs x10", "taken as psig"),
-        ("Range: 0-10 bar", "taken as psig"),
+        ("Units: torrs x10", "psig is assumed"),
+        ("Range: 0-10 bar", "psig is assumed"),
         ("Time zone: W. Europe Standard Time", "--timezone"),
         ("UTC offset (min): -300", "--timezone"),
         ("Times are in AEST", "--timezone"),
@@ -133,7 +133,7 @@ def test_a_unit_above_the_data_is_used(above, inlet, outlet):
 )
 def test_what_is_not_understood_is_named(line, flag):
     notes = opened([line, "Time,Inlet,Outlet", *rows()])[1].notes
-    assert any(line in note and "not understood" in note and flag in note for note in notes)
+    assert any(line in note.text and "not understood" in note.text and flag in note.text for note in notes)
 
 
 @pytest.mark.parametrize(
@@ -143,7 +143,7 @@ def test_what_is_not_understood_is_named(line, flag):
 def test_a_remark_that_changes_the_readings_is_quoted(line, place):
     lines = ["Time,Inlet (psi),Outlet (psi)", *rows()]
     lines.insert(place, line)
-    assert any(line in note for note in opened(lines)[1].notes)
+    assert any(line in note.text for note in opened(lines)[1].notes)
 
 
 @pytest.mark.parametrize("unit", ["psi x10", "psi*100", "0.1 psi", "psi/10"])
@@ -268,22 +268,22 @@ def test_nul_bytes_after_a_power_cut(count):
     path.write_bytes(path.read_bytes() + b"2026-02-17 09:12:00,85.0,5" + bytes(count))
     values, table = opened(path)
     assert (values, account(table)) == (VALUES, (14, 12, {"above the data": 1, "with NUL bytes": 1}))
-    assert "NUL bytes" in table.notes[0]
+    assert "NUL bytes" in table.notes[0].text
 
 
 def test_rows_do_not_vanish():
     header, data = "Time,Inlet,Outlet", rows()
     assert opened([header, *data[:3], "Logger,was,restarted", *data[3:]])[0] == VALUES
     table = opened([*data[:2], "Time,Outlet,Inlet", *data[2:]])[1]
-    assert "look like readings: 2 (line 1, 2)" in table.notes[0]
+    assert "look like readings: 2 (line 1, 2)" in table.notes[0].text
     values, table = opened(["1001,2,60", *(f"{n},82,50" for n in range(9))], NUMBERED)
     assert values == [[82, 50]] * 9
-    assert "look like readings: 1 (line 1)" in table.notes[-1]
+    assert "look like readings: 1 (line 1)" in table.notes[-1].text
     with pytest.raises(InputError, match=r"line 2.*quotation"):
         opened([header + ",Note", data[0] + ',"open', data[1] + ',shut"', *data[2:]])
     path = save("a.txt", rows("[{t}] {a},{b}"))
     path.write_bytes(path.read_bytes()[:-3])
-    assert account(opened(path, NUMBERED)[1]) == (12, 11, {"torn or with no time": 1})
+    assert account(opened(path, NUMBERED)[1]) == (12, 11, {"incomplete or with no time": 1})
     long = ["Time,Tag,Value", *rows("{t},Inlet,{a}"), *rows("{t},Outlet,{b}"), *rows("{t},Tank,3")]
     assert account(opened(long)[1]) == (37, 24, {"above the data": 1, "of other tags": 12})
 
@@ -325,7 +325,7 @@ def test_an_unmarked_column_is_not_taken_for_the_inlet(header, form):
     else:
         table = opened([header, *rows(form)], WATER)[1]
         assert table.skid.regulators[0].upstream is None
-        assert "--inlet-column" in " ".join(table.notes)
+        assert "--inlet-column" in " ".join(note.text for note in table.notes)
 
 
 def test_a_gauge_is_judged_by_its_running_part():
@@ -344,12 +344,12 @@ def test_a_skid_file_is_not_garbled(name, encoding):
     assert load_skid("s.toml").name == "Größe ½°"
 
 
-def drawn_layout(dice):
+def drawn_layout(rng):
     """Lines, the keys of the channels, the values in psi, and each row's time, in UTC if it is dated."""
-    sep, count = dice.choice(",;\t| "), dice.choice((6, 40))
-    unit, hours = dice.choice(list(PSI)), dice.choice((-5, 1, 8))
-    base = dice.choice(("stamp", "offset", "epoch", "s", "ms", "bare ms"))
-    step = 0.034 if "ms" in base else dice.choice((1, 15, 60))
+    sep, count = rng.choice(",;\t| "), rng.choice((6, 40))
+    unit, hours = rng.choice(list(PSI)), rng.choice((-5, 1, 8))
+    base = rng.choice(("stamp", "offset", "epoch", "s", "ms", "bare ms"))
+    step = 0.034 if "ms" in base else rng.choice((1, 15, 60))
     seconds = [n * step for n in range(count)]
     local = [(START + timedelta(seconds=s)).isoformat() for s in seconds]
     heading, stamps = {
@@ -360,22 +360,22 @@ def drawn_layout(dice):
         "ms": ("Time(ms)", [f"{1000 * s:.0f}" for s in seconds]),
         "bare ms": ("Time", [f"{1000 * s:.0f}" for s in seconds]),
     }[base]
-    is_headed = base == "bare ms" or dice.random() < 0.7
-    in_heading = is_headed and dice.random() < 0.5
-    above = dice.sample(
-        ["Site: North Pump House", "[Data]", "", "Serial = 4471", f"Logger{sep}X7"], dice.randrange(4)
+    is_headed = base == "bare ms" or rng.random() < 0.7
+    in_heading = is_headed and rng.random() < 0.5
+    above = rng.sample(
+        ["Site: North Pump House", "[Data]", "", "Serial = 4471", f"Logger{sep}X7"], rng.randrange(4)
     )
-    above += [dice.choice(("Unit: {}", "Pressures in {}", f"Units{sep}{{}}")).format(unit)] * (not in_heading)
-    above += [dice.choice((f"Time zone: UTC{hours:+}", f"Time Offset = {hours:+03}:00:00"))] * (
+    above += [rng.choice(("Unit: {}", "Pressures in {}", f"Units{sep}{{}}")).format(unit)] * (not in_heading)
+    above += [rng.choice((f"Time zone: UTC{hours:+}", f"Time Offset = {hours:+03}:00:00"))] * (
         base == "stamp"
     )
-    dice.shuffle(above)
-    over, under = (sep * dice.randint(1, 3) if sep in "\t " else sep + " " * dice.randrange(2) for _ in "ab")
+    rng.shuffle(above)
+    over, under = (sep * rng.randint(1, 3) if sep in "\t " else sep + " " * rng.randrange(2) for _ in "ab")
     header = over.join([heading, *(name + f" [{unit}]" * in_heading for name in ("Inlet", "Outlet"))])
-    values = [[round(dice.gauss(level, 3), 2) for level in (82, 50)] for _ in seconds]
+    values = [[round(rng.gauss(level, 3), 2) for level in (82, 50)] for _ in seconds]
     data = [under.join([stamp, *map(str, own)]) for stamp, own in zip(stamps, values, strict=True)]
-    for _ in range(dice.randrange(3)):
-        data.insert(dice.randint(1, len(data)), dice.choice(("", "battery low", header * is_headed)))
+    for _ in range(rng.randrange(3)):
+        data.insert(rng.randint(1, len(data)), rng.choice(("", "battery low", header * is_headed)))
     keys = NAMED if is_headed else [{"column": 1 + n * (len(under) if sep == "\t" else 1)} for n in (1, 2)]
     times = [epoch(hours) + s for s in seconds] if base in ("stamp", "offset", "epoch") else seconds
     return (

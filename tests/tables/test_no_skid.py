@@ -1,4 +1,4 @@
-"""A table with no skid file."""
+"""A data file with no skid file."""
 
 import os
 import subprocess
@@ -12,7 +12,7 @@ from tests.support import FIELDTOOL, made_up, run, run_json
 from tests.tables.layouts import save
 
 WATER = ("--fluid", "water", "--setpoint", "55 psi")
-# Sound at first. Then the main sags below the setpoint, and the outlet with it.
+# Healthy at first. Then the main sags below the setpoint, and the outlet with it.
 ROWS = made_up((60, 80, 54, 5, 14.7), (60, 40, 38, 5, 14.7))
 
 
@@ -43,7 +43,7 @@ def test_the_channels_are_found(columns):
 def test_a_file_for_each_gauge_and_the_skid_that_is_kept():
     files = table("1018.csv", ("Pressure (psi)", 2)), table("1017.csv", ("Pressure (psi)", 1))
     first = run("analyze", *files, *WATER, "--cv", "2", "--save-skid", "s.toml", "--json")
-    assert 'The inlet is "Pressure (psi)" of 1017.csv, by its values' in first.stderr
+    assert 'The inlet is "Pressure (psi)" of 1017.csv, based on its values' in first.stderr
     skid = fieldtool.load_skid("s.toml")
     assert (skid.regulators[0].valve.cv, skid.channel("outlet").file) == (2, "1018.csv")
     again = fieldtool.analyze(files, "s.toml")["regulators"]
@@ -59,17 +59,17 @@ def test_names_count_before_values():
 
 
 @pytest.mark.parametrize(
-    ("columns", "mend"),
+    ("columns", "fix"),
     [
         ([("A", 1), ("B", 2), ("C", 1, 1.5)], ("--inlet-column", "A")),
         ([("Pump outlet", 1), ("Zone", 2)], ("--inlet-column", "Pump")),
         ([("Inlet (psi)", 1), ("Outlet", 2, 0.0689476)], ("--outlet-unit", "bar")),
     ],
 )
-def test_what_is_not_plain_stops_with_its_flag(columns, mend):
+def test_what_is_not_detected_stops_with_its_flag(columns, fix):
     path = table("a.csv", *columns)
-    assert mend[0] in run("analyze", path, *WATER, code=2).stderr
-    assert verdict(path, *WATER, *mend) == "low_supply"
+    assert fix[0] in run("analyze", path, *WATER, code=2).stderr
+    assert verdict(path, *WATER, *fix) == "low_supply"
 
 
 def test_a_flow_with_no_unit_is_not_guessed():

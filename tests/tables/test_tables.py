@@ -1,4 +1,4 @@
-"""A table in any form gives the clean table's samples, or a message that names the mend."""
+"""A table in any form gives the clean table's samples, or a message that names the fix."""
 
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
@@ -58,7 +58,7 @@ FORMS = {
     "units in cells": text(number="{} psig".format),
     "repeated header and blanks": text(between="\n\n,,\ntime,P1,P2"),
     "trailing commas": text().replace("\n", ",\n"),
-    "two columns": text("Date,Time,P1,P2", "{:%m/%d/%y,%I:%M:%S %p}".format),
+    "more than one column": text("Date,Time,P1,P2", "{:%m/%d/%y,%I:%M:%S %p}".format),
     "day first": text(time="{:%d/%m/%Y %H:%M:%S}".format),
     "month name": text(time="{:%d-%b-%Y %H:%M:%S.000}".format),
     "long date": text(time='"{:%A, %B %d, %Y %I:%M:%S %p}"'.format),
@@ -140,7 +140,7 @@ def test_a_workbook():
     book.save("table.csv")  # the content decides, not the name
     block, table = read(None)
     assert (block.values[:3].tolist(), block.time.tolist()) == (VALUES, [0, 1, 2, 3])
-    assert "gaps: 2" in table.notes[0]
+    assert "no reading: 2" in table.notes[0].text
 
 
 def test_words_are_gaps_whose_rows_stay_and_are_counted():
@@ -152,8 +152,8 @@ def test_words_are_gaps_whose_rows_stay_and_are_counted():
         [False, True],
         [False, False],
     ]
-    assert table.notes[0].startswith("Cells that are gaps: 6 (3 in P1, 3 in P2).")
-    assert '"Bad Input" 1' in table.notes[1]
+    assert table.notes[0].text.startswith("Cells with no reading: 6 (3 in P1, 3 in P2).")
+    assert '"Bad Input" 1' in table.notes[1].text
 
 
 @pytest.mark.parametrize(
@@ -179,7 +179,7 @@ def test_what_is_ambiguous_names_the_flag_that_settles_it(content, complaint, op
         ("", "empty"),
         ("t,P1,P2\n", "no rows"),
         ("t,P1,Px\n0,1,2\n", "no column for P2"),
-        ("t,P1,P2,P2\n0,1,2,3\n", "two columns"),
+        ("t,P1,P2,P2\n0,1,2,3\n", "more than one column"),
         ("t,P1,P2\n0,1,5,2,5\n", "line 2.*5 cells"),
         ('t,P1,P2\n0,1.5,2\n1,"1,5",2\n', "line 3.*decimal point"),
         (text().replace("03-24 13", "13-24 13"), "line 4.*not a time"),

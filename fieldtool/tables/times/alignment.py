@@ -1,7 +1,6 @@
-"""Several loggers' clocks on the session's one. Each reading keeps its own time."""
+"""Putting several loggers' clocks on one session timeline. Each reading keeps its own time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import UTC, timedelta, timezone, tzinfo
 from itertools import combinations
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from fieldtool.errors import InputError
 from fieldtool.physics.units import parse_elapsed
+from fieldtool.source import Note
 from fieldtool.stream import MICROSECONDS
 from fieldtool.tables.channels.matching import is_in
 from fieldtool.tables.layout.headings import tidy
@@ -17,116 +17,108 @@ from fieldtool.tables.options import TableOptions
 from fieldtool.tables.times.stamps import DAY_S, Stamp, is_stamp, split_stamp
 from fieldtool.tables.times.timeline import put_in_order
 from fieldtool.tables.times.zones import parse_zone, utc_offset
-from fieldtool.tables.values.reader import Part
+from fieldtool.tables.values.reader import ChannelGroup
 
 _SOON_S = 60.0  # a counter that is past this at its first row was running before the log began
 _COMPARED = 1000
 
 
-@dataclass
-class Placed:
-    part: Part
-    zero: float  # the time of its track's origin: UTC if it is dated
-    dated: bool
-    zone: tzinfo | None
-    shift: float
-
-    @property
-    def label(self) -> str:
-        return self.part.layout.sheet.label
-
-
-def align(parts: list[Part], options: TableOptions, notes: list[str]) -> tuple[int | None, list[Placed]]:
-    """Sets each track's lead. Returns when the session began, if that is known."""
-    several = len({part.layout for part in parts}) > 1
-    starts, shifts = (_by_part(parts, getattr(options, key), key) for key in ("start", "shift"))
-    placed = []
-    for part, start, shift in zip(parts, starts, shifts, strict=True):
-        own: list[str] = []
-        placed.append(_place(part, start, _seconds(shift), own, several=several))
-        notes += [f"{placed[-1].label}: " * several + note for note in own]
-    dated = [each for each in placed if each.dated]
-    undated = [each for each in placed if not each.dated]
-    of_day = [each for each in undated if each.part.clock.base == "of_day"]
-    if undated and (dated or 0 < len(of_day) < len(undated)):
-        name = undated[0].part.layout.sheet.place
+def align(groups: list[ChannelGroup], options: TableOptions, notes: list[Note]) -> int | None:
+    """Set each group's place on the timeline. Return when the session began, if that is known."""
+    several = len({group.layout for group in groups}) > 1
+    starts, shifts = (_by_group(groups, getattr(options, key), key) for key in ("start", "shift"))
+    for group, start, shift in zip(groups, starts, shifts, strict=True):
+        own: list[Note] = []
+        group.shift = _seconds(shift)
+        group.zone = _zone_of(group, several=several)
+        group.spool, group.start = put_in_order(group.spool, group.clock, group.zone, own)
+        _add_date(group, start, own, several=several)
+        notes += [note.about(group.layout.sheet.label) if several else note for note in own]
+    undated = [group for group in groups if not group.dated]
+    of_day = [group for group in undated if group.clock.base == "of_day"]
+    if 0 < len(undated) < len(groups) or 0 < len(of_day) < len(undated):
+        sheet = undated[0].layout.sheet
         raise InputError(
-            f"{undated[0].label} has no dates, so it cannot be set beside the other tables. "
-            f'Say when each such began: --start "{name}=2026-03-14 09:00:00".'
+            f"{sheet.label} has no dates, so it cannot be lined up with the other files. "
+            f'Give the start of each such file, like --start "{sheet.place}=2026-03-14 09:00:00".'
         )
-    for each in of_day:  # one logger may have begun before midnight, and another after
-        each.zero += DAY_S * round((of_day[0].zero - each.zero) / DAY_S)
+    for group in of_day:  # one logger may have begun before midnight, and another after
+        group.start += DAY_S * round((of_day[0].start - group.start) / DAY_S)
     if several and len(undated) > len(of_day) and not any(shifts):
-        notes.append("The tables have no dates, and are taken to begin together. If not, add --shift.")
-    zeros = [round((each.zero + each.shift) * MICROSECONDS) for each in placed]
-    for each, zero in zip(placed, zeros, strict=True):
-        each.part.track.lead_us = zero - min(zeros)
-    for one, other in combinations(placed, 2):
-        _refuse_a_clash(one, other)
-    return min(zeros) if dated else None, placed
+        text = "The files have no dates, so they are assumed to begin together. If they do not, add --shift."
+        notes.append(Note(text, "The recordings have no dates, and were taken to begin together."))
+    starts_us = [round((group.start + group.shift) * MICROSECONDS) for group in groups]
+    for group, start_us in zip(groups, starts_us, strict=True):
+        group.spool.lead_us = start_us - min(starts_us)
+    for one, other in combinations(groups, 2):
+        _refuse_conflict(one, other)
+    return None if undated else min(starts_us)
 
 
-def _place(part: Part, stated: str, shift: float, notes: list[str], *, several: bool) -> Placed:
-    layout, clock, options = part.layout, part.clock, part.layout.options
-    zone, flagged = (part.calendar or clock).zone or layout.preamble.zone, parse_zone(options.timezone)
-    # A lone table's "UTC" may be a logger's default, which the flag is there to correct.
-    zone = flagged if zone is None or (zone is UTC and flagged and not several) else zone
-    part.track, zero = put_in_order(part.track, clock, zone, notes)
+def _zone_of(group: ChannelGroup, *, several: bool) -> tzinfo | None:
+    zone = (group.calendar or group.clock).zone or group.layout.preamble.zone
+    stated = parse_zone(group.layout.options.timezone)
+    # In a single file, "UTC" may only be the logger's default, so --timezone overrides it.
+    return stated if zone is None or (zone is UTC and stated and not several) else zone
+
+
+def _add_date(group: ChannelGroup, stated: str, notes: list[Note], *, several: bool) -> None:
+    """Date the group's start by its clock, a column of dates, --start, or the lines above the data."""
+    clock, calendar = group.clock, group.calendar
     if clock.base in ("local", "utc"):
-        return Placed(part, zero, True, zone, shift)
-    if part.calendar and part.began is not None and part.calendar.base in ("local", "utc") and not stated:
-        began = part.began - utc_offset(part.began, zone) * (part.calendar.base == "local")
-        return Placed(part, began + zero, True, zone, shift)
-    start = _parse_start(stated) if stated else layout.preamble.start
-    if start is None or (not start.wraps_at and clock.base == "elapsed") or clock.wraps_at < DAY_S:
-        return Placed(part, zero, False, zone, shift)
+        group.dated = True
+        return
+    if calendar and group.began is not None and calendar.base in ("local", "utc") and not stated:
+        offset = utc_offset(group.began, group.zone) if calendar.base == "local" else 0
+        group.start, group.dated = group.began - offset + group.start, True
+        return
+    stamp = _parse_start(stated) if stated else group.layout.preamble.start
+    if stamp is None or (not stamp.wraps_at and clock.base == "elapsed") or clock.wraps_at < DAY_S:
+        return
     try:
-        local = seconds_of(start, options.date_order)
+        local = seconds_of(stamp, group.layout.options.date_order)
     except InputError as error:
         if stated or several:
             raise
-        notes.append(f"The start above the table is not used. {error}")
-        return Placed(part, zero, False, zone, shift)
-    first = zero + part.track.span_us[0] / MICROSECONDS
+        notes.append(Note(f"The start time above the data is not used. {error}"))
+        return
     if clock.base == "of_day":
-        local += zero - start.seconds + DAY_S * (zero < start.seconds - DAY_S / 2)
+        is_next_day = group.start < stamp.seconds - DAY_S / 2
+        local += group.start - stamp.seconds + (DAY_S if is_next_day else 0)
     else:
-        local += zero - first * (first > _SOON_S and bool(clock.columns))
-    zone = zone if start.offset is None else timezone(timedelta(seconds=start.offset))
-    return Placed(part, local - utc_offset(local, zone), True, zone, shift)
+        first = group.start + group.spool.span_us[0] / MICROSECONDS
+        local += group.start - first if first > _SOON_S and clock.columns else group.start
+    if stamp.offset is not None:
+        group.zone = timezone(timedelta(seconds=stamp.offset))
+    group.start, group.dated = local - utc_offset(local, group.zone), True
 
 
 def _parse_start(text: str) -> Stamp:
-    stamp = split_stamp(text := tidy(text))
+    text = tidy(text)
+    stamp = split_stamp(text)
     if not (stamp and stamp.day and is_stamp(text)):
-        raise InputError(f'"{text}" is not a start. Write it like "2026-03-14 09:00:00".')
+        raise InputError(f'"{text}" is not a start time. Write it like "2026-03-14 09:00:00".')
     return stamp
 
 
 def _seconds(text: str) -> float:
     text = text.strip().replace("\u2212", "-")
-    seconds = parse_elapsed(text.lstrip("+-")) * (-1 if text.startswith("-") else 1) if text else 0.0
+    seconds = parse_elapsed(text.lstrip("+-")) if text else 0.0
     if abs(seconds) > 2e9:
         raise InputError(f'The shift "{text}" is over 60 years. Check its unit.')
-    return seconds
+    return -seconds if text.startswith("-") else seconds
 
 
-def _by_part(parts: list[Part], given: str | Sequence[str], flag: str) -> list[str]:
-    """Each part's own of the values, which are given as NAME=VALUE, or bare for all."""
-    values = [""] * len(parts)
+def _by_group(groups: list[ChannelGroup], given: str | Sequence[str], flag: str) -> list[str]:
+    """Return the value that applies to each group. Each is given as NAME=VALUE, or as VALUE for all."""
+    values = [""] * len(groups)
     for text in [given] if isinstance(given, str) else given:
         name, _, value = text.rpartition("=")
-        own = [
-            at
-            for at, part in enumerate(parts)
-            if not name
-            or is_in(part.layout.sheet, name)
-            or [c.channel.tag for c in part.conversions] == [name]
-        ]
-        names = dict.fromkeys(part.layout.sheet.place for part in parts)
+        own = [at for at, group in enumerate(groups) if not name or _is_called(group, name)]
+        names = dict.fromkeys(group.layout.sheet.place for group in groups)
         if not own or (flag == "shift" and not name and len(names) > 1):
             raise InputError(
-                f'--{flag} "{text}" names none of the tables that are used: {", ".join(names)}. '
+                f'--{flag} "{text}" does not name one of the files in use: {", ".join(names)}. '
                 f'Write it like --{flag} "{list(names)[-1]}={value}".'
             )
         for at in own:
@@ -134,19 +126,24 @@ def _by_part(parts: list[Part], given: str | Sequence[str], flag: str) -> list[s
     return values
 
 
-def _refuse_a_clash(one: Placed, other: Placed) -> None:
+def _is_called(group: ChannelGroup, name: str) -> bool:
+    return is_in(group.layout.sheet, name) or [c.channel.tag for c in group.conversions] == [name]
+
+
+def _refuse_conflict(one: ChannelGroup, other: ChannelGroup) -> None:
     """Two files of one channel may overlap only where they repeat the same readings."""
-    tracks = one.part.track, other.part.track
-    after = max(track.span_us[0] for track in tracks) - 1
-    until = min(track.span_us[1] for track in tracks)
-    for position in set(tracks[0].positions) & set(tracks[1].positions):
+    spools = one.spool, other.spool
+    after = max(spool.span_us[0] for spool in spools) - 1
+    until = min(spool.span_us[1] for spool in spools)
+    for position in set(spools[0].positions) & set(spools[1].positions):
         values = []
-        for track in tracks:
-            micros, grid = track.read(after, _COMPARED)
-            values.append(grid[micros <= until, track.positions.index(position)])
+        for spool in spools:
+            micros, grid = spool.read(after, _COMPARED)
+            values.append(grid[micros <= until, spool.positions.index(position)])
         if min(map(len, values)) > 1 and not np.array_equal(values[0], values[1], equal_nan=True):
-            tag = one.part.conversions[tracks[0].positions.index(position)].channel.tag
+            tag = one.conversions[spools[0].positions.index(position)].channel.tag
             raise InputError(
-                f"{one.label} and {other.label} both have {tag}, with different readings over the same time. "
-                f'Say which is meant in [channel.{tag}], as file = "...", or name only one.'
+                f"{one.layout.sheet.label} and {other.layout.sheet.label} both have {tag}, "
+                "with different readings over the same time. "
+                f'Choose one with file = "..." in [channel.{tag}], or name only one file.'
             )
