@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from fieldtool.diagnosis.episodes.model import Kind, Sign
+from fieldtool.diagnosis.episodes.model import LABEL_NAMES, Kind, Sign
 from fieldtool.diagnosis.findings import Severity
 from fieldtool.diagnosis.signs import excursion, gauges, line, oscillation, response, rise, supply, valve
 
@@ -279,3 +279,4 @@ TABLE: dict[Kind, tuple[Row, ...]] = {
     Kind.FREEZING: (note("freezing", "icing"),),
 }
 # fmt: on
+LABEL_NAMES.update(CODES, (rule.name for rules in TABLE.values() for rule in rules))

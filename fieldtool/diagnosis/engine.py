@@ -61,6 +61,6 @@ class Diagnosis:
 
     def _session(self, analyzer: RegulatorAnalyzer) -> Session:
         if analyzer.evidence is None:
-            return Session(self.end, self.end - self.start, self.interval)
+            return Session(self.end, self.interval)
         trace = analyzer.evidence.trace
-        return Session(float(trace.end[-1]), self.end - self.start, trace.record.interval)
+        return Session(float(trace.end[-1]), trace.record.interval)

@@ -10,6 +10,7 @@ from fieldtool.diagnosis.limits import Limits
 from fieldtool.diagnosis.regulator.order import Order
 from fieldtool.diagnosis.regulator.point import Point
 from fieldtool.diagnosis.regulator.trace import Trace
+from fieldtool.diagnosis.signals.record import OUTLET
 from fieldtool.stream import Array, Immutable
 from fieldtool.version import VERSION
 
@@ -18,7 +19,7 @@ SEVERITIES: tuple[Severity, ...] = ("info", "warning", "alarm")
 Fact: TypeAlias = tuple[str, str]  # a name, and a value with its unit
 JSON_HEADER = {"format": 1, "version": VERSION}
 MOST_FACTS = 6
-WORST_OUTLET = "Worst outlet"  # the name of the fact that is taken at `Finding.point`
+WORST_OUTLET = "Worst outlet"
 _MOST_SPANS = 500
 _DECIMALS = 3  # of a second
 
@@ -104,11 +105,9 @@ class Wording:
     figures: dict[str, float] = field(default_factory=dict)
     hint: str = ""  # how to follow the advice with this tool
     order: Order | None = None
-
-    @property
-    def detail(self) -> str:
-        """The facts as running text."""
-        return " ".join(f"{name}: {value.rstrip('.')}." for name, value in self.facts)
+    order_facts: tuple[Fact, ...] = ()  # the facts that explain `order`
+    maop_fact: Fact | None = None  # the fact that says that the outlet passed the MAOP
+    has_worst_moment: bool = False
 
 
 def table(*facts: Fact) -> tuple[Fact, ...]:
@@ -131,6 +130,7 @@ class Finding(Immutable):
     joins: bool = False  # it is part of another finding of its code, and has no words
     evidence: dict[str, Any] = field(default_factory=dict)
     seat: str | None = None  # the tag of the worker or monitor that it is in, where that is known
+    channel: int = OUTLET  # the one that a sensor fault is in
 
     @property
     def title(self) -> str:
@@ -138,7 +138,18 @@ class Finding(Immutable):
 
     @property
     def message(self) -> str:
-        return f"{self.summary} {self.wording.detail}".strip()
+        """The summary and the facts as running text."""
+        return " ".join([self.summary, *(f"{name}: {value.rstrip('.')}." for name, value in self.facts)])
+
+    @property
+    def passed_maop(self) -> bool:
+        """Whether the outlet passed the MAOP, even if another cause gives the finding its words."""
+        return self.wording.maop_fact is not None
+
+    @property
+    def has_worst_moment(self) -> bool:
+        """Whether the first fact gives the outlet at its worst, which was at `point`."""
+        return self.wording.has_worst_moment
 
     @property
     def summary(self) -> str:

@@ -19,7 +19,6 @@ from fieldtool.physics.display import Display
 @dataclass(frozen=True)
 class Session:
     end: float
-    duration_text: float
     interval: float  # between samples
 
     def is_present(self, finding: Finding) -> bool:
@@ -34,7 +33,7 @@ def merged(findings: Iterable[Finding]) -> list[Finding]:
     """One for each row of the table and severity, with all their times and the words of the worst."""
     alike: dict[object, Finding] = {}
     for finding in findings:
-        key = (finding.row, finding.severity, finding.facts[:1] if finding.code == "sensor_fault" else None)
+        key = (finding.row, finding.severity, finding.channel)
         if earlier := alike.get(key):
             worst = max(earlier, finding, key=lambda each: abs(each.point.droop))
             finding = replace(
@@ -97,24 +96,24 @@ def _as_one(hydraulics: Hydraulics, group: list[Finding], show: Display) -> Find
     group = [each for each in group if severity == "info" or each.severity != "info"]
     first, *rest = sorted(group, key=lambda f: (not f.joins, _level(f), f.rank, f.weight), reverse=True)
     times = sum((other.times for other in rest), first.times)
-    maop = [fact for each in rest for fact in each.facts if fact[0] == "MAOP"]
+    maop = next((each.wording.maop_fact for each in (first, *rest) if each.passed_maop), None)
     # Another size to order would be a second answer.
     others = [
         each.summary
         for each in rest
         if each.cause not in (None, first.cause, "over_maop") and not (each.joins or each.wording.order)
     ]
-    repeats = severity != "info" and times.count > 1 and not first.row.startswith("design_flow_ahead")
+    repeats = severity != "info" and times.count > 1 and first.row != "design_flow_ahead"
     more = table(
         ("Also", " ".join(dict.fromkeys(others))),
         ("Seen", f"{times.count} times, for {duration_text(times.seconds)} in all" if repeats else ""),
     )
     lead, *facts = first.facts
-    if "MAOP" not in dict(facts):
-        facts = [*maop[:1], *facts]
+    if maop and not first.passed_maop:
+        facts.insert(0, maop)
     evidence = evidence_json(hydraulics, first.point, show)
     evidence |= {name: rounded(value) for name, value in first.wording.figures.items()}
-    wording = replace(first.wording, facts=(lead, *facts, *more)[:MOST_FACTS])
+    wording = replace(first.wording, facts=(lead, *facts, *more)[:MOST_FACTS], maop_fact=maop)
     outside = sum(each.outside for each in group)
     return replace(first, severity=severity, times=times, wording=wording, evidence=evidence, outside=outside)
 

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from importlib import import_module
 
 import pytest
 
@@ -13,7 +14,7 @@ from tests.diagnosis.chart import PAGE, chart
 from tests.diagnosis.examples import EXAMPLES
 from tests.diagnosis.near_misses import NEAR_MISSES
 from tests.diagnosis.test_words import assert_well_worded
-from tests.support import ROOT, studied
+from tests.support import ROOT, made_up, skid_toml, studied
 
 ROWS = [row for rows in TABLE.values() for row in rows]
 
@@ -37,6 +38,37 @@ def test_every_row_has_an_example_and_its_words():
     assert {row.name for row in worded} == WORDS.keys()
     assert {sign for row in worded for sign in row.needs} == FACTS.keys()
     assert {row.name for row in ROWS if not row.code} <= HARMLESS.keys()
+
+
+def test_asking_for_a_label_that_no_rule_gives_is_an_error():
+    context = studied(skid_toml(), made_up((20, 150, 97, 7))).diagnosis.analyzers[0].evidence.context
+    assert not context.labeled("creep", "slam_shut").any()
+    with pytest.raises(KeyError, match="slamshut"):
+        context.labeled("creep", "slamshut")
+
+
+def test_every_rule_that_the_source_names_is_in_the_table():
+    compared, labeled = set(), set()
+    for path in (ROOT / "fieldtool").rglob("*.py"):
+        if "fieldtool.diagnosis" not in (source := path.read_text(encoding="utf-8")):
+            continue
+        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+        for node in ast.walk(ast.parse(source)):
+            match node:
+                case ast.Call(func=ast.Attribute(attr="labeled"), args=args):
+                    labeled.update(*(_strings(each, module) for each in args))
+                case ast.Compare(left=ast.Attribute() as left, comparators=[names]):
+                    if re.search(r"(\.row|\b(row|rule)\.name)$", ast.unparse(left)):
+                        compared.update(_strings(names, module))
+    assert {"slam_shut", "both_leak", "oversized"} <= compared <= {row.name for row in ROWS}
+    assert {"dead_gauge", "creep"} <= labeled <= {row.name for row in ROWS} | {row.code for row in ROWS}
+
+
+def _strings(node, module):
+    """The strings that are written out in an expression, or in the module's constant that it names."""
+    if isinstance(node, ast.Name):
+        return vars(import_module(module)).get(node.id, ())
+    return [each.value for each in ast.walk(node) if isinstance(each, ast.Constant)]
 
 
 def test_every_kind_of_episode_ends_in_a_row_that_needs_nothing():

@@ -87,6 +87,21 @@ def test_a_choked_regulator_is_never_said_to_need_the_cv_that_it_has():
     assert "0.24" not in fault.summary + fault.advice + dict(fault.facts)["Cv needed"]
 
 
+@pytest.mark.parametrize(
+    ("maop", "outlet", "cause", "passed"),
+    [(105, 108, "over_maop", True), (105, 149, "stuck_open", True), (160, 149, "stuck_open", False)],
+)
+def test_a_finding_knows_that_the_maop_was_passed_whatever_its_cause(maop, outlet, cause, passed):
+    fault = judged(skid_toml(maop=f"{maop} psig"), made_up(HOLDING, (60, 150, outlet, 1.5))).fault
+    assert (fault.cause, fault.passed_maop, fault.has_worst_moment) == (cause, passed, True)
+    assert [name for name, _ in fault.facts].count("MAOP") == passed
+
+
+def test_a_missing_channel_has_no_worst_moment():
+    fault = judged(skid_toml(), made_up(HOLDING, (60, nan, 97, 7))).fault
+    assert (fault.cause, fault.has_worst_moment) == ("missing", False)
+
+
 def test_a_log_of_several_days_gives_dates(tmp_path):
     table, *skid = write_table(tmp_path, skid_toml(), made_up(HOLDING))
     header = table.read_text().splitlines()[0].replace("elapsed_s", "time")

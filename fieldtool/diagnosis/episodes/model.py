@@ -49,6 +49,8 @@ class Kind(Enum):
 # For each episode, or for all alike: 1 is true, 0 is false and NaN is unknown.
 Answer: TypeAlias = Array | Mask | float
 Sign: TypeAlias = Callable[["Episodes"], Answer]
+# The name and code of every cause rule. `causes` adds them, since it imports this module.
+LABEL_NAMES: set[str] = set()
 
 
 class Context:
@@ -61,6 +63,8 @@ class Context:
 
     def labeled(self, *names: str) -> Mask:
         """The rows with any of these labels: a code that is a fault, or the name of a row of the table."""
+        if unknown := set(names) - LABEL_NAMES:
+            raise KeyError(f"No cause rule has the name or code {sorted(unknown)}")
         return np.asarray(np.logical_or.reduce([self.labels[name] for name in names]))
 
     @cached_property

@@ -203,9 +203,7 @@ def sticks_both_ways(e: Episodes) -> Answer:
     """The outlet erred low and high by turns, or by the way that the stem had last moved."""
     trace, fit = e.trace, e.context.fit
     free = ~trace.shut & ~trace.inlet_below_setpoint & (np.abs(trace.offset) < t.FAR + t.LEVEL)
-    free &= ~e.context.labeled(
-        "hunting", "undersized", "low_supply", "starting", "start_up_overshoot", "creep"
-    )
+    free &= ~e.context.labeled("hunting", "undersized", "low_supply", "starting", "creep")
     low, high = (
         trace.lasting(free & rows, t.RESPONSE_S)
         for rows in (trace.outlet < trace.floor, trace.outlet > trace.ceiling)

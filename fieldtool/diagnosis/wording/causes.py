@@ -8,12 +8,15 @@ from dataclasses import dataclass
 
 from fieldtool.diagnosis.findings import WORST_OUTLET, Fact
 
+WORST_MOMENT = (WORST_OUTLET, "{against_band}")
+OVER_MAOP = ("MAOP", "{over_maop}")
+
 
 @dataclass(frozen=True)
 class Words:
     summary: str
     advice: str
-    lead: Fact = (WORST_OUTLET, "{against_band}")
+    lead: Fact = WORST_MOMENT
     facts: tuple[Fact, ...] = ()
     looks_like: tuple[tuple[str, str], ...] = ()  # causes that no sign can rule out, each with its check
     hint: str = ""
@@ -533,7 +536,7 @@ WORDS = {
     "over_maop": Words(
         "The outlet reached {outlet}, above the piping's MAOP of {maop}.",
         _LOWER_MAOP + "Set the regulator low enough to lock up within the MAOP.",
-        facts=(("MAOP", "{outlet} passed {maop}, but not its ceiling of {maop_ceiling}"), _DUTY),
+        facts=(OVER_MAOP, _DUTY),
     ),
     "high_at_port": Words(
         "With the pipe's loss the regulator is at about {port_outlet}: it is set too high, or the pipe is "

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from fieldtool.diagnosis.episodes.model import Kind
-from fieldtool.diagnosis.findings import Fact, Finding, Suspect, Times, Wording, suspect_name
+from fieldtool.diagnosis.findings import Finding, Suspect, Times, Wording, suspect_name
 from fieldtool.diagnosis.labeling import Label
 from fieldtool.diagnosis.regulator.point import Point
 from fieldtool.diagnosis.signs.excursion import between_rows, brief
-from fieldtool.diagnosis.wording.causes import SUSPECTS, WORDS, Words
+from fieldtool.diagnosis.wording.causes import OVER_MAOP, SUSPECTS, WORDS, WORST_MOMENT, Words
 from fieldtool.diagnosis.wording.figures import Figures
 from fieldtool.diagnosis.wording.signs import CHECKS, FACTS, MEASURE_FLOW, NEED_A_FLOW
 from fieldtool.diagnosis.wording.size import located, with_order
@@ -37,8 +37,8 @@ def findings_of(
         weight = float(episodes.sum(episodes.weights)[label.chosen].sum())
         times = Times.of(episodes.trace, label.rows)
         finding = Finding(row.code, label.severity, row.cause, wording, times, point, row.name, row.rank)
-        outside = weight * (episodes.kind in (Kind.LOW, Kind.HIGH) and row.rank >= 0)
-        finding = replace(finding, weight=weight, outside=outside, joins=row.joins)
+        outside = weight if episodes.kind in (Kind.LOW, Kind.HIGH) and row.rank >= 0 else 0.0
+        finding = replace(finding, weight=weight, outside=outside, joins=row.joins, channel=episodes.channel)
         yield located(with_order(finding, named) if row.name in _TO_ORDER else finding, named)
 
 
@@ -81,8 +81,9 @@ def _wording(figures: Figures, words: Words) -> Wording:
         _NAME.sub(lambda name: _figure(figures, name[1]) or "a value not read", text)
         for text in (words.summary, words.advice.replace("{next_check}", next_check))
     )
-    table: tuple[Fact, ...] = tuple(facts.items())
-    return Wording(summary, advice, table, suspects, figures.evidence, words.hint)
+    wording = Wording(summary, advice, tuple(facts.items()), suspects, figures.evidence, words.hint)
+    maop = (OVER_MAOP[0], figures.over_maop()) if label.episodes.kind is Kind.OVER_MAOP else None
+    return replace(wording, maop_fact=maop, has_worst_moment=words.lead is WORST_MOMENT)
 
 
 def _figure(figures: Figures, name: str) -> str:

@@ -125,6 +125,10 @@ class Figures:
     def maop_ceiling(self) -> str:
         return self._outlet(maop_ceiling(self.regulator.maop or nan, self.hydraulics.skid))
 
+    def over_maop(self) -> str:
+        also = "and" if self.label.row.name == "over_ceiling" else "but not"
+        return f"{self.outlet()} passed {self.maop()}, {also} the overpressure limit of {self.maop_ceiling()}"
+
     # The supply
 
     def before_filter(self) -> str:
@@ -154,12 +158,10 @@ class Figures:
         return "" if is_enough else "measure again under load once the supply is back"
 
     def supply_effect(self) -> str:
-        measured = self.episodes.context.fit.supply_effect
-        return percent(
-            measured
-            if self.label.row.name in ("measured_lift", "lowered_by_inlet")
-            else self.hydraulics.supply_effect
-        )
+        return percent(self.hydraulics.supply_effect)
+
+    def fitted_supply_effect(self) -> str:
+        return percent(self.episodes.context.fit.supply_effect)
 
     # The Cv
 
@@ -296,7 +298,8 @@ class Figures:
 
     @property
     def _channel(self) -> int:
-        return r.INLET if self.label.row.name.startswith("inlet_gauge") else self.episodes.channel
+        is_inlet = self.label.row.name in ("inlet_gauge_low", "inlet_gauge_suspect")
+        return r.INLET if is_inlet else self.episodes.channel
 
     def place(self) -> str:
         return _PLACES[self._channel]

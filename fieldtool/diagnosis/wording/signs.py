@@ -3,6 +3,7 @@
 from fieldtool.diagnosis.episodes.model import Sign
 from fieldtool.diagnosis.findings import Fact
 from fieldtool.diagnosis.signs import excursion, gauges, line, oscillation, response, rise, supply, valve
+from fieldtool.diagnosis.wording.causes import OVER_MAOP
 
 _CV = ("Cv in use", "{cv_in_use}")
 _RISE = ("Rise", "from {rise_from}, gradually, at {rise_pace}")
@@ -27,7 +28,7 @@ FACTS: dict[Sign, Fact] = {
     ),
     supply.measured_supply_effect: (
         "Supply effect",
-        "about {supply_effect} of the change in inlet, as measured",
+        "about {fitted_supply_effect} of the change in inlet, as measured",
     ),
     valve.little_flow: ("Flow", "{flow}, which is next to none"),
     valve.under_load: ("Flow", "{flow}, which is a real load"),
@@ -91,7 +92,7 @@ FACTS: dict[Sign, Fact] = {
     line.stopped_at_monitor: ("Monitor", "{monitor}"),
     line.past_monitors_limit: ("Monitor's limit", "{monitor_limit}, which it passed"),
     line.monitor_then_took_over: ("Afterward", "the monitor took over"),
-    line.past_maop_ceiling: ("MAOP", "{outlet} passed {maop}, and its ceiling of {maop_ceiling} too"),
+    line.past_maop_ceiling: OVER_MAOP,
     line.valve_was_fully_open: ("Drop", "{drop_share} of the absolute inlet pressure"),
 }
 

@@ -15,8 +15,6 @@ from fieldtool.physics.display import percent
 from fieldtool.physics.two_stage import TwoStage
 from fieldtool.sizing.selection import SAFETY_FACTOR
 
-_DEMAND, _NEEDED = "Demand", "Cv needed"
-
 
 def with_order(finding: Finding, figures: Figures) -> Finding:
     hydraulics, point, wording = figures.hydraulics, finding.point, finding.wording
@@ -46,16 +44,15 @@ def with_order(finding: Finding, figures: Figures) -> Finding:
         f"{first}{fit} {cv}. Before ordering, check the demand, the maker's flow curve and the piping. "
         "Or raise the inlet pressure, add a regulator in parallel, or cut the peak demand."
     )
-    facts = table(*facts, *_basis(figures, order))
-    wording = replace(
-        wording, summary=summary, advice=advice, facts=facts, figures=order.figures, order=order
-    )
+    basis = _basis(figures, order)
+    wording = replace(wording, summary=summary, advice=advice, facts=table(*facts, *basis))
+    wording = replace(wording, figures=order.figures, order=order, order_facts=basis)
     return replace(finding, wording=wording, seat=small)
 
 
 def unsized(wording: Wording, summary: str, advice: str) -> Wording:
     """The same evidence with nothing to order, for when the size may not be to blame."""
-    facts = tuple(fact for fact in wording.facts if fact[0] not in (_DEMAND, _NEEDED))
+    facts = tuple(fact for fact in wording.facts if fact not in wording.order_facts)
     return replace(wording, summary=summary, advice=advice, facts=facts, figures={}, order=None)
 
 
@@ -86,7 +83,7 @@ def _basis(figures: Figures, order: Order) -> tuple[Fact, Fact]:
     flow = figures.show.flow(order.demand)
     estimate = f"not known; about {flow} if the load is a fixed opening"
     needed = f"{cv_text(order.needed_cv)} for that demand, before a margin of {percent(SAFETY_FACTOR - 1)}"
-    return (_DEMAND, f"{flow}, the stated design flow" if order.stated else estimate), (_NEEDED, needed)
+    return ("Demand", f"{flow}, the stated design flow" if order.stated else estimate), ("Cv needed", needed)
 
 
 def _drop(figures: Figures, inlet: float) -> str:
