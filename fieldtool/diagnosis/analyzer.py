@@ -27,7 +27,7 @@ _CROWDED = 5000  # rows
 _TOO_BUSY = 3500
 _KEPT = (300, 1500)  # the fewest and most rows that stay behind when the rest is judged for good
 # These say that nothing worse has been seen, so only the latest part of a session may give them.
-_OF_THE_SESSION = ("oversized", "design_flow_ahead", "design_flow_near")
+_LATEST_PART_ONLY = ("oversized", "design_flow_ahead", "design_flow_near")
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class RegulatorAnalyzer:
         self._waiting = 0
         self._evidence: Evidence | None = None
 
-    def tell(self, inputs: OperatorInputs) -> None:
+    def set_inputs(self, inputs: OperatorInputs) -> None:
         if inputs is not self.inputs:
             self.inputs, self._evidence = inputs, None
 
@@ -112,7 +112,7 @@ class RegulatorAnalyzer:
         )
         findings = {}
         for show in dict.fromkeys(map(self.hydraulics.regulator.display.in_system, get_args(System))):
-            lasting = [each for each in findings_of(old.labels, show) if each.row not in _OF_THE_SESSION]
+            lasting = [each for each in findings_of(old.labels, show) if each.row not in _LATEST_PART_ONLY]
             findings[show] = merged(past.findings.get(show, []) + lasting)
         self._past = _Past(history.after(cut), old.totals, findings)
 

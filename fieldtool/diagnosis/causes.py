@@ -1,9 +1,9 @@
-"""The cause table. An episode takes the first row of its kind that fits it.
+"""The cause table. An episode takes the first rule of its kind that fits it.
 
-A row fits when every sign that it `needs` is true and none in `unless` is. Unknown meets no need and rules
-nothing out. The last row of each kind needs nothing, and for an outlet outside its band it is a fault.
+A rule fits when every sign that it `needs` is true and none in `unless` is. Unknown meets no need and rules
+nothing out. The last rule of each kind needs nothing, and for an outlet outside its band it is a fault.
 
-To add a cause, add its row here, its words to `wording/causes.py` and a log to `tests/diagnosis/examples.py`.
+To add a cause, add a rule here, its words to `wording/causes.py` and a log to `tests/diagnosis/examples.py`.
 """
 
 from dataclasses import dataclass
@@ -38,8 +38,8 @@ TAKEOVER = "monitor_in_control"
 
 
 @dataclass(frozen=True)
-class Row:
-    name: str  # of its words; for a harmless row also the reason in JSON, unless it has a cause
+class CauseRule:
+    name: str  # of its words; for a harmless rule also the reason in JSON, unless it has a cause
     code: str | None  # None for a harmless episode, which is listed but is no finding
     cause: str | None
     severity: Severity
@@ -51,20 +51,20 @@ class Row:
     joins: bool = False  # it adds its time and severity to the finding that it is part of, and has no words
 
 
-def harmless(name: str, *needs: Sign, unless: tuple[Sign, ...] = ()) -> Row:
-    return Row(name, None, None, "info", needs, unless)
+def harmless(name: str, *needs: Sign, unless: tuple[Sign, ...] = ()) -> CauseRule:
+    return CauseRule(name, None, None, "info", needs, unless)
 
 
-def _row(
+def _rule(
     severity: Severity, name: str, finding: str, *needs: Sign, unless: tuple[Sign, ...] = (), **more: Any
-) -> Row:
+) -> CauseRule:
     """`finding` is a code, with any cause after a colon."""
     code, _, cause = finding.partition(":")
-    return Row(name, code, cause or None, severity, needs, unless, **more)
+    return CauseRule(name, code, cause or None, severity, needs, unless, **more)
 
 
-note, warning, alarm = partial(_row, "info"), partial(_row, "warning"), partial(_row, "alarm")
-_PASSING = gauges.short_and_over
+note, warning, alarm = partial(_rule, "info"), partial(_rule, "warning"), partial(_rule, "alarm")
+_TEMPORARY = gauges.short_and_over
 # fmt: off
 _ON_EITHER_SIDE = (
     harmless("within_error", excursion.within_error),
@@ -75,21 +75,21 @@ _ON_EITHER_SIDE = (
     warning("zero_shift", "sensor_fault:off_zero", gauges.zero_error_explains, joins=True),
 )
 
-TABLE: dict[Kind, tuple[Row, ...]] = {
+TABLE: dict[Kind, tuple[CauseRule, ...]] = {
     Kind.MISSING: (
-        warning("missing", "sensor_fault:missing", only_noted_if=_PASSING),
+        warning("missing", "sensor_fault:missing", only_noted_if=_TEMPORARY),
     ),
     Kind.IMPOSSIBLE: (
-        alarm("below_vacuum", "sensor_fault:below_vacuum", gauges.below_vacuum, only_noted_if=_PASSING),
+        alarm("below_vacuum", "sensor_fault:below_vacuum", gauges.below_vacuum, only_noted_if=_TEMPORARY),
         warning("backward", "sensor_fault:backward", gauges.meter_reads_backward),
         warning("dead_meter", "sensor_fault:reads_nothing", gauges.meter_reads_nothing,
-                only_noted_if=_PASSING),
-        warning("filter_gauge_low", "sensor_fault:under_next", only_noted_if=_PASSING),
+                only_noted_if=_TEMPORARY),
+        warning("filter_gauge_low", "sensor_fault:under_next", only_noted_if=_TEMPORARY),
     ),
     Kind.FLAT: (
         harmless("at_rest", gauges.line_at_rest),
         warning("clipped", "sensor_fault:clipped", gauges.at_its_highest_reading),
-        warning("frozen", "sensor_fault:frozen", only_noted_if=_PASSING),
+        warning("frozen", "sensor_fault:frozen", only_noted_if=_TEMPORARY),
     ),
     Kind.OFF_ZERO: (
         harmless("trapped", gauges.could_be_trapped),
@@ -99,13 +99,13 @@ TABLE: dict[Kind, tuple[Row, ...]] = {
         alarm("swapped", "sensor_fault:swapped", gauges.look_swapped),
         harmless("trapped", gauges.outlet_is_trapped),
         harmless("trapped", gauges.liquid_rose_slowly),
-        alarm("over_inlet", "sensor_fault:over_inlet", gauges.outlet_left_its_place),
-        alarm("inlet_gauge_low", "sensor_fault:under_next", valve.under_load, only_noted_if=_PASSING),
-        warning("inlet_gauge_suspect", "sensor_fault:under_next", only_noted_if=_PASSING),
+        alarm("over_inlet", "sensor_fault:over_inlet", gauges.outlet_reads_high),
+        alarm("inlet_gauge_low", "sensor_fault:under_next", valve.under_load, only_noted_if=_TEMPORARY),
+        warning("inlet_gauge_suspect", "sensor_fault:under_next", only_noted_if=_TEMPORARY),
     ),
     Kind.EXCESS_FLOW: (
         harmless("stored_flow", gauges.line_is_emptying),
-        harmless("stored_flow", gauges.little_of_the_flow),
+        harmless("stored_flow", gauges.rare_excess_flow),
         warning("excess_flow", "inconsistent_inputs"),
     ),
     Kind.NEAR_MONITOR: (
@@ -117,7 +117,7 @@ TABLE: dict[Kind, tuple[Row, ...]] = {
               unless=(line.inlet_lifts_worker,), rank=1),
         alarm("takeover_unmetered", f"high_outlet:{TAKEOVER}", line.above_workers_limit,
               unless=(valve.little_flow,), rank=1),
-        harmless("worker_in_control", line.gave_way_again),
+        harmless("worker_in_control", line.returned_to_worker),
         warning("takeover_possible", f"high_outlet:{TAKEOVER}", line.at_monitors_setting,
                 unless=(valve.little_flow,)),
         warning("takeover_possible", f"high_outlet:{TAKEOVER}", line.under_real_load,
@@ -127,7 +127,7 @@ TABLE: dict[Kind, tuple[Row, ...]] = {
     Kind.OSCILLATION: (
         harmless("ringing", oscillation.dies_away),
         harmless("driven_cycle", oscillation.setpoint_cycles),
-        harmless("driven_cycle", oscillation.valve_has_no_say),
+        harmless("driven_cycle", oscillation.valve_not_in_control),
         harmless("driven_cycle", oscillation.rests_at_one_level),
         harmless("driven_cycle", oscillation.supply_drives),
         harmless("driven_cycle", oscillation.load_drives),
@@ -145,7 +145,7 @@ TABLE: dict[Kind, tuple[Row, ...]] = {
     ),
     Kind.SPIKES: (
         warning("swing", "hunting", oscillation.outlet_hunts, joins=True),
-        warning("erratic", "sensor_fault:erratic", only_noted_if=_PASSING),
+        warning("erratic", "sensor_fault:erratic", only_noted_if=_TEMPORARY),
     ),
     Kind.RISE: (
         harmless("past_inlet", rise.passed_inlet),
@@ -179,21 +179,21 @@ TABLE: dict[Kind, tuple[Row, ...]] = {
         harmless("starting", excursion.closing_on_band),
         harmless("edge_of_outage", supply.edge_of_outage),
         *_ON_EITHER_SIDE,
-        alarm("dead_gauge", "sensor_fault:reads_nothing", gauges.flow_went_on, only_noted_if=_PASSING),
-        alarm("dropout", "sensor_fault:reads_nothing", gauges.leapt_below_zero, only_noted_if=_PASSING),
-        alarm("dropout", "sensor_fault:reads_nothing", gauges.died_at_once, only_noted_if=_PASSING),
+        alarm("dead_gauge", "sensor_fault:reads_nothing", gauges.flow_went_on, only_noted_if=_TEMPORARY),
+        alarm("dropout", "sensor_fault:reads_nothing", gauges.leapt_below_zero, only_noted_if=_TEMPORARY),
+        alarm("dropout", "sensor_fault:reads_nothing", gauges.dropped_to_zero, only_noted_if=_TEMPORARY),
         warning("swing", "hunting", excursion.part_of_hunting, joins=True),
         alarm("clogged_filter", "clogged_filter:filter_drop", supply.filter_loses_supply),
         alarm("supply_pipe", "low_supply:pipe", line.supply_pipe_starves),
         alarm("no_supply", "low_supply:inlet_low", supply.inlet_below_setpoint, unless=(valve.inlet_intact,)),
         warning("low_on_wrong_inputs", "inconsistent_inputs", gauges.during_excess_flow, joins=True),
-        alarm("slam_shut", "restricted:stuck_shut", valve.outlet_dead, valve.inlet_intact,
-              valve.rose_before_it_died, unless=(valve.under_load,), rank=1),
-        alarm("stuck_shut", "restricted:stuck_shut", valve.outlet_dead, valve.inlet_intact,
+        alarm("slam_shut", "restricted:stuck_shut", valve.outlet_empty, valve.inlet_intact,
+              valve.rose_then_emptied, unless=(valve.under_load,), rank=1),
+        alarm("stuck_shut", "restricted:stuck_shut", valve.outlet_empty, valve.inlet_intact,
               unless=(valve.under_load, valve.at_rated_cv), rank=1),
-        alarm("emptied", "excess_droop", valve.outlet_dead, supply.no_inlet_reading),
+        alarm("emptied", "excess_droop", valve.outlet_empty, supply.no_inlet_reading),
         warning("outlet_pipe", "excess_droop:pipe", line.pipe_loses_the_rest, rank=-1),
-        alarm("supply_sagged", "low_supply:inlet_low", supply.inlet_sagged, supply.normal_inlet_would_do,
+        alarm("supply_sagged", "low_supply:inlet_low", supply.inlet_sagged, supply.normal_inlet_is_enough,
               unless=(supply.low_on_normal_inlet_too,)),
         warning("steered_low", "excess_droop:setting_moves", response.follows_demand),
         alarm("fully_open", "undersized:wide_open", valve.at_rated_cv, valve.rating_is_sure),
@@ -219,7 +219,7 @@ TABLE: dict[Kind, tuple[Row, ...]] = {
     ),
     Kind.HIGH: (
         *_ON_EITHER_SIDE,
-        harmless("starting", excursion.closing_on_band, excursion.left_behind),
+        harmless("starting", excursion.closing_on_band, excursion.limit_came_down),
         note("overshoot", "high_outlet:start_up_overshoot", excursion.closing_on_band,
              unless=(excursion.large, excursion.stays_far, excursion.lingers)),
         warning("large_overshoot", "high_outlet:start_up_overshoot", excursion.closing_on_band),
@@ -242,7 +242,7 @@ TABLE: dict[Kind, tuple[Row, ...]] = {
                 unless=(response.sticks_both_ways,)),
         alarm("sticks_high", "high_outlet:sticking", response.sticks_both_ways, unless=(valve.little_flow,)),
         alarm("stuck_open", "high_outlet:stuck_open", valve.follows_inlet),
-        alarm("stuck_open", "high_outlet:stuck_open", valve.died_afterward),
+        alarm("stuck_open", "high_outlet:stuck_open", valve.emptied_afterward),
         warning("steered_high", "high_outlet:setting_moves", response.follows_demand),
         alarm("stuck_open", "high_outlet:stuck_open", response.stood_open),
         warning("stepped_high", "high_outlet:setting_moves", response.at_another_level,

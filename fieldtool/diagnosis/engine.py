@@ -3,7 +3,7 @@
 from fieldtool.diagnosis.analyzer import RegulatorAnalyzer
 from fieldtool.diagnosis.findings import Assessment
 from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
-from fieldtool.diagnosis.station import blame_others, of_pairs, share_out
+from fieldtool.diagnosis.station import attribute_to_others, judge_monitors, share_with_monitors
 from fieldtool.diagnosis.status import Status, status_of
 from fieldtool.diagnosis.verdict import Session, assess, merged
 from fieldtool.physics.display import System
@@ -27,7 +27,9 @@ class Diagnosis:
         for analyzer in self.analyzers:
             for event in block.events:
                 if event.regulator == analyzer.hydraulics.regulator.tag:
-                    analyzer.tell(analyzer.inputs.with_event(self.skid, analyzer.hydraulics.regulator, event))
+                    analyzer.set_inputs(
+                        analyzer.inputs.with_event(self.skid, analyzer.hydraulics.regulator, event)
+                    )
             analyzer.feed(block.rows(0))
         if len(block):
             self.start = self.start if self.samples else float(block.time[0])
@@ -40,18 +42,18 @@ class Diagnosis:
             analyzer.hydraulics.regulator.tag: merged(analyzer.findings(show))
             for analyzer, show in zip(self.analyzers, shows, strict=True)
         }
-        found = share_out(self.skid, found)
+        found = share_with_monitors(self.skid, found)
         judged = {
             each.hydraulics.regulator.tag: assess(
                 each.hydraulics,
-                *blame_others(each.hydraulics, found, show),
+                *attribute_to_others(each.hydraulics, found, show),
                 each.totals,
                 show,
                 self._session(each),
             )
             for each, show in zip(self.analyzers, shows, strict=True)
         }
-        return list(of_pairs(self.skid, judged).values())
+        return list(judge_monitors(self.skid, judged).values())
 
     def statuses(self, assessments: list[Assessment]) -> list[Status]:
         return [

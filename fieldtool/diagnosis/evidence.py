@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fieldtool.diagnosis.arrays import Mask
-from fieldtool.diagnosis.episodes import duty, excursions, instruments, movement, piping
+from fieldtool.diagnosis.episodes import conditions, excursions, instruments, movement, piping
 from fieldtool.diagnosis.episodes.model import Context, Episodes, Kind
 from fieldtool.diagnosis.excursions import ExcursionSummary, summarize
 from fieldtool.diagnosis.labeling import Label, label
@@ -24,12 +24,12 @@ from fieldtool.stream import Immutable
 Finder = Callable[[Context], Iterator[Episodes]]
 
 # A fault of an instrument rules out that channel's readings, for its own time, before anything else is read.
-_OF_INSTRUMENTS: tuple[tuple[Finder, ...], ...] = (
+_INSTRUMENT_FINDERS: tuple[tuple[Finder, ...], ...] = (
     (instruments.missing, instruments.impossible, instruments.flat),
     (instruments.reversed_pressures,),
 )
 # In this order, since a sign may ask what an episode coincided with.
-OF_THE_REGULATOR: tuple[Finder, ...] = (
+_REGULATOR_FINDERS: tuple[Finder, ...] = (
     instruments.off_zero,
     instruments.excess_flow,
     movement.oscillations,
@@ -43,12 +43,12 @@ OF_THE_REGULATOR: tuple[Finder, ...] = (
     excursions.over_maop,
     piping.pipe_loss,
     piping.high_at_port,
-    duty.design_flow,
-    duty.choked,
-    duty.nearly_open,
-    duty.barely_open,
-    duty.cavitating,
-    duty.freezing,
+    conditions.design_flow,
+    conditions.choked,
+    conditions.nearly_open,
+    conditions.barely_open,
+    conditions.cavitating,
+    conditions.freezing,
 )
 
 
@@ -79,7 +79,7 @@ class Evidence(Immutable):
         trace = Trace(history, hydraulics, inputs)
         self.labels: list[Label] = []
         ruled_out: dict[int, Mask] = {}
-        for finders in _OF_INSTRUMENTS:
+        for finders in _INSTRUMENT_FINDERS:
             found = find_labels(Context(trace), finders)
             self.labels += found
             if false_readings := [each for one in found for each in _false_readings(one)]:
@@ -87,7 +87,7 @@ class Evidence(Immutable):
                     ruled_out[line] = rows | ruled_out.get(line, False)
                 trace = Trace(history, hydraulics, inputs, ruled_out)
         self.trace, self.context = trace, Context(trace)
-        self.labels += find_labels(self.context, OF_THE_REGULATOR)
+        self.labels += find_labels(self.context, _REGULATOR_FINDERS)
         self.modes = modes = _modes(self.context)
         # What the outlet of a station shows is the worker's.
         measured = (
@@ -112,8 +112,8 @@ def find_labels(context: Context, finders: tuple[Finder, ...]) -> list[Label]:
 
 def _false_readings(found: Label) -> Iterator[tuple[int, Mask]]:
     """An outlet that is outside its band is never set aside for being flat."""
-    episodes, cause, rows = found.episodes, found.row.cause, found.rows
-    if not found.row.code or episodes.kind is Kind.MISSING:
+    episodes, cause, rows = found.episodes, found.rule.cause, found.rows
+    if not found.rule.code or episodes.kind is Kind.MISSING:
         return
     if episodes.kind is Kind.REVERSED:
         lines = {"swapped": (r.INLET, r.OUTLET), "over_inlet": (r.OUTLET,)}.get(cause or "", (r.INLET,))

@@ -65,16 +65,16 @@ def summarize(trace: Trace, running: Mask, labels: list[Label]) -> ExcursionSumm
     high = [each.rows for each in labels if each.episodes.kind is Kind.HIGH and each.severity != "info"]
     too_high = np.logical_or.reduce([np.zeros(len(trace), bool), *high])
     for label in labels:
-        kind, row = label.episodes.kind, label.row
+        kind, rule = label.episodes.kind, label.rule
         side = _SIDES.get(kind, "either")
-        if kind in _SIDES and row.name not in ("within_error", "ripple"):
+        if kind in _SIDES and rule.name not in ("within_error", "ripple"):
             counted[side] |= label.rows & running
         if label.severity != "info":
             at_fault.add(side)
         elif kind is Kind.RISE and too_high[label.rows].any():
             continue  # it is reported as a high outlet, so it cannot also be "not counted"
-        elif not row.code or kind in _SIDES or row.code == "sensor_fault":
-            key = (row.code if row.code == "sensor_fault" else row.cause or row.name, side)
+        elif not rule.code or kind in _SIDES or rule.code == "sensor_fault":
+            key = (rule.code if rule.code == "sensor_fault" else rule.cause or rule.name, side)
             harmless[key] = label.rows | harmless.get(key, False)
     return ExcursionSummary(
         trace.total(running),

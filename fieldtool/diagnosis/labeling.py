@@ -1,4 +1,4 @@
-"""Gives each episode its row of the cause table, and its severity."""
+"""Gives each episode its rule of the cause table, and its severity."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from fieldtool.diagnosis.arrays import Mask
-from fieldtool.diagnosis.causes import TABLE, Row
-from fieldtool.diagnosis.episodes.model import Episodes, Kind, Sign, surely
+from fieldtool.diagnosis.causes import TABLE, CauseRule
+from fieldtool.diagnosis.episodes.model import Episodes, Kind, Sign, is_true
 from fieldtool.diagnosis.findings import SEVERITIES, Severity
 from fieldtool.diagnosis.signals.record import OUTLET
 from fieldtool.diagnosis.signs.excursion import brief, stays_far
@@ -19,17 +19,17 @@ INFO, WARNING, ALARM = range(len(SEVERITIES))
 
 @dataclass(frozen=True)
 class OpenCause:
-    """An earlier row of the table, which would have been chosen if these signs had proved true."""
+    """An earlier rule of the table, which would have been chosen if these signs had proved true."""
 
-    row: Row
+    rule: CauseRule
     unknown: tuple[Sign, ...]
 
 
 @dataclass(frozen=True)
 class Label:
-    """The episodes of one kind that took one row, with one severity."""
+    """The episodes of one kind that took one rule, with one severity."""
 
-    row: Row
+    rule: CauseRule
     severity: Severity
     episodes: Episodes
     chosen: Mask
@@ -51,25 +51,25 @@ class Label:
 def label(episodes: Episodes) -> Iterator[Label]:
     """Each label is also entered in the context, so that a later sign can ask what coincided with it."""
     answers: dict[Sign, Array] = {}
-    passed_over: list[tuple[Row, Mask]] = []
+    passed_over: list[tuple[CauseRule, Mask]] = []
 
     def ask(sign: Sign) -> Array:
         if sign not in answers:
-            witnessed = episodes.context.witnessed
-            answer = witnessed[sign] if sign in witnessed else sign(episodes)
+            given = episodes.context.given_answers
+            answer = given[sign] if sign in given else sign(episodes)
             answers[sign] = np.broadcast_to(np.asarray(answer, float), len(episodes))
         return answers[sign]
 
-    for row in TABLE[episodes.kind]:
+    for rule in TABLE[episodes.kind]:
         possible = episodes.unexplained.copy()
-        for signs, refuted_by in ((row.needs, 0), (row.unless, 1)):
+        for signs, refuted_by in ((rule.needs, 0), (rule.unless, 1)):
             for sign in signs:
                 possible &= ask(sign) != refuted_by if possible.any() else False
         if not possible.any():
             continue
-        fits = np.logical_and.reduce([possible, *(surely(ask(sign)) for sign in row.needs)])
+        fits = np.logical_and.reduce([possible, *(is_true(ask(sign)) for sign in rule.needs)])
         if fits.any():
-            levels = _severities(row, episodes)
+            levels = _severities(rule, episodes)
             for level in np.unique(levels[fits]).tolist():
                 chosen = fits & (levels == level)
                 worst = int(np.argmax(np.where(chosen, episodes.max(episodes.size), -np.inf)))
@@ -78,32 +78,32 @@ def label(episodes: Episodes) -> Iterator[Label]:
                     for other, left_open in passed_over
                     if left_open[worst] and other.severity != "info"
                 )
-                found = Label(row, SEVERITIES[level], episodes, chosen, worst, open_causes)
+                found = Label(rule, SEVERITIES[level], episodes, chosen, worst, open_causes)
                 _enter(found)
                 yield found
-        passed_over.append((row, possible))
+        passed_over.append((rule, possible))
         episodes.unexplained[fits] = False
 
 
-def _severities(row: Row, episodes: Episodes) -> np.ndarray:
-    """The measurement overrules the row: far is an alarm, and brief is not."""
-    levels = np.full(len(episodes), SEVERITIES.index(row.severity))
+def _severities(rule: CauseRule, episodes: Episodes) -> np.ndarray:
+    """The measurement overrules the rule: far is an alarm, and brief is not."""
+    levels = np.full(len(episodes), SEVERITIES.index(rule.severity))
     is_excursion = episodes.kind in (Kind.LOW, Kind.HIGH)
     if is_excursion:
-        levels[(surely(brief(episodes)) | (episodes.whole.readings < 2)) & (levels == ALARM)] = WARNING
+        levels[(is_true(brief(episodes)) | (episodes.whole.readings < 2)) & (levels == ALARM)] = WARNING
     can_be_far = is_excursion or episodes.kind in (Kind.FLAT, Kind.REVERSED, Kind.RISE)
-    if can_be_far and episodes.channel == OUTLET and row.code and (row.severity != "info" or row.measured):
-        far = surely(stays_far(episodes))
-        levels[far] = np.maximum(levels[far], WARNING if row.measured else ALARM)
-    if row.only_noted_if:
-        levels[np.broadcast_to(surely(row.only_noted_if(episodes)), len(episodes))] = INFO
+    if can_be_far and episodes.channel == OUTLET and rule.code and (rule.severity != "info" or rule.measured):
+        far = is_true(stays_far(episodes))
+        levels[far] = np.maximum(levels[far], WARNING if rule.measured else ALARM)
+    if rule.only_noted_if:
+        levels[np.broadcast_to(is_true(rule.only_noted_if(episodes)), len(episodes))] = INFO
     return levels
 
 
 def _enter(found: Label) -> None:
     labels, rows = found.episodes.context.labels, found.rows
-    names = [found.row.name]
-    if found.row.code and found.severity != "info":
-        names.append(found.row.code)
+    names = [found.rule.name]
+    if found.rule.code and found.severity != "info":
+        names.append(found.rule.code)
     for name in names:
         labels[name] = labels[name] | rows

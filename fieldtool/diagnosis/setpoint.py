@@ -71,19 +71,19 @@ def _swings(outlet: Array, seconds: Array) -> bool:
 
 def _creeps(outlet: Array, seconds: Array, lower: float, higher: float) -> bool:
     """Whether the outlet climbs slowly from one level to the other and drops back at once, as with a leak."""
-    margin = t.MINOR * (higher - lower)
+    margin = t.QUARTER * (higher - lower)
     below, above = outlet < lower + margin, outlet > higher - margin
     from_below = last_where(below) > last_where(above)
     to_above = next_where(above) < next_where(below)
     climbing, falling = from_below & to_above & ~below, ~from_below & ~to_above & ~above & ~below
-    is_slow = seconds[climbing].sum() > max(t.SETTLE_S, t.STALL * seconds[falling].sum())
-    return bool(is_slow and climbing.sum() > t.FEW * len(runs(climbing)[0]))
+    is_slow = seconds[climbing].sum() > max(t.SETTLE_S, t.SLOWDOWN * seconds[falling].sum())
+    return bool(is_slow and climbing.sum() > t.MIN_COUNT * len(runs(climbing)[0]))
 
 
 def _regulating(outlet: Array, inlet: Array, flow: Array, seconds: Array) -> Mask:
     """Leaves out an empty line, an outlet that stands at the inlet and, if a meter shows it, a shut load."""
     noise = np.nan_to_num(median(np.abs(np.diff(outlet)), seconds[1:]))
-    rows = outlet > max(t.VENTED * most_held(outlet, seconds), t.SIGMAS * t.FEW * noise)
+    rows = outlet > max(t.VENTED * most_held(outlet, seconds), t.SIGMAS * t.MIN_COUNT * noise)
     throttling = rows & ~(np.abs(inlet - outlet) < t.GAUGE_MISMATCH * outlet)
     flowing = throttling & ~(flow < t.TRICKLE * most_held(flow, seconds))
     for narrower in (flowing, throttling):

@@ -11,7 +11,7 @@ from fieldtool.physics.display import Display
 from fieldtool.skid import Regulator, Skid
 
 # What lies in the line, and what a monitor should have prevented, belongs to the monitor as well.
-_CODES_OF_BOTH = (
+_SHARED_CODES = (
     "sensor_fault",
     "inconsistent_inputs",
     "clogged_filter",
@@ -19,10 +19,10 @@ _CODES_OF_BOTH = (
     "undersized",
     "restricted",
 )
-_ROWS_OF_BOTH = ("both_failed", "both_leak", "over_maop", "over_ceiling")
+_SHARED_RULES = ("both_failed", "both_leak", "over_maop", "over_ceiling")
 
 
-def share_out(skid: Skid, found: dict[str, list[Finding]]) -> dict[str, list[Finding]]:
+def share_with_monitors(skid: Skid, found: dict[str, list[Finding]]) -> dict[str, list[Finding]]:
     """A station is judged through its worker, whose findings are then shared with the monitor."""
     found = {each.tag: _own(each, skid, found) for each in skid.regulators}
     for monitor in skid.regulators:
@@ -31,7 +31,7 @@ def share_out(skid: Skid, found: dict[str, list[Finding]]) -> dict[str, list[Fin
     return found
 
 
-def _meanwhile(finding: Finding, others: list[Finding]) -> bool:
+def _coincides(finding: Finding, others: list[Finding]) -> bool:
     return any(finding.times.share_within(other.times) > 0.5 for other in others)
 
 
@@ -42,7 +42,7 @@ def _own(regulator: Regulator, skid: Skid, found: dict[str, list[Finding]]) -> l
     return [
         f
         for f in found[regulator.tag]
-        if not (f.code in HIGH_CODES and f.point.shut and _meanwhile(f, feeding))
+        if not (f.code in HIGH_CODES and f.point.shut and _coincides(f, feeding))
     ]
 
 
@@ -52,19 +52,19 @@ def _pair(findings: list[Finding], worker: str, monitor: str) -> tuple[list[Find
     workers, monitors = [], []
     for finding in findings:
         # The one that has control is the one that hunts.
-        if finding.row == "monitor_late" or (finding.code == "hunting" and _meanwhile(finding, takeovers)):
+        if finding.row == "monitor_late" or (finding.code == "hunting" and _coincides(finding, takeovers)):
             monitors.append(finding)
             continue
         is_monitors = finding.seat == monitor or (in_monitor and finding.cause == "limits_flow")
         workers.append(replace(finding, severity="warning") if is_monitors else finding)
-        is_shared = finding.code in _CODES_OF_BOTH or finding.row in _ROWS_OF_BOTH
+        is_shared = finding.code in _SHARED_CODES or finding.row in _SHARED_RULES
         if is_shared and finding.severity != "info" and finding.seat != worker:
             is_unplaced = finding.code == "restricted" and finding.seat is None
             monitors.append(replace(finding, severity="warning") if is_unplaced else finding)
     return workers, monitors
 
 
-def blame_others(
+def attribute_to_others(
     hydraulics: Hydraulics, found: dict[str, list[Finding]], show: Display
 ) -> tuple[list[Finding], str | None]:
     """The regulator's findings, and the tag of another regulator that brings them about."""
@@ -80,7 +80,7 @@ def blame_others(
     ]
     for other, faults, effect, how in suspects:
         theirs = [f for f in found[other.tag] if f.code in faults and f.severity != "info"]
-        if not any(f.code == effect and _meanwhile(f, theirs) for f in findings):
+        if not any(f.code == effect and _coincides(f, theirs) for f in findings):
             continue
         culprit, findings = other.tag, list(findings)
         for index, finding in enumerate(findings):
@@ -96,7 +96,7 @@ def blame_others(
     return findings, culprit
 
 
-def of_pairs(skid: Skid, judged: dict[str, Assessment]) -> dict[str, Assessment]:
+def judge_monitors(skid: Skid, judged: dict[str, Assessment]) -> dict[str, Assessment]:
     judged = dict(judged)
     for monitor in skid.regulators:
         if tag := monitor.monitors:

@@ -112,14 +112,16 @@ def _is_swinging(evidence: Evidence) -> bool:
     if any(each.episodes.kind is Kind.OSCILLATION and each.rows[-1] for each in evidence.labels):
         return False  # it has been judged
     search = trace.history.search
-    unproved = [each for each in search.oscillations() if each.end + t.FEW * each.period > trace.end[-1]]
-    forming = [each for each in search.forming() if each.regularity > t.FEW]
+    unproved = [
+        each for each in search.oscillations() if each.end + t.MIN_COUNT * each.period > trace.end[-1]
+    ]
+    forming = [each for each in search.forming() if each.regularity > t.MIN_COUNT]
     young = [
         each for each in (*unproved, *forming) if each.count < 2 * t.CYCLES and each.swing > search.least
     ]
     if young:
         labels = find_labels(Context(trace), (lambda context: iter([of_oscillations(context, young)]),))
-        return any(each.row.code or each.row.name == "ringing" for each in labels)
+        return any(each.rule.code or each.rule.name == "ringing" for each in labels)
     now = float(trace.end[-1])
     rows, last = trace.between(now - t.RECOVERY_S, now), trace.between(now - t.SETTLE_S, now)
     offset, weights = np.where(evidence.modes.running, trace.offset, np.nan), trace.seconds[rows]
@@ -130,7 +132,7 @@ def _is_swinging(evidence: Evidence) -> bool:
     if by_load > t.CORRELATED or abs(regress(offset[rows], trace.inlet[rows], weights)[1]) > t.CORRELATED:
         return False
     lowest, highest = usual_range(offset[last], trace.seconds[last])
-    stepped_once = len(moves) == 2 and highest - lowest < t.MINOR * least
+    stepped_once = len(moves) == 2 and highest - lowest < t.QUARTER * least
     # An outlet that was as restless some minutes ago, with no regular cycle since, has been judged.
     long_ago = turns(offset[trace.between(now - 2 * t.FILL_S, now - t.FILL_S)], least)
     return not stepped_once and len(long_ago) <= 2

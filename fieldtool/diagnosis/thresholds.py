@@ -6,9 +6,9 @@ doubles each one, to show that some test depends on it.
 
 # Statistics
 SIGMAS = 3.0  # standard deviations: a difference this large is not noise
-FEW = 3  # readings or repeats: fewer may be chance
+MIN_COUNT = 3  # readings or repeats: fewer may be chance
 TAIL = 0.05  # of the time, left out at each end when a range is taken
-MINOR = 0.25  # of a whole: a part that does not speak for it
+QUARTER = 0.25  # of a whole: a part that does not speak for it
 CORRELATED = 0.7  # a correlation at which one channel explains half of another's movement
 
 # Time
@@ -71,10 +71,10 @@ OVERSIZED = 0.05  # of the rated Cv: below this at the peak, a valve controls po
 
 # The outlet
 VENTED = 0.10  # a pressure this low is an empty line
-DEAD = 0.25  # an outlet this low feeds no load
+NEAR_EMPTY = 0.25  # an outlet this low feeds no load
 FAR = 0.30  # from the setpoint: an outlet that stays there is an alarm, whatever the cause
 LARGE = 0.50  # from the setpoint: a peak or dip this large is a warning, however brief
-STALL = 4.0  # times as long over one step toward the band as over the last: a plateau
+SLOWDOWN = 4.0  # times as long over one step toward the band as over the last: a plateau
 LEVEL = 0.04  # two outlets that are closer than this are one level
 DRIFT = 0.004  # the least difference between two long averages of the outlet that is real
 LOCK_UP = 0.02  # a spring begins to open this far above its setpoint
@@ -85,7 +85,7 @@ FILTER_DROP = 0.08  # of the pressure before the filter: more than a clean one l
 IDLE_DROP = 0.015  # across a regulator that stands open: any real load takes more
 
 # How the valve answers the load
-ON_STOP = 0.3  # d ln(Cv in use) / d ln(droop): a spring gives nearly 1, a valve that is fully open 0
+SPRING_GAIN = 0.3  # d ln(Cv in use) / d ln(droop): a spring gives nearly 1, a valve that is fully open 0
 LOAD_CHANGE = 0.12  # of the Cv in use: a smaller change may be the meter's error
 DEEP_DROOP = 1.7  # allowed droops: by then any spring has opened well past its travel in band
 STICKING = 0.08  # hysteresis: several times that of a sound stem
@@ -126,7 +126,7 @@ CAVITATION = 0.65  # of inlet less vapor pressure: bubbles form from about 0.5, 
 CAVITATION_PA = 500_000.0  # a smaller drop has too little energy to pit the trim
 
 # The measured figures
-NEAR_STOP = 0.85  # of the most that it opened: past this the spring's line may have ended
+NEARLY_OPEN = 0.85  # of the most that it opened: past this the spring's line may have ended
 INLET_RANGE = 0.15  # the least range of the inlet that shows a supply effect
 POOR_FIT = 0.03  # with more scatter than this, no one curve describes the regulator
 FIT_FLOOR = 0.001  # no fit is surer than this, however many readings it has

@@ -49,9 +49,9 @@ def merged(findings: Iterable[Finding]) -> list[Finding]:
 def final_findings(hydraulics: Hydraulics, findings: list[Finding], show: Display) -> tuple[Finding, ...]:
     """The most severe first. Of two causes on one side of the band, the one that cost more comes first."""
     for side in (LOW_CODES, HIGH_CODES):
-        findings = _with_fringes_joined(findings, side)
+        findings = _with_minor_joined(findings, side)
     groups = [[each for each in findings if each.code == code] for code in CODES]
-    final = [_as_one(hydraulics, group, show) for group in groups if group]
+    final = [_combined(hydraulics, group, show) for group in groups if group]
 
     def order(finding: Finding) -> tuple[int, int, float]:
         side = next((each for each in (LOW_CODES, HIGH_CODES) if finding.code in each), (finding.code,))
@@ -64,14 +64,14 @@ def final_findings(hydraulics: Hydraulics, findings: list[Finding], show: Displa
     return tuple(sorted(final, key=order))
 
 
-def _with_fringes_joined(findings: list[Finding], side: tuple[str, ...]) -> list[Finding]:
+def _with_minor_joined(findings: list[Finding], side: tuple[str, ...]) -> list[Finding]:
     """The way into an excursion, and slight ones beside deep ones, show too little to be a cause apart."""
     faults = [each for each in findings if each.code in side and each.severity != "info" and each.outside]
     if not faults:
         return findings
     main = max(faults, key=lambda each: each.outside)
 
-    def is_fringe(finding: Finding) -> bool:
+    def is_minor(finding: Finding) -> bool:
         point = finding.point
         is_lesser = (
             _level(finding) <= _level(main) and finding is not main and not (finding.joins or finding.rank)
@@ -82,15 +82,15 @@ def _with_fringes_joined(findings: list[Finding], side: tuple[str, ...]) -> list
         is_short = finding.times.seconds < main.times.seconds / 2
         return (
             is_lesser
-            and finding.outside < t.MINOR * main.outside
+            and finding.outside < t.QUARTER * main.outside
             and (is_slight or (is_passing and is_short))
         )
 
-    joined = {id(each) for each in faults if is_fringe(each)}
+    joined = {id(each) for each in faults if is_minor(each)}
     return [replace(each, code=main.code, joins=True) if id(each) in joined else each for each in findings]
 
 
-def _as_one(hydraulics: Hydraulics, group: list[Finding], show: Display) -> Finding:
+def _combined(hydraulics: Hydraulics, group: list[Finding], show: Display) -> Finding:
     """The gravest of one code. The times of a fault are not mixed with those when the same was harmless."""
     severity = max(group, key=_level).severity
     group = [each for each in group if severity == "info" or each.severity != "info"]

@@ -71,7 +71,7 @@ def by_direction(analyzer: RegulatorAnalyzer) -> dict[str, tuple[Array, Array]]:
     if evidence := analyzer.evidence:
         direction, modes = _direction(evidence.trace), evidence.modes
         for name, sign in (("rising", 1), ("falling", -1)):
-            rows = modes.flowing & (direction == sign) & ~evidence.trace.flows.still
+            rows = modes.flowing & (direction == sign) & ~evidence.trace.flows.stopped
             found[name] = find_loads(evidence.trace, replace(modes, running=rows))
     named = np.concatenate([loads.cells[0] for loads in found.values()])
     found["other"] = Loads(everything[:, ~np.isin(everything[0], named)])
@@ -81,7 +81,7 @@ def by_direction(analyzer: RegulatorAnalyzer) -> dict[str, tuple[Array, Array]]:
 
 def _direction(trace: Trace) -> Array:
     """Whether the load last moved up (1) or down (-1). A wide-open valve shows more load by its outlet."""
-    flow = np.where(trace.flows.still, 0.0, np.where(trace.flows.known, trace.flows.flow, np.nan))
+    flow = np.where(trace.flows.stopped, 0.0, np.where(trace.flows.known, trace.flows.flow, np.nan))
     demand = flow / np.sqrt(np.maximum(trace.gauge(trace.outlet), thresholds.VENTED))
     least = _MOVE * quantiles(demand, trace.seconds * (demand > 0), 0.99)[0]
     if len(ends := turns(demand, least)) < 2:

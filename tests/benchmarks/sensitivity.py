@@ -41,7 +41,7 @@ def result_of(trial):
     if isinstance(trial, str):
         return [outcome(each) for each in run_json("check", *arguments(trial))["regulators"]]
     study = studied(*trial)
-    rows = {label.row.name for label in study.diagnosis.analyzers[0].evidence.labels}
+    rows = {label.rule.name for label in study.diagnosis.analyzers[0].evidence.labels}
     return [rows, *map(outcome, study.to_json()["regulators"])]
 
 

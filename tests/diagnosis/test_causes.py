@@ -23,7 +23,7 @@ ROWS = [row for rows in TABLE.values() for row in rows]
 def test_each_example_takes_its_row(name):
     verdict, skid, rows = (EXAMPLES | NEAR_MISSES)[name]
     study = studied(skid, rows)
-    taken = {label.row.name for label in study.diagnosis.analyzers[0].evidence.labels}
+    taken = {label.rule.name for label in study.diagnosis.analyzers[0].evidence.labels}
     results = study.to_json()["regulators"]
     row = name.split()[0]
     assert (row.removeprefix("-") in taken) != row.startswith("-"), taken
@@ -58,7 +58,7 @@ def test_every_rule_that_the_source_names_is_in_the_table():
                 case ast.Call(func=ast.Attribute(attr="labeled"), args=args):
                     labeled.update(*(_strings(each, module) for each in args))
                 case ast.Compare(left=ast.Attribute() as left, comparators=[names]):
-                    if re.search(r"(\.row|\b(row|rule)\.name)$", ast.unparse(left)):
+                    if re.search(r"(\.row|\brule\.name)$", ast.unparse(left)):
                         compared.update(_strings(names, module))
     assert {"slam_shut", "both_leak", "oversized"} <= compared <= {row.name for row in ROWS}
     assert {"dead_gauge", "creep"} <= labeled <= {row.name for row in ROWS} | {row.code for row in ROWS}

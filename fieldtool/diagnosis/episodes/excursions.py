@@ -20,7 +20,7 @@ def low(context: Context) -> Iterator[Episodes]:
     size = _size(trace, trace.floor - trace.outlet, trace.floor - trace.lowest)
     if not (rows := size > 0).any():
         return
-    dead = trace.gauge(trace.outlet) < t.DEAD
+    dead = trace.gauge(trace.outlet) < t.NEAR_EMPTY
     fully_open = trace.fully_open(rows)
     low_at_port = trace.outlet + (1 + t.PIPE_ERROR) * trace.pipe_loss < trace.floor
     lasting = [_steadied(trace, rows, state) for state in (dead, fully_open, trace.inlet_sagged, low_at_port)]
@@ -63,10 +63,10 @@ def _size(trace: Trace, mean_past: Array, reading_past: Array) -> Array:
 
 def _steadied(trace: Trace, rows: Mask, state: Mask) -> Mask:
     """The state, less its short spells and with its short breaks filled."""
-    held = trace.lasting(rows & state, t.SETTLE_S, t.FEW)
+    held = trace.lasting(rows & state, t.SETTLE_S, t.MIN_COUNT)
     if not held.any():
         return held
-    return np.asarray(~trace.lasting(rows & ~held, t.SETTLE_S, t.FEW) & runs_with(rows, held))
+    return np.asarray(~trace.lasting(rows & ~held, t.SETTLE_S, t.MIN_COUNT) & runs_with(rows, held))
 
 
 def _cut(kind: Kind, context: Context, size: Array, states: list[Mask]) -> Episodes:

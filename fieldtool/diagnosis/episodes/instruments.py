@@ -34,7 +34,7 @@ def missing(context: Context) -> Iterator[Episodes]:
     for line, tag in enumerate(channel_tags(trace.hydraulics.regulator)):
         lost, optional = np.isnan(trace.record.table[line]), line > r.OUTLET
         if tag and not (optional and lost.all() and trace.hydraulics.is_unwired(tag)):
-            rows = trace.lasting(lost, t.SLOW_CHANNEL_S if optional else t.SETTLE_S, t.FEW)
+            rows = trace.lasting(lost, t.SLOW_CHANNEL_S if optional else t.SETTLE_S, t.MIN_COUNT)
             yield Episodes.of(Kind.MISSING, context, rows, channel=line)
 
 
@@ -46,7 +46,7 @@ def impossible(context: Context) -> Iterator[Episodes]:
         error = t.ZERO_ERROR * trace.atmosphere + 2 * trace.inlet_error
         false = runs_with(pressure < 0, trace.lasting(pressure < -error, t.RESPONSE_S))
         if line == r.BEFORE_FILTER:
-            feeding = (trace.drop > trace.mismatch) & trace.in_band & ~trace.flows.little
+            feeding = (trace.drop > trace.mismatch) & trace.in_band & ~trace.flows.trickle
             under = (1 - t.ZERO_ERROR) * trace.inlet - pressure > trace.mismatch
             false |= trace.lasting(feeding & under, t.RECOVERY_S, t.CLOCK_SKEW + 1)
         yield Episodes.of(Kind.IMPOSSIBLE, context, false, channel=line)
@@ -59,27 +59,29 @@ def _backward(trace: Trace) -> Mask:
     flows, metered = trace.flows, trace.flows.source == METER
     back = metered & (-flows.flow > t.SIGMAS * flows.error + flows.peak / 2) & (trace.drop > trace.mismatch)
     back &= ~(-flows.flow < t.METER_ZERO * trace.capacity(trace.inlet, back))
-    return np.asarray(metered & (trace.total(back) > max(t.SETTLE_S, trace.total(metered & ~flows.still))))
+    return np.asarray(metered & (trace.total(back) > max(t.SETTLE_S, trace.total(metered & ~flows.stopped))))
 
 
 def _dead_meter(trace: Trace) -> Mask:
     """With no flow the outlet cannot keep falling to the level of a real load, and recovering."""
     flows, metered = trace.flows, trace.flows.source == METER
-    idle = metered & flows.still & (trace.drop > trace.mismatch) & (not trace.hydraulics.metered_apart)
+    idle = metered & flows.stopped & (trace.drop > trace.mismatch) & (not trace.hydraulics.metered_apart)
     dead = trace.lasting(idle, t.RECOVERY_S, t.FLAT_READINGS)
     if not dead.any():
         return dead
-    loaded = trace.seconds * (metered & ~flows.little & trace.in_band)
+    loaded = trace.seconds * (metered & ~flows.trickle & trace.in_band)
     usual = median(flows.flow, loaded)
     light, heavy = (median(trace.offset, loaded * rows) for rows in (flows.flow < usual, flows.flow >= usual))
     # Where the load is known to show in the outlet, smaller moves tell.
     least = min((light - heavy) / 2, t.OUTLET_ERROR) if light - heavy > t.DRIFT else t.OUTLET_ERROR
     for rows in each_run(dead):
-        lower, level = quantiles(trace.offset[rows], trace.seconds[rows], t.MINOR, 0.5)
+        lower, level = quantiles(trace.offset[rows], trace.seconds[rows], t.QUARTER, 0.5)
         moves = len(turns(trace.offset[rows], least + 2 * trace.jitter[rows.start]))
         # The day's warmth moves a trapped gas too, but slowly.
         restless = moves >= max(t.CYCLES, trace.total(rows) / (t.CYCLES * t.SLOWEST_S))
-        drooped = light - heavy > t.DRIFT and heavy - t.LEVEL < lower < (light + heavy) / 2 and moves > t.FEW
+        drooped = (
+            light - heavy > t.DRIFT and heavy - t.LEVEL < lower < (light + heavy) / 2 and moves > t.MIN_COUNT
+        )
         dead[rows] = drooped or (restless and level > -t.LARGE and not level > (light + heavy) / 2)
     return dead
 
@@ -90,14 +92,14 @@ def flat(context: Context) -> Iterator[Episodes]:
     for line in (*_PRESSURES, r.FLOW):
         rows = trace.record.flagged(1 << line)
         if line == r.OUTLET:
-            rows = rows | _deaf_to_the_load(trace)
-        zero = trace.flows.still if line == r.FLOW else trace.gauge(trace.record.table[line]) < t.VENTED
+            rows = rows | _ignores_the_load(trace)
+        zero = trace.flows.stopped if line == r.FLOW else trace.gauge(trace.record.table[line]) < t.VENTED
         yield Episodes.of(
             Kind.FLAT, context, trace.lasting(rows & ~zero, t.SHUT_IN_S, t.FLAT_READINGS), channel=line
         )
 
 
-def _deaf_to_the_load(trace: Trace) -> Mask:
+def _ignores_the_load(trace: Trace) -> Mask:
     """A coarse gauge often stands still, but not for far longer than ever while the load goes up and down."""
     same = (trace.highest - trace.lowest < 1e-6) & (np.abs(np.diff(trace.outlet, prepend=np.nan)) < 1e-6)
     if not (same.any() and trace.history.channels[r.FLOW].noise):
@@ -108,16 +110,16 @@ def _deaf_to_the_load(trace: Trace) -> Mask:
     loaded = spells.readings * (spells.time_with(trace.metered_flow) > spells.seconds / 2)
     if trace.total(same) > (1 - t.TAIL) * trace.total(~np.isnan(trace.outlet)):
         # It has hardly ever moved, so only lock-up beside a real load can show that it should have.
-        loads = (trace.flows.still, trace.opening > t.TRICKLE * trace.hydraulics.total_cv)
+        loads = (trace.flows.stopped, trace.cv_used > t.TRICKLE * trace.hydraulics.total_cv)
         return spells.rows(
             (len(spells) == 1) & np.all([spells.time_with(each) > t.SETTLE_S for each in loads], 0)
         )
-    usual = np.sort(np.append(loaded, np.zeros(t.FEW)))[-t.FEW]
+    usual = np.sort(np.append(loaded, np.zeros(t.MIN_COUNT)))[-t.MIN_COUNT]
     moved = (
         np.count_nonzero(~same) >= t.FLAT_READINGS
         and np.nanmax(trace.outlet) - np.nanmin(trace.outlet) > 2 * trace.digit
     )
-    return spells.rows(swung & moved & (spells.readings > t.STALL**2 * usual))
+    return spells.rows(swung & moved & (spells.readings > t.SLOWDOWN**2 * usual))
 
 
 def off_zero(context: Context) -> Iterator[Episodes]:
@@ -128,7 +130,7 @@ def off_zero(context: Context) -> Iterator[Episodes]:
     readings = {r.OUTLET: (outlet, t.ZERO_ERROR + trace.jitter), r.INLET: (inlet, error + t.ZERO_ERROR)}
     for line, other in ((r.OUTLET, r.INLET), (r.INLET, r.OUTLET)):
         (own, least), (others, most) = readings[line], readings[other]
-        rows = (np.abs(others) < np.minimum(most, error)) & (np.abs(own) > least) & (own < t.DEAD)
+        rows = (np.abs(others) < np.minimum(most, error)) & (np.abs(own) > least) & (own < t.NEAR_EMPTY)
         rows = trace.lasting(rows, t.RECOVERY_S, t.CLOCK_SKEW + 1)
         yield Episodes.of(Kind.OFF_ZERO, context, rows, np.abs(own), channel=line)
 
@@ -136,7 +138,7 @@ def off_zero(context: Context) -> Iterator[Episodes]:
 def reversed_pressures(context: Context) -> Iterator[Episodes]:
     """The outlet reads above the inlet."""
     trace = context.trace
-    rows = (-trace.drop > trace.mismatch) & (trace.gauge(trace.outlet) > t.DEAD)
+    rows = (-trace.drop > trace.mismatch) & (trace.gauge(trace.outlet) > t.NEAR_EMPTY)
     rows = trace.lasting(rows, t.SETTLE_S, t.CLOCK_SKEW + 1)
     yield Episodes.of(Kind.REVERSED, context, rows, -trace.drop / trace.scale)
 
@@ -146,7 +148,7 @@ def spikes(context: Context) -> Iterator[Episodes]:
     trace = context.trace
     counts, counted = trace.record.table[r.SPIKES], np.cumsum(trace.samples)
     rows = np.flatnonzero(counts)
-    first, after = runs(np.diff(counted[rows]) <= t.FEW / t.ERRATIC + trace.samples[rows[1:]])
+    first, after = runs(np.diff(counted[rows]) <= t.MIN_COUNT / t.ERRATIC + trace.samples[rows[1:]])
     bursts = Episodes(Kind.SPIKES, context, rows[first], rows[after] + 1, np.ones(len(trace)))
     dense = bursts.sum(counts) >= np.maximum(t.CYCLES, t.ERRATIC * bursts.readings)
     dense &= bursts.seconds >= 2 * t.SETTLE_S
@@ -161,7 +163,7 @@ def excess_flow(context: Context) -> Iterator[Episodes]:
     trace = context.trace
     # With the outlet low, a typed flow may be what the load wants rather than what it gets.
     wanted = (trace.flows.source != METER) & trace.flows.read & (trace.outlet < trace.floor)
-    alive = (trace.gauge(trace.outlet) > t.DEAD) & (trace.drop > -trace.mismatch)
-    suspect = trace.metered_flow & alive & ~wanted & ~(trace.opening < trace.hydraulics.total_cv)
+    alive = (trace.gauge(trace.outlet) > t.NEAR_EMPTY) & (trace.drop > -trace.mismatch)
+    suspect = trace.metered_flow & alive & ~wanted & ~(trace.cv_used < trace.hydraulics.total_cv)
     rows = trace.lasting(trace.utilisation(suspect, 0) > 1 + t.TAIL, t.SETTLE_S, t.CLOCK_SKEW + 1)
-    yield Episodes.of(Kind.EXCESS_FLOW, context, rows, trace.quiet / np.maximum(trace.seconds, 1e-9))
+    yield Episodes.of(Kind.EXCESS_FLOW, context, rows, trace.steady_time / np.maximum(trace.seconds, 1e-9))

@@ -56,9 +56,10 @@ LABEL_NAMES: set[str] = set()
 class Context:
     """A trace, and the rows of it that each cause has been given so far."""
 
-    def __init__(self, trace: Trace, witnessed: Mapping[Sign, float] | None = None) -> None:
-        """`witnessed` has the signs that a person answers in place of a log."""
-        self.trace, self.witnessed = trace, witnessed or {}
+    def __init__(self, trace: Trace, answers: Mapping[Sign, float] | None = None) -> None:
+        """`answers` has the signs that a person answers in place of a log."""
+        self.trace = trace
+        self.given_answers = answers or {}
         self.labels: dict[str, Mask] = defaultdict(lambda: np.zeros(len(trace), bool))
 
     def labeled(self, *names: str) -> Mask:
@@ -73,7 +74,7 @@ class Context:
         trace = self.trace
         fully_open = trace.fully_open(trace.outlet < trace.floor)
         others = self.labeled("hunting", "creep", "high_outlet", "sensor_fault", "warming", "past_inlet")
-        alive = (trace.gauge(trace.outlet) > t.DEAD) & ~trace.inlet_below_setpoint
+        alive = (trace.gauge(trace.outlet) > t.NEAR_EMPTY) & ~trace.inlet_below_setpoint
         return fit_curve(trace, alive & ~trace.shut & ~fully_open & ~others)
 
 
@@ -180,7 +181,7 @@ class Episodes:
         )
         return np.asarray(xy / np.sqrt(np.maximum(xx * yy, 1e-60)))
 
-    def course(self, values: Array, parts: int) -> Array:
+    def sampled(self, values: Array, parts: int) -> Array:
         """The values at evenly spaced times from each episode's first row to its last: a line an episode."""
         time, known = self.trace.time, ~np.isnan(values)
         times = np.linspace(time[self.first], time[self.after - 1], parts + 1, axis=1)
@@ -206,6 +207,6 @@ def either(*answers: Answer) -> Array:
     return opposite(both(*map(opposite, answers)))
 
 
-def surely(answer: Answer) -> Mask:
+def is_true(answer: Answer) -> Mask:
     """Unknown counts as false."""
     return np.asarray(np.asarray(answer, float) == 1)

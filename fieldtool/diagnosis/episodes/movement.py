@@ -35,7 +35,7 @@ def of_oscillations(context: Context, found: Iterable[Oscillation]) -> Episodes:
             kept.append(each)
     kept.sort(key=lambda each: each.start)
     first = np.searchsorted(trace.end, [each.start - 2 * each.period for each in kept])
-    after = np.searchsorted(trace.start, [each.end + t.FEW * each.period + 1 for each in kept], "right")
+    after = np.searchsorted(trace.start, [each.end + t.MIN_COUNT * each.period + 1 for each in kept], "right")
     size = np.zeros(len(trace))
     for each, begin, end in zip(kept, first, after, strict=True):
         size[begin:end] = np.maximum(size[begin:end], each.swing / trace.history.scale)

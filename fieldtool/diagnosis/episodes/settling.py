@@ -41,14 +41,14 @@ def settling(trace: Trace, size: Array) -> Mask:
         arrived = end < len(trace) and not size[end] > 0
         way = slice(furthest, end + arrived)
         waited = arrived and trace.gauge(trace.outlet)[furthest] < t.VENTED
-        stall = furthest + _until_stall(trace.time[way], size[way], trace.record.interval, waited=waited)
+        stall = furthest + _until_plateau(trace.time[way], size[way], trace.record.interval, waited=waited)
         longest = t.FILL_S if arrived or end == len(trace) else t.SETTLE_S
         too_long = int(np.searchsorted(trace.start, trace.start[begin] + longest))
         closing[begin : min(stall, end, max(too_long, begin + 1))] = True
     return closing
 
 
-def _until_stall(time: Array, size: Array, interval: float, *, waited: bool) -> int:
+def _until_plateau(time: Array, size: Array, interval: float, *, waited: bool) -> int:
     """How many rows come before the first plateau. An empty line may wait to be let through."""
     best = np.fmin.accumulate(size)
     marks = np.linspace(size[0], 0, _STEPS + 1)
@@ -56,5 +56,5 @@ def _until_stall(time: Array, size: Array, interval: float, *, waited: bool) -> 
     dwell = np.maximum(np.diff(time[reached]) - interval, 0)
     # The first step is judged by the second, and each other by the one before it.
     usual = np.append(np.inf if waited else dwell[1], dwell[:-1])
-    stalled = dwell > t.STALL * usual + t.SETTLE_S / 2
+    stalled = dwell > t.SLOWDOWN * usual + t.SETTLE_S / 2
     return int(reached[np.argmax(stalled)]) if stalled.any() else len(time)

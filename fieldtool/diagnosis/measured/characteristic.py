@@ -36,7 +36,7 @@ class Characteristic:
         def is_better(old: Estimate, new: Estimate) -> bool:
             if old.at_least or new.at_least:
                 return (not old.at_least, old.value) > (not new.at_least, new.value)
-            return new.uncertainty > t.FEW * old.uncertainty
+            return new.uncertainty > t.MIN_COUNT * old.uncertainty
 
         pairs = {
             name: (old, getattr(later, name)) for name, old in vars(self).items() if isinstance(old, Estimate)
@@ -53,13 +53,13 @@ class Characteristic:
 
 def measure(trace: Trace, modes: Modes, fit: Fit) -> Characteristic:
     hydraulics = trace.hydraulics
-    loaded = modes.flowing & (trace.opening > 0)
+    loaded = modes.flowing & (trace.cv_used > 0)
     setpoint = median(trace.setpoint, trace.seconds * modes.running)
     scale = median(trace.scale, trace.seconds * modes.running)
     accuracy = hydraulics.skid.channel(hydraulics.regulator.downstream).accuracy
     stop, capacity, cv_error = None, None, 0.0
     if loaded.any():
-        at = trace.worst(loaded, np.where(modes.fully_open, 2.0, 1.0) * trace.opening)
+        at = trace.worst(loaded, np.where(modes.fully_open, 2.0, 1.0) * trace.cv_used)
         span = [float(hydraulics.per_cv(at.inlet, at.outlet, at.temperature, end)) for end in (0, 1)]
         flow_error = at.flow_error / at.flow
         cv_error = float(np.hypot((span[1] - span[0]) / (span[1] + span[0]), flow_error))
@@ -75,9 +75,9 @@ def measure(trace: Trace, modes: Modes, fit: Fit) -> Characteristic:
     # The fit is at the regulator's own port, and so no surer than the pipe's loss.
     piped = t.PIPE_ERROR * float(np.fmax.reduce(trace.pipe_loss, initial=0.0)) / scale
     gauge = accuracy + trace.digit / 2 / scale
-    crack = figure(fit.crack, fit.crack_error, scale, gauge + t.MINOR * piped, t.POOR_FIT)
+    crack = figure(fit.crack, fit.crack_error, scale, gauge + t.QUARTER * piped, t.POOR_FIT)
     whole, hysteresis = (stop.value if stop else nan) or nan, max(fit.hysteresis, 0.0)
-    friction = t.FIT_FLOOR + 2 * t.TAIL * hysteresis + t.MINOR * piped
+    friction = t.FIT_FLOOR + 2 * t.TAIL * hysteresis + t.QUARTER * piped
     effect = fit.supply_effect
     return Characteristic(
         set_pressure=crack and Estimate(setpoint + crack.value, crack.uncertainty),
@@ -96,16 +96,19 @@ def measure(trace: Trace, modes: Modes, fit: Fit) -> Characteristic:
 
 def _cv_at_stop(trace: Trace, loaded: Mask, stopped: Mask, cv_error: float) -> Estimate:
     metered = stopped & (trace.flows.source != TYPED)
-    cv = median(trace.opening, trace.quiet * (metered if metered.any() else stopped))
+    cv = median(trace.cv_used, trace.steady_time * (metered if metered.any() else stopped))
     if not isnan(cv):
         return Estimate(cv, cv * cv_error)
-    cv = most_held(trace.opening, trace.quiet * loaded)
+    cv = most_held(trace.cv_used, trace.steady_time * loaded)
     return Estimate(cv, cv * cv_error, at_least=True)
 
 
 def _capacity(trace: Trace, loaded: Mask, fit: Fit, stop: Estimate, flow_error: float) -> Estimate | None:
     """Where the spring's line or the stop, whichever comes first, meets the floor of the band."""
-    held, low = trace.quiet * (loaded & trace.in_band), trace.quiet * (loaded & (trace.outlet < trace.floor))
+    held, low = (
+        trace.steady_time * (loaded & trace.in_band),
+        trace.steady_time * (loaded & (trace.outlet < trace.floor)),
+    )
     most = most_held(trace.flows.flow, held)
     if isnan(most):
         return None
@@ -114,15 +117,15 @@ def _capacity(trace: Trace, loaded: Mask, fit: Fit, stop: Estimate, flow_error: 
     if trace.hydraulics.regulator.pipe or trace.hydraulics.regulator.supply_pipe:
         return _with_its_pipes(trace, held, low, most, flow_error)
     # The inlet that it had while it held and opened furthest: a sag of the supply is not its doing.
-    opening = quantiles(trace.opening, held, 1 - t.MINOR)[0]
+    opening = quantiles(trace.cv_used, held, 1 - t.QUARTER)[0]
     inlet, kelvin, floor, setpoint = (
-        median(each, held * (trace.opening >= opening))
+        median(each, held * (trace.cv_used >= opening))
         for each in (trace.inlet, trace.kelvin, trace.floor, trace.setpoint)
     )
     per_cv = float(trace.hydraulics.per_cv(inlet, floor, kelvin))
     # It lies between the most that was held and the least that was not.
-    least = most_held(trace.opening, held)
-    limit = usual_range(trace.opening, low)[0] if stop.at_least else stop.value
+    least = most_held(trace.cv_used, held)
+    limit = usual_range(trace.cv_used, low)[0] if stop.at_least else stop.value
     cv, spread = (least + limit) / 2, abs(limit - least) / 2
     has_a_line = fit.slope > 0 and fit.scatter < t.POOR_FIT
     if has_a_line or not stop.at_least:

@@ -48,7 +48,7 @@ class Coverage:
             float(np.fmin(self.least_flow, later.least_flow)),
             float(np.fmax(self.most_flow, later.most_flow)),
             self.sources | later.sources,
-            max(peaks, key=lambda point: np.nan_to_num(point.opening), default=None),
+            max(peaks, key=lambda point: np.nan_to_num(point.cv_used), default=None),
             later.holding or self.holding,
             max(inlets, key=lambda point: point.inlet, default=None),
             float(np.fmax(self.highest_outlet, later.highest_outlet)),
@@ -59,10 +59,10 @@ class Coverage:
 def find_coverage(trace: Trace, modes: Modes) -> Coverage:
     flows, both = trace.flows, modes.running & ~np.isnan(trace.inlet)
     held = modes.flowing & trace.in_band & ~(trace.drop < trace.mismatch)
-    opened = both & modes.flowing & (trace.opening > 0)
-    top = quantiles(trace.opening, trace.quiet * opened, 1 - t.GLITCH_RATE / 2)[0]
+    opened = both & modes.flowing & (trace.cv_used > 0)
+    top = quantiles(trace.cv_used, trace.steady_time * opened, 1 - t.GLITCH_RATE / 2)[0]
     least, most = quantiles(
-        flows.flow, trace.quiet * (held & flows.known), t.GLITCH_RATE / 2, 1 - t.GLITCH_RATE / 2
+        flows.flow, trace.steady_time * (held & flows.known), t.GLITCH_RATE / 2, 1 - t.GLITCH_RATE / 2
     )
     return Coverage(
         held=trace.total(held),
@@ -75,7 +75,7 @@ def find_coverage(trace: Trace, modes: Modes) -> Coverage:
         least_flow=least,
         most_flow=most,
         sources=frozenset(SOURCES[n] for n in np.flatnonzero(np.bincount(flows.source[modes.running]))),
-        peak=trace.worst(opened, -np.abs(trace.opening - top)) if opened.any() else None,
+        peak=trace.worst(opened, -np.abs(trace.cv_used - top)) if opened.any() else None,
         holding=trace.worst(held, trace.time) if held.any() else None,
         highest_inlet=trace.worst(both, trace.inlet) if both.any() else None,
         highest_outlet=float(np.fmax.reduce(trace.highest)),

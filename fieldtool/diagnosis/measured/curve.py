@@ -30,26 +30,26 @@ class Fit:
 
 def fit_curve(trace: Trace, regulating: Mask) -> Fit:
     """`regulating` leaves out what is known to be fully open or starved."""
-    metered = trace.total(regulating & (trace.opening > 0)) > t.MINOR * trace.total(regulating)
+    metered = trace.total(regulating & (trace.cv_used > 0)) > t.QUARTER * trace.total(regulating)
     use, top = regulating & (trace.drop > 2 * trace.mismatch), nan
     if metered:
-        use &= trace.opening > 0
-        top = most_held(trace.opening, trace.quiet * use)
+        use &= trace.cv_used > 0
+        top = most_held(trace.cv_used, trace.steady_time * use)
         # Droop that buys no more opening tells nothing of the spring.
-        use &= (trace.opening < t.NEAR_STOP * top) | ~(use & (trace.outlet < trace.floor)).any()
-    if np.count_nonzero(use) < 2 * t.FEW:
+        use &= (trace.cv_used < t.NEARLY_OPEN * top) | ~(use & (trace.outlet < trace.floor)).any()
+    if np.count_nonzero(use) < 2 * t.MIN_COUNT:
         return Fit()
-    weights, ends = trace.quiet * use, (t.TAIL / 2, 1 - t.TAIL / 2)
+    weights, ends = trace.steady_time * use, (t.TAIL / 2, 1 - t.TAIL / 2)
     low, high, inlet = quantiles(trace.inlet, weights, *ends, 0.5)
     terms = {"crack": np.ones(len(trace))}
     if high - low > t.INLET_RANGE * trace.history.scale:
         terms["supply_effect"] = (inlet - trace.inlet) / trace.scale
-    moves = t.FEW
+    moves = t.MIN_COUNT
     if metered:
-        least, most = quantiles(trace.opening, weights, *ends)
+        least, most = quantiles(trace.cv_used, weights, *ends)
         direction, moves = _direction(trace, top)
-        if most - least > t.MINOR * most:
-            terms["slope"] = -trace.opening / top
+        if most - least > t.QUARTER * most:
+            terms["slope"] = -trace.cv_used / top
             if min(weights[direction > 0].sum(), weights[direction < 0].sum()) > t.TAIL * weights.sum():
                 terms["hysteresis"], weights = -direction / 2, weights * np.where(direction == 0, t.TAIL, 1.0)
     x = np.stack([term[use] for term in terms.values()])
@@ -81,9 +81,9 @@ def _robust_fit(x: Array, y: Array, weights: Array) -> tuple[Array, Array, float
 
 def _direction(trace: Trace, top: float) -> tuple[Array, int]:
     """Whether the valve last moved open (1) or shut (-1), and how often that changed."""
-    opening = np.where(trace.flows.still, 0.0, trace.opening)
+    opening = np.where(trace.flows.stopped, 0.0, trace.cv_used)
     noise = 2 * t.SIGMAS * trace.history.noise(r.FLOW) / (trace.flows.peak or np.inf)
-    least = min(t.LOAD_CHANGE / t.FEW + noise, t.LOAD_CHANGE) * top
+    least = min(t.LOAD_CHANGE / t.MIN_COUNT + noise, t.LOAD_CHANGE) * top
     ends, direction = turns(opening, least), np.zeros(len(trace))
     if len(ends):
         leg = np.clip(np.searchsorted(ends, np.arange(len(trace)), "right") - 1, 0, len(ends) - 2)

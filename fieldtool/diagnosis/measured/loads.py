@@ -24,16 +24,16 @@ class Loads:
 
     def held(self) -> list[Array]:
         """The seconds, flow, droop, outlet, inlet and kelvin of each load."""
-        return list(self.cells[1:, self.cells[1] >= t.FEW * t.ROW_S])
+        return list(self.cells[1:, self.cells[1] >= t.MIN_COUNT * t.ROW_S])
 
 
 def find_loads(trace: Trace, modes: Modes) -> Loads:
     flows = trace.flows
-    rows = modes.running & (trace.quiet > 0.5 * trace.seconds) & (trace.drop > 0)
-    rows &= (flows.still | (flows.known & (flows.flow > 0))) & (trace.gauge(trace.outlet) > t.VENTED)
-    flow = np.where(flows.still, 0.0, flows.flow)[rows]
+    rows = modes.running & (trace.steady_time > 0.5 * trace.seconds) & (trace.drop > 0)
+    rows &= (flows.stopped | (flows.known & (flows.flow > 0))) & (trace.gauge(trace.outlet) > t.VENTED)
+    flow = np.where(flows.stopped, 0.0, flows.flow)[rows]
     flow_step = np.round(np.log(flow + 1e-30) / t.LOAD_STEP)
-    droop_step = np.round(np.clip(trace.offset[rows], -1, t.FEW) / (t.OUTLET_ERROR / 2))
+    droop_step = np.round(np.clip(trace.offset[rows], -1, t.MIN_COUNT) / (t.OUTLET_ERROR / 2))
     name = flow_step * _MOST + droop_step
     others = (trace.setpoint - trace.outlet, trace.outlet, trace.inlet, trace.kelvin)
     return Loads(_merged(np.array([name, trace.seconds[rows], flow, *(each[rows] for each in others)])))

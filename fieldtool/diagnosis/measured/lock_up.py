@@ -38,13 +38,13 @@ def find_lock_up(trace: Trace, modes: Modes, accuracy: float) -> Estimate | None
         time = trace.time[rows] - trace.start[rows.start]
         watched = min(float(trace.end[rows.stop - 1] - trace.start[rows.start]), t.RECOVERY_S)
         edges = np.linspace(min(t.RESPONSE_S, watched / 2), watched, _PARTS + 1)
-        course = np.interp((edges[1:] + edges[:-1]) / 2, time, trace.outlet[rows])
-        early, middle, late = course[:2].mean(), course[6:10].mean(), course[12:].mean()
-        creeping = late - middle > max(t.MINOR * (late - early), 2 * trace.noise)
+        samples = np.interp((edges[1:] + edges[:-1]) / 2, time, trace.outlet[rows])
+        early, middle, late = samples[:2].mean(), samples[6:10].mean(), samples[12:].mean()
+        creeping = late - middle > max(t.QUARTER * (late - early), 2 * trace.noise)
         creeping &= early > trace.floor[rows.start]
         rates.append(creeping * (middle - early) / max(edges[8] - edges[1], 1e-9))
         levels.append(float(early - rates[-1] * edges[1] if creeping else late))
-    if not levels or np.median(levels) < trace.atmosphere + t.DEAD * trace.history.scale:
+    if not levels or np.median(levels) < trace.atmosphere + t.NEAR_EMPTY * trace.history.scale:
         return None
     level = float(np.median(levels))
     error = accuracy * (level - trace.atmosphere) + trace.noise + trace.digit / 2
@@ -60,7 +60,7 @@ def _highest_level(trace: Trace, modes: Modes, accuracy: float) -> Estimate | No
     held = trace.lasting(steady & (trace.outlet >= trace.setpoint), t.SHUT_IN_S)
     if not held.any():
         return None
-    level = usual_range(trace.outlet, trace.quiet * held)[1]
+    level = usual_range(trace.outlet, trace.steady_time * held)[1]
     return Estimate(level, accuracy * (level - trace.atmosphere) + trace.noise, at_least=True)
 
 
@@ -75,8 +75,8 @@ def find_leak(trace: Trace, modes: Modes) -> Estimate | None:
         outlet = outlet * kelvin[0] / kelvin
     effect = trace.hydraulics.regulator.supply_effect or 0.0
     outlet = outlet + effect * np.nan_to_num(trace.inlet[rows] - trace.inlet[rows.start])
-    early = np.logical_and.accumulate(~(trace.drop[rows] < (1 - t.MINOR) * trace.drop[rows.start]))
-    began = time[0] + min(t.MINOR * (time[early][-1] - time[0]), t.SHUT_IN_S) if early.any() else np.inf
+    early = np.logical_and.accumulate(~(trace.drop[rows] < (1 - t.QUARTER) * trace.drop[rows.start]))
+    began = time[0] + min(t.QUARTER * (time[early][-1] - time[0]), t.SHUT_IN_S) if early.any() else np.inf
     weights = trace.seconds[rows] * early * (time >= began)
     rate = regress(time, outlet, weights)[0]
     if np.isnan(rate) or not mean(outlet, weights) > trace.floor[rows.start]:

@@ -24,8 +24,8 @@ class Flows:
     flow: Array
     error: Array
     source: Rows  # an index of SOURCES
-    still: Mask  # a meter or the user says that nothing flows
-    little: Mask  # the same, or nearly so
+    stopped: Mask  # a meter or the user says that nothing flows
+    trickle: Mask  # the same, or nearly so
     peak: float
 
     @property
@@ -36,7 +36,7 @@ class Flows:
     @property
     def read(self) -> Mask:
         """Whether it can also show that nothing flows."""
-        return (self.source <= TYPED) | self.still
+        return (self.source <= TYPED) | self.stopped
 
 
 def find_flows(history: History, table: Array, hydraulics: Hydraulics, inputs: OperatorInputs) -> Flows:
@@ -69,16 +69,16 @@ def find_flows(history: History, table: Array, hydraulics: Hydraulics, inputs: O
         capacity = float(hydraulics.capacity(usual_inlet, regulator.setpoint, skid.temperature))
         zero = max((t.SIGMAS + 1) * noise, t.METER_ZERO * peak, t.METER_ZERO_OF_CAPACITY * capacity)
         # A moment of far more than the valve can pass, and than the meter ever held, is no reading.
-        metered[(metered > t.FEW * peak) & (metered > t.FEW * capacity)] = np.nan
+        metered[(metered > t.MIN_COUNT * peak) & (metered > t.MIN_COUNT * capacity)] = np.nan
         take(METER, metered, skid.channel(regulator.flow).accuracy * np.abs(metered) + noise)
     if inputs.flows:
         typed = _typed(table, inputs, history.scale)
         take(TYPED, typed, t.TYPED_FLOW_ERROR * typed)
-    still = ((source == METER) & (flow <= zero)) | ((source == TYPED) & (flow == 0))
+    stopped = ((source == METER) & (flow <= zero)) | ((source == TYPED) & (flow == 0))
     for start, end in inputs.shut:
-        still |= (source > TYPED) & (table[r.END] >= start) & (table[r.START] <= end)
-    little = still | ((source == METER) & (flow < t.TRICKLE * peak))
-    return Flows(flow, error, source, still, little, peak)
+        stopped |= (source > TYPED) & (table[r.END] >= start) & (table[r.START] <= end)
+    trickle = stopped | ((source == METER) & (flow < t.TRICKLE * peak))
+    return Flows(flow, error, source, stopped, trickle, peak)
 
 
 def _typed(table: Array, inputs: OperatorInputs, scale: float) -> Array:

@@ -29,7 +29,7 @@ def gauge_between(trace: Trace) -> GaugeBetween:
     inlet, outlet = trace.ports
     error = trace.inlet_error + trace.drop_error + t.SIGMAS * trace.history.noise(r.BETWEEN)
     credible = (between < inlet + trace.mismatch) & (between > outlet - trace.mismatch)
-    credible &= trace.drop > error / t.MINOR
+    credible &= trace.drop > error / t.QUARTER
     ahead, behind = (inlet, between), (between, outlet)
     sides = (
         {worker.tag: behind, monitor.tag: ahead}

@@ -38,7 +38,7 @@ class Point(Immutable):
     flow_error: float
     source: FlowSource
     shut: bool
-    opening: float  # the Cv that this flow needs
+    cv_used: float  # the Cv that this flow needs
     utilisation: float  # the same over the rated Cv, with its bounds
     least_utilisation: float
     most_utilisation: float

@@ -55,7 +55,7 @@ class Trace(Immutable):
 
         self.flows = flows = find_flows(history, table, hydraulics, inputs)
         locked_up = self.outlet > (self.setpoint + self.ceiling) / 2
-        self.shut: Mask = flows.still | (flows.little & locked_up)
+        self.shut: Mask = flows.stopped | (flows.trickle & locked_up)
         self.metered_flow: Mask = flows.known & ~self.shut
 
         digit = history.channels[r.OUTLET].resolution
@@ -101,7 +101,7 @@ class Trace(Immutable):
     @cached_property
     def ports(self) -> tuple[Array, Array]:
         """The inlet and outlet at the regulator itself, where a pipe is stated and the flow is known."""
-        flow = np.where(self.flows.known & ~self.flows.still, self.flows.flow, 0.0)
+        flow = np.where(self.flows.known & ~self.flows.stopped, self.flows.flow, 0.0)
         inlet, outlet = self.hydraulics.ports(self.inlet, self.outlet, self.kelvin, flow)
         return np.asarray(inlet), np.asarray(outlet)
 
@@ -116,17 +116,17 @@ class Trace(Immutable):
         return np.asarray(self.offset + self.pipe_loss / self.scale)
 
     @cached_property
-    def opening(self) -> Array:
+    def cv_used(self) -> Array:
         """The Cv that the present flow needs; NaN with none known, or for a drop within the error."""
         if not self.flows.known.any():
             return np.full(len(self), np.nan)
         per_cv = self.hydraulics.per_cv(*self.ports, self.kelvin)
-        flow = np.where(self.flows.still, 0.0, np.maximum(self.flows.flow, 0))
+        flow = np.where(self.flows.stopped, 0.0, np.maximum(self.flows.flow, 0))
         resolved = self.flows.known & (self.drop > self.drop_error) & (per_cv > 0)
         return np.asarray(flow / np.where(resolved, per_cv, np.nan))
 
     @cached_property
-    def quiet(self) -> Array:
+    def steady_time(self) -> Array:
         """Seconds, discounted where things move: the meter and the outlet lag each other."""
         time, rows = self.time, np.arange(len(self))
         first = np.maximum(np.minimum(np.searchsorted(time, time - t.RESPONSE_S), rows - 1), 0)
@@ -194,12 +194,12 @@ class Trace(Immutable):
         flow, error = (
             mean(each[rows], weights * (flows.source[rows] == source)) for each in (flows.flow, flows.error)
         )
-        shut, hydraulics = mean(flows.still[rows], weights) > 0.5, self.hydraulics
+        shut, hydraulics = mean(flows.stopped[rows], weights) > 0.5, self.hydraulics
         through = 0.0 if shut else max(flow, 0.0)
         ports = hydraulics.ports(inlet, outlet, kelvin, through if flows.known[last] else 0.0)
         per_cv = float(hydraulics.per_cv(*ports, kelvin))
         resolved = inlet - outlet > hydraulics.drop_error(inlet, outlet) and per_cv > 0
-        opening = through / per_cv if resolved else np.nan
+        cv_used = through / per_cv if resolved else np.nan
         at = [np.asarray(each) for each in (inlet, outlet, kelvin, through, error)]
         least, most = (float(self._bound(end, *at)) if resolved else np.nan for end in (0, 1))
         return Point(
@@ -212,8 +212,8 @@ class Trace(Immutable):
             flow_error=error,
             source=SOURCES[source],
             shut=shut,
-            opening=opening,
-            utilisation=opening / hydraulics.total_cv,
+            cv_used=cv_used,
+            utilisation=cv_used / hydraulics.total_cv,
             least_utilisation=least,
             most_utilisation=most,
             choked=bool(hydraulics.is_choked(inlet, outlet, kelvin)),

@@ -98,7 +98,7 @@ def _usual(intervals: Array) -> float:
 def _noise(values: Array) -> float:
     """From fourth differences, which ramps and slow cycles hardly enter."""
     count = len(values) - len(_FOURTH_DIFFERENCE) + 1
-    if count <= t.FEW:
+    if count <= t.MIN_COUNT:
         return 0.0
     stride = max(len(values) // _NOISE_READINGS, 1)
     terms = [weight * values[k : count + k : stride] for k, weight in enumerate(_FOURTH_DIFFERENCE)]

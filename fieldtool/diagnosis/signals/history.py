@@ -25,7 +25,7 @@ class History(Immutable):
     @classmethod
     def empty(cls, zero: float, scale: float) -> "History":
         # Single cycles of an oscillation that counts may be a little smaller than it is.
-        return cls(zero, scale, OscillationSearch((1 - t.MINOR) * t.SWING * scale))
+        return cls(zero, scale, OscillationSearch((1 - t.QUARTER) * t.SWING * scale))
 
     def extended(self, time: Array, lines: list[Array]) -> "History":
         if not len(time):

@@ -51,7 +51,7 @@ class Oscillation(Immutable):
 
     def repeats(self, other: "Oscillation") -> bool:
         shared = min(self.end, other.end) - max(self.start, other.start)
-        return shared > (self.end - self.start) / 2 and abs(self.period / other.period - 1) < t.MINOR
+        return shared > (self.end - self.start) / 2 and abs(self.period / other.period - 1) < t.QUARTER
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class OscillationSearch(Immutable):
             points, level = (paired[:, ::2] + paired[:, 1::2]) / 2, level + 1
             if (
                 paired.size
-                and (paired[0, 1::2] - paired[0, ::2])[-t.FEW :].min() * 2 * _SHORTEST > t.SLOWEST_S
+                and (paired[0, 1::2] - paired[0, ::2])[-t.MIN_COUNT :].min() * 2 * _SHORTEST > t.SLOWEST_S
             ):
                 break
         known.sort(key=lambda each: (each.start - each.end) * each.swing)
@@ -126,12 +126,12 @@ def _find(level: int, points: Array, least: float, *, forming: bool = False) -> 
     time, outlet = points[0], points[1]
     if len(time) < _TREND or np.ptp(outlet) < least:
         return []
-    wave, gate = _detrended(outlet), least / t.FEW
+    wave, gate = _detrended(outlet), least / t.MIN_COUNT
     clear = np.flatnonzero(np.abs(wave) > gate)
     above = wave[clear] > 0
     ups = clear[1:][above[1:] & ~above[:-1]]
     longest = _TREND + 1
-    if len(ups) < t.FEW or not (np.diff(ups[::2]) <= 2 * longest).any():
+    if len(ups) < t.MIN_COUNT or not (np.diff(ups[::2]) <= 2 * longest).any():
         return []
     crossings = np.flatnonzero((wave[:-1] <= 0) & (wave[1:] > 0))
     before = crossings[np.searchsorted(crossings, ups) - 1]
@@ -164,7 +164,7 @@ def _find(level: int, points: Array, least: float, *, forming: bool = False) -> 
             float(surprise[a:b].sum()),
             float(swings[b + 1 - half : b + 1].mean() / swings[a : a + half].mean()),
             _middle(height),
-            float((height > 1 - t.MINOR).mean()),
+            float((height > 1 - t.QUARTER).mean()),
             *(_response(other, edges, phase, own) for other in points[2:]),
         )
 
@@ -191,7 +191,7 @@ def _middle(heights: Array) -> float:
 def _response(values: Array, edges: Rows, phase: np.ndarray, outlet: complex) -> Response:
     part = values[edges[0] : edges[-1]]
     known = ~np.isnan(part)
-    if known.mean() < 1 - t.MINOR:
+    if known.mean() < 1 - t.QUARTER:
         return Response()
     level = float(part[known].mean())
     part = np.where(known, part, level)

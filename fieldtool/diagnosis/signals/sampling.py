@@ -97,8 +97,8 @@ def _spikes(channels: list[ChannelChunk], zero: float, scale: float) -> list[Arr
     ]
     outlet = channels[r.OUTLET]
     dips = np.intersect1d(leaps(r.OUTLET, -1), outlet.time[lone[r.OUTLET]])
-    one_sided = (1 - t.MINOR) * np.count_nonzero(lone[r.OUTLET])
-    recurring = len(dips) >= max(t.FEW, one_sided, t.GLITCH_RATE * len(outlet.time))
+    one_sided = (1 - t.QUARTER) * np.count_nonzero(lone[r.OUTLET])
+    recurring = len(dips) >= max(t.MIN_COUNT, one_sided, t.GLITCH_RATE * len(outlet.time))
     # In a slow log a whole load can fit in one sample.
     if recurring and not len(channels[r.FLOW].time) and usual_interval(outlet.time) >= t.RESPONSE_S:
         real.append(dips)

@@ -4,7 +4,7 @@ import numpy as np
 
 from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.arrays import Mask, per
-from fieldtool.diagnosis.episodes.model import Answer, Episodes, Kind, both, opposite, surely
+from fieldtool.diagnosis.episodes.model import Answer, Episodes, Kind, both, is_true, opposite
 from fieldtool.diagnosis.episodes.settling import just_after_start, settling
 from fieldtool.diagnosis.limits import tolerance
 from fieldtool.stream import Array
@@ -60,7 +60,7 @@ def rare(e: Episodes) -> Answer:
 
 def mostly_calm(e: Episodes) -> Answer:
     """The excursions on this side together last under a quarter of the time in band."""
-    return float(e.seconds.sum() <= t.MINOR * e.trace.total(e.trace.in_band))
+    return float(e.seconds.sum() <= t.QUARTER * e.trace.total(e.trace.in_band))
 
 
 def large(e: Episodes) -> Answer:
@@ -87,7 +87,7 @@ def rings_both_ways(e: Episodes) -> Answer:
     other = trace.highest if e.kind is Kind.LOW else trace.lowest
     back = per(np.fmax, -side(e) * (other - trace.setpoint) / trace.scale, first, after)
     is_short = e.whole.time_with(outside_band(e)) < t.SETTLE_S / 2
-    return is_short & (back > t.MINOR * furthest(e))
+    return is_short & (back > t.QUARTER * furthest(e))
 
 
 def closing_on_band(e: Episodes) -> Answer:
@@ -95,7 +95,7 @@ def closing_on_band(e: Episodes) -> Answer:
     return settling(e.trace, e.size)[e.first]
 
 
-def left_behind(e: Episodes) -> Answer:
+def limit_came_down(e: Episodes) -> Answer:
     """The outlet went no higher than it had been, so it was the limit that came down."""
     trace, whole = e.trace, e.whole
     before = trace.bridged_outlet[np.maximum(whole.first - 1, 0)]
@@ -126,13 +126,13 @@ def part_of_hunting(e: Episodes) -> Answer:
     """The outlet hunts, and this was no longer and went no further than its swings do."""
     trace, whole, hunting = e.trace, e.whole, e.context.labeled("hunting")
     seconds, distance = whole.time_with(outside_band(e)), furthest(whole)
-    swings = surely(whole.mostly(hunting)) & (seconds * t.CYCLES < trace.total(hunting))
+    swings = is_true(whole.mostly(hunting)) & (seconds * t.CYCLES < trace.total(hunting))
     if not swings.any():
         return 0.0
-    usual = np.quantile(distance[swings], 1 - t.MINOR)
-    return np.asarray((seconds <= 2 * seconds[swings].max()) & (distance < (1 + t.MINOR) * usual + t.LEVEL))
+    usual = np.quantile(distance[swings], 1 - t.QUARTER)
+    return np.asarray((seconds <= 2 * seconds[swings].max()) & (distance < (1 + t.QUARTER) * usual + t.LEVEL))
 
 
 def among_spikes(e: Episodes) -> Answer:
     """It was a reading or two in a burst of lone spikes."""
-    return (e.whole.readings <= t.FEW) & (e.sum(e.context.labeled("erratic")) > 0)
+    return (e.whole.readings <= t.MIN_COUNT) & (e.sum(e.context.labeled("erratic")) > 0)

@@ -4,7 +4,7 @@ import numpy as np
 
 from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.arrays import Mask, last_where, quantiles, turns, usual_range
-from fieldtool.diagnosis.episodes.model import Answer, Episodes, Kind, both, either, opposite, surely
+from fieldtool.diagnosis.episodes.model import Answer, Episodes, Kind, both, either, is_true, opposite
 from fieldtool.diagnosis.regulator.flows import METER
 from fieldtool.diagnosis.signals import record as r
 from fieldtool.diagnosis.signs.excursion import side
@@ -44,7 +44,7 @@ def line_at_rest(e: Episodes) -> Answer:
     is_coarse = channel.noise <= t.SIGMAS * channel.resolution
     is_level = e.max(trace.offset) - e.min(trace.offset) < t.OUTLET_ERROR
     locked_up = is_coarse & is_level & (e.min(trace.offset) >= 0)
-    metered = e.mean(trace.flows.still, trace.flows.read)
+    metered = e.mean(trace.flows.stopped, trace.flows.read)
     return np.where(np.isnan(metered), locked_up, metered > 1 - 2 * t.TAIL) * (e.channel != r.FLOW)
 
 
@@ -59,7 +59,7 @@ def at_its_highest_reading(e: Episodes) -> Answer:
 def could_be_trapped(e: Episodes) -> Answer:
     """It read above zero, and only once or while still falling, as pressure that is trapped does."""
     trace = e.trace
-    _, middle, last = e.course(trace.gauge(trace.record.table[e.channel]), 2).T
+    _, middle, last = e.sampled(trace.gauge(trace.record.table[e.channel]), 2).T
     is_steady = (last > 0) & (last > middle - e.max(trace.jitter) - t.OUTLET_ERROR)
     return np.asarray((last > 0) & ~(is_steady & (np.count_nonzero(is_steady) > 1)))
 
@@ -78,23 +78,23 @@ def look_swapped(e: Episodes) -> Answer:
     near = (trace.gauge(trace.inlet) > t.LARGE) & (trace.inlet < trace.ceiling + trace.mismatch)
     throughout = trace.total(e.rows()) > 2 * trace.total(trace.drop > trace.mismatch)
     return both(
-        e.mostly(near & (trace.outlet > trace.ceiling)), either(throughout, opposite(surely(no_flow(e))))
+        e.mostly(near & (trace.outlet > trace.ceiling)), either(throughout, opposite(is_true(no_flow(e))))
     )
 
 
 def outlet_is_trapped(e: Episodes) -> Answer:
     """Nothing was passing: by the meter, or because the outlet stood locked up or only bled down."""
     trace = e.trace
-    metered = e.mean(trace.flows.little, trace.flows.read)
-    course = e.course(trace.offset, 2 * t.FEW)
-    falls = -np.diff(course, axis=1)
+    metered = e.mean(trace.flows.trickle, trace.flows.read)
+    levels = e.sampled(trace.offset, 2 * t.MIN_COUNT)
+    falls = -np.diff(levels, axis=1)
     bleeds = (falls > -e.max(trace.jitter)[:, None]).all(axis=1) & (np.median(falls, axis=1) > t.DRIFT / 2)
     bleeds &= falls.sum(axis=1) > t.OUTLET_ERROR + e.max(trace.jitter)
-    drains = bleeds & (course[:, -1] < -t.VENTED)
-    is_trapped = np.where(np.isnan(metered), bleeds | _locked_up(e), metered > 1 - t.MINOR)
+    drains = bleeds & (levels[:, -1] < -t.VENTED)
+    is_trapped = np.where(np.isnan(metered), bleeds | _locked_up(e), metered > 1 - t.QUARTER)
     # No pipe gets hot enough to lift a gas far above a live inlet.
     hottest = trace.ceiling * (1 + 2 * t.WARMING_K / trace.kelvin)
-    too_hot = surely(e.mostly((trace.outlet > hottest) & ~trace.inlet_below_setpoint)) & trace.is_gas
+    too_hot = is_true(e.mostly((trace.outlet > hottest) & ~trace.inlet_below_setpoint)) & trace.is_gas
     return drains | (is_trapped & ~too_hot)
 
 
@@ -102,12 +102,12 @@ def _locked_up(e: Episodes) -> Mask:
     """Higher than it ran, in band, and moving only with the day's warmth."""
     trace = e.trace
     running = trace.seconds * (trace.in_band & (trace.drop > trace.mismatch))
-    loaded, highest = quantiles(trace.offset, running, t.MINOR, 1 - 2 * t.TAIL)
-    level, calm = np.median(e.course(trace.offset, 2 * t.CYCLES), axis=1), np.zeros(len(e), bool)
+    loaded, highest = quantiles(trace.offset, running, t.QUARTER, 1 - 2 * t.TAIL)
+    level, calm = np.median(e.sampled(trace.offset, 2 * t.CYCLES), axis=1), np.zeros(len(e), bool)
     for number, (first, after) in enumerate(zip(e.first, e.after, strict=True)):
         moves = turns(trace.offset[first:after], t.OUTLET_ERROR + trace.jitter[first])
         calm[number] = len(moves) <= 2 + e.seconds[number] / (t.CYCLES * t.SLOWEST_S)
-    supply_down = surely(e.mostly(trace.inlet_below_setpoint))
+    supply_down = is_true(e.mostly(trace.inlet_below_setpoint))
     # Nor can a trapped outlet step up once the inlet is below it.
     crossed = np.minimum(last_where(trace.drop > 0)[e.first] + 1, e.first)
     rose_since = trace.offset[e.first] - trace.offset[crossed] > t.OUTLET_ERROR + trace.jitter[e.first]
@@ -136,7 +136,7 @@ def liquid_rose_slowly(e: Episodes) -> Answer:
     )
 
 
-def outlet_left_its_place(e: Episodes) -> Answer:
+def outlet_reads_high(e: Episodes) -> Answer:
     """The outlet read above its band while the inlet read above the setpoint."""
     return e.mostly((e.trace.outlet > e.trace.ceiling) & ~e.trace.inlet_below_setpoint)
 
@@ -150,12 +150,12 @@ def flow_went_on(e: Episodes) -> Answer:
     # A valve that is stuck ajar passes one steady trickle, and a burst pipe takes all of the Cv.
     least, most = usual_range(flows.flow, trace.seconds * metered)
     varies = most - least > t.LOAD_CHANGE * most + t.SIGMAS * np.nanmax(flows.error * metered)
-    drawing = ~flows.still & (flows.flow > min(t.MINOR * usual, lightest / 2) if usual > 0 else varies)
+    drawing = ~flows.stopped & (flows.flow > min(t.QUARTER * usual, lightest / 2) if usual > 0 else varies)
     drawing &= ~(trace.utilisation(metered, 1) > t.LOW_RESERVE)
-    return surely(whole.mostly(drawing, metered)) & surely(whole.mostly(metered))
+    return is_true(whole.mostly(drawing, metered)) & is_true(whole.mostly(metered))
 
 
-def died_at_once(e: Episodes) -> Answer:
+def dropped_to_zero(e: Episodes) -> Answer:
     """With no meter, the outlet went from its band to nothing and back faster than a pipe can."""
     trace, whole = e.trace, e.whole
     zero = trace.gauge(trace.lowest) < t.ZERO_ERROR
@@ -165,7 +165,7 @@ def died_at_once(e: Episodes) -> Answer:
     one_number = (whole.max(trace.outlet) - whole.min(trace.outlet) < 1e-6) & (trace.noise > 0)
     came_back = (whole.first > 0) & (whole.after < len(trace))
     leapt = (on_the_way == 0) & came_back & (is_fast | one_number)
-    unmetered = (whole.sum(trace.flows.read) == 0) | (whole.readings <= t.FEW)
+    unmetered = (whole.sum(trace.flows.read) == 0) | (whole.readings <= t.MIN_COUNT)
     return np.asarray(leapt & unmetered & (whole.sum(trace.inlet_below_setpoint) == 0))
 
 
@@ -183,11 +183,11 @@ def during_excess_flow(e: Episodes) -> Answer:
 
 def line_is_emptying(e: Episodes) -> Answer:
     """The outlet fell all the while, so a tank downstream was lending the flow."""
-    falls = -np.diff(e.course(e.trace.offset, t.CYCLES + 2)[:, 1:-1], axis=1)
+    falls = -np.diff(e.sampled(e.trace.offset, t.CYCLES + 2)[:, 1:-1], axis=1)
     return (falls > t.FIT_FLOOR).all(axis=1) & (e.seconds <= t.FILL_S)
 
 
-def little_of_the_flow(e: Episodes) -> Answer:
+def rare_excess_flow(e: Episodes) -> Answer:
     """All such moments together are little of the time under flow, so the Cv fits the rest."""
     trace = e.trace
     return float(trace.total(e.pooled) < 2 * t.RARE * trace.total(trace.metered_flow))

@@ -4,7 +4,7 @@ import numpy as np
 
 from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.arrays import Mask, last_where, mean, median, quantiles, regress, usual_range
-from fieldtool.diagnosis.episodes.model import Answer, Episodes, both, surely
+from fieldtool.diagnosis.episodes.model import Answer, Episodes, both, is_true
 from fieldtool.diagnosis.episodes.piping import least_at_port, pipe_is_credible, toward_monitor
 from fieldtool.diagnosis.limits import maop_ceiling
 from fieldtool.diagnosis.regulator.gauge_between import gauge_between
@@ -56,13 +56,13 @@ def monitor_throttles(e: Episodes) -> Answer:
 def only_a_moment(e: Episodes) -> Answer:
     """It was over in seconds, and such moments are not most of the time under load."""
     trace = e.trace
-    loaded = trace.metered_flow & ~trace.flows.little
+    loaded = trace.metered_flow & ~trace.flows.trickle
     pulsed = trace.total(e.pooled & loaded) >= max(t.SETTLE_S, trace.total(loaded) / 2)
     # One that has only just begun may be an alarm already, and must not be put down to something else.
     has_begun = (e.after == len(trace)) & (
         e.time_with(loaded & (trace.outlet > trace.ceiling)) > t.RESPONSE_S
     )
-    return np.asarray(((e.seconds < t.SETTLE_S) | (e.readings < t.FEW)) & ~has_begun & (not pulsed))
+    return np.asarray(((e.seconds < t.SETTLE_S) | (e.readings < t.MIN_COUNT)) & ~has_begun & (not pulsed))
 
 
 def above_workers_limit(e: Episodes) -> Answer:
@@ -77,11 +77,11 @@ def worker_boosts(e: Episodes) -> Answer:
     trace = e.trace
     outlet, weights = (
         least_at_port(trace),
-        trace.quiet * (trace.metered_flow & ~trace.flows.little & trace.in_band),
+        trace.steady_time * (trace.metered_flow & ~trace.flows.trickle & trace.in_band),
     )
     slope, together = regress(trace.flows.flow, outlet, weights)
     lowest, highest = usual_range(outlet, weights)
-    midway = np.abs(2 * outlet - lowest - highest) < (highest - lowest) / t.FEW
+    midway = np.abs(2 * outlet - lowest - highest) < (highest - lowest) / t.MIN_COUNT
     came_back = (weights > 0)[e.after[0] :] & ~e.rows()[e.after[0] :]
     unloaded = mean(outlet, weights) - slope * mean(trace.flows.flow, weights)
     is_a_line = together > t.CORRELATED and (came_back.any() or mean(midway, weights) > 2 * t.TAIL)
@@ -113,7 +113,7 @@ def at_setting_under_load(e: Episodes) -> Answer:
 def _for_a_while(e: Episodes, rows: Mask) -> float:
     trace, pooled = e.trace, e.pooled
     is_most = trace.total(rows & pooled) >= trace.total(pooled) / 2
-    return float(is_most or trace.lasting(rows & pooled, t.SETTLE_S, t.FEW).any())
+    return float(is_most or trace.lasting(rows & pooled, t.SETTLE_S, t.MIN_COUNT).any())
 
 
 def _at_setting(e: Episodes) -> Mask:
@@ -125,21 +125,21 @@ def _at_setting(e: Episodes) -> Mask:
 
 def _loaded(e: Episodes) -> Mask:
     trace, flow = e.trace, e.trace.flows.flow
-    drawn = trace.metered_flow & ~trace.flows.little
+    drawn = trace.metered_flow & ~trace.flows.trickle
     lower = drawn & trace.in_band & ~e.rows()
     step = median(trace.offset, trace.seconds * e.pooled) - t.LOCK_UP
     # No spring gives two outlets for one flow.
-    lightest = quantiles(flow, trace.quiet * (lower & (trace.offset < step)), 2 * t.TAIL)[0]
+    lightest = quantiles(flow, trace.steady_time * (lower & (trace.offset < step)), 2 * t.TAIL)[0]
     is_heavy = flow >= usual_range(flow, trace.seconds * drawn)[1] / 2
-    is_open = ~(trace.opening < t.LOAD_STEP * trace.hydraulics.total_cv)
+    is_open = ~(trace.cv_used < t.LOAD_STEP * trace.hydraulics.total_cv)
     return drawn & ((flow >= lightest) | (is_open & (is_heavy | (trace.total(lower) < t.SETTLE_S / 2))))
 
 
-def gave_way_again(e: Episodes) -> Answer:
+def returned_to_worker(e: Episodes) -> Answer:
     """With no meter, the outlet came back to the worker's setting, as it does after a lock-up."""
     trace = e.trace
     for_good = e.rows()[-1] & (e.after == len(trace)) & (e.seconds >= t.SHUT_IN_S)
-    throughout = trace.total(e.rows()) > (1 - t.MINOR) * trace.total(trace.in_band)
+    throughout = trace.total(e.rows()) > (1 - t.QUARTER) * trace.total(trace.in_band)
     return np.asarray(~for_good & (not throughout) & (not trace.flows.known.any()))
 
 
@@ -164,7 +164,7 @@ def during_takeover(e: Episodes) -> Answer:
     taken = e.context.labeled("takeover_by_gauge", "takeover", "takeover_unmetered", "takeover_possible")
     trace = e.trace
     # The way up to the monitor's setting, and its own lock-ups, belong to the same spell.
-    return surely(e.whole.mostly(taken, ~trace.shut) if taken.any() else 0.0) | surely(e.mostly(taken))
+    return is_true(e.whole.mostly(taken, ~trace.shut) if taken.any() else 0.0) | is_true(e.mostly(taken))
 
 
 def monitor_then_took_over(e: Episodes) -> Answer:

@@ -36,13 +36,13 @@ def setpoint_cycles(e: Episodes) -> Answer:
     return e.max(setpoint) - e.min(setpoint) > _each(e, lambda each: each.swing) / 2
 
 
-def valve_has_no_say(e: Episodes) -> Answer:
+def valve_not_in_control(e: Episodes) -> Answer:
     """The valve was fully open, or the outlet mostly low, so it was not the valve that made the cycle."""
     trace, e = e.trace, _cycles_only(e)
     low = trace.outlet < trace.floor
     fully_open = trace.fully_open(low & e.rows())
     starved = fully_open | trace.inlet_below_setpoint | (trace.drop < trace.mismatch)
-    return (e.mean(starved) > t.MINOR) | (e.mean(low) > 1 - t.MINOR)
+    return (e.mean(starved) > t.QUARTER) | (e.mean(low) > 1 - t.QUARTER)
 
 
 def rests_at_one_level(e: Episodes) -> Answer:
@@ -55,11 +55,11 @@ def supply_drives(e: Episodes) -> Answer:
 
     def drives(each: Oscillation) -> float:
         in_step = abs(np.cos(np.radians(each.inlet.lead))) > 0.5
-        least = each.swing * (1 - t.MINOR if in_step else 1 / t.MINOR)
+        least = each.swing * (1 - t.QUARTER if in_step else 1 / t.QUARTER)
         return (
             np.nan
             if np.isnan(each.inlet.level)
-            else each.inlet.coherence > t.MINOR and each.inlet.swing > least
+            else each.inlet.coherence > t.QUARTER and each.inlet.swing > least
         )
 
     return _each(e, drives)
@@ -79,14 +79,14 @@ def load_drives(e: Episodes) -> Answer:
     earliest, latest = t.VALVE_LEAD
     pulls = ~((earliest < lead) & (lead < latest))
     switches = (_each(e, lambda each: each.middle) < t.SQUARE) & (middle < t.FAR)
-    return np.where(np.isnan(level), np.nan, (coherence > t.MINOR) & ~follows & (pulls | switches))
+    return np.where(np.isnan(level), np.nan, (coherence > t.QUARTER) & ~follows & (pulls | switches))
 
 
 def looks_like_a_load(e: Episodes) -> Answer:
     """With no meter: the inlet dipped with the outlet, or the outlet rested between draws, or it was slow."""
 
     def looks(each: Oscillation) -> float:
-        pulls_inlet = each.inlet.coherence > t.MINOR and np.cos(np.radians(each.inlet.lead)) > 0.5
+        pulls_inlet = each.inlet.coherence > t.QUARTER and np.cos(np.radians(each.inlet.lead)) > 0.5
         rests = each.middle < t.SQUARE or each.upper > 0.5
         return pulls_inlet or rests
 
@@ -136,7 +136,7 @@ def falls_as_flow_rises(e: Episodes) -> Answer:
     """The outlet was lower when the flow was higher, as it is on any spring."""
     trace = e.trace
     flow = np.where(trace.flows.read, trace.flows.flow, np.nan)
-    return above(-e.correlation(flow, trace.outlet), t.MINOR)
+    return above(-e.correlation(flow, trace.outlet), t.QUARTER)
 
 
 def falls_with_inlet(e: Episodes) -> Answer:
@@ -159,4 +159,4 @@ def outlet_hunts(e: Episodes) -> Answer:
 def could_be_a_load(e: Episodes) -> Answer:
     """With no meter, the outlet stayed under its upper limit, as it does between draws and lock-ups."""
     trace = e.trace
-    return both(e.sum(trace.flows.read) == 0, e.sum(trace.outlet > trace.ceiling) < t.FEW)
+    return both(e.sum(trace.flows.read) == 0, e.sum(trace.outlet > trace.ceiling) < t.MIN_COUNT)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.arrays import Rows, last_where, runs
-from fieldtool.diagnosis.episodes.model import Answer, Episodes, above, either, surely
+from fieldtool.diagnosis.episodes.model import Answer, Episodes, above, either, is_true
 from fieldtool.diagnosis.limits import tolerance
 from fieldtool.stream import Array
 
@@ -18,7 +18,7 @@ def gain(e: Episodes) -> Array:
 
 def seconds_to_top(e: Episodes) -> Array:
     """At the pace of the middle half of the rise, which leaves out a slow start and a level top."""
-    return 2 * (_time_at(e, 1 - t.MINOR) - _time_at(e, t.MINOR))
+    return 2 * (_time_at(e, 1 - t.QUARTER) - _time_at(e, t.QUARTER))
 
 
 def kelvin_needed(e: Episodes) -> Array:
@@ -37,7 +37,7 @@ def passed_inlet(e: Episodes) -> Answer:
 
 def others_passed_inlet(e: Episodes) -> Answer:
     """Of a liquid's rises in this log, at least two and about half went on past the inlet."""
-    passed = np.count_nonzero(surely(passed_inlet(e)))
+    passed = np.count_nonzero(is_true(passed_inlet(e)))
     return float(passed >= max(2, len(e) / 2 - 1) and not e.trace.is_gas)
 
 
@@ -51,7 +51,7 @@ def warming_measured(e: Episodes) -> Answer:
     trace = e.trace
     warmed = trace.temperature[e.worst] - trace.temperature[e.first]
     needed = kelvin_needed(e) if trace.is_gas else np.maximum(gain(e) / t.LIQUID_PA_PER_K, 0.5)
-    return above(warmed, (1 - t.MINOR) * needed)
+    return above(warmed, (1 - t.QUARTER) * needed)
 
 
 def could_be_warming(e: Episodes) -> Answer:
@@ -59,7 +59,7 @@ def could_be_warming(e: Episodes) -> Answer:
     trace = e.trace
     unmeasured = np.isnan(trace.temperature[e.worst])
     possible = kelvin_needed(e) < np.minimum(t.WARMING_K, t.WARMING_K_PER_S * seconds_to_top(e))
-    return unmeasured & (possible | (not trace.is_gas)) & ~surely(leveled_at_inlet(e))
+    return unmeasured & (possible | (not trace.is_gas)) & ~is_true(leveled_at_inlet(e))
 
 
 def leveled_at_inlet(e: Episodes) -> Answer:
@@ -86,9 +86,9 @@ def rose_gradually(e: Episodes) -> Answer:
     step = rising.max(
         np.diff(trace.bridged_outlet, append=np.nan) * (np.arange(len(trace)) < e.for_rows(e.worst))
     )
-    quarter, half, three_quarters = (_time_at(e, share) for share in (t.MINOR, 0.5, 1 - t.MINOR))
+    quarter, half, three_quarters = (_time_at(e, share) for share in (t.QUARTER, 0.5, 1 - t.QUARTER))
     early, late = half - quarter, three_quarters - half
-    even = (np.maximum(early, late) < t.STALL * np.minimum(early, late)) & (step < gain(e) / 2)
+    even = (np.maximum(early, late) < t.SLOWDOWN * np.minimum(early, late)) & (step < gain(e) / 2)
     return even & (seconds_to_top(e) >= t.SETTLE_S / 2)
 
 
@@ -105,7 +105,7 @@ def fell_back(e: Episodes) -> Answer:
     near_top = _last_near_top(e)
     half_down = e.first_row(progress < 0.5, near_top)
     slowly = trace.time[half_down] - trace.time[near_top] > np.maximum(
-        t.MINOR / 2 * seconds_to_top(e), t.SETTLE_S
+        t.QUARTER / 2 * seconds_to_top(e), t.SETTLE_S
     )
     return np.asarray(slowly & (half_down - near_top > 2) & (progress[half_down] < 0.5))
 
@@ -114,18 +114,18 @@ def stayed_up_under_load(e: Episodes) -> Answer:
     """The outlet was still high well after a real load came on, which a leak is too small to cause."""
     trace = e.trace
     later = np.maximum(np.searchsorted(trace.start, trace.end[e.after - 1] + t.SHUT_IN_S), e.after + 2)
-    high = trace.metered_flow & ~trace.flows.little & (trace.outlet > trace.ceiling)
+    high = trace.metered_flow & ~trace.flows.trickle & (trace.outlet > trace.ceiling)
     return np.append(high, False)[np.minimum(later, len(trace))]
 
 
 def regulated_at_the_top(e: Episodes) -> Answer:
     """No meter read zero, and the outlet stopped short of the inlet and long went on moving with a load."""
     trace = e.trace
-    top = replace(e, first=e.first_row(_progress(e) >= 1 - t.MINOR), after=_last_near_top(e) + 1)
-    course = top.course(trace.offset, 2 * t.CYCLES)[:, 1:-1]
-    falls = (np.maximum.accumulate(course, axis=1) - course).max(axis=1) > t.DRIFT + trace.jitter[e.worst] / 2
-    lasted = top.seconds > t.STALL**2 * seconds_to_top(e)
-    return np.asarray(falls & lasted & ~trace.flows.still[e.worst] & ~surely(leveled_at_inlet(e)))
+    top = replace(e, first=e.first_row(_progress(e) >= 1 - t.QUARTER), after=_last_near_top(e) + 1)
+    levels = top.sampled(trace.offset, 2 * t.CYCLES)[:, 1:-1]
+    falls = (np.maximum.accumulate(levels, axis=1) - levels).max(axis=1) > t.DRIFT + trace.jitter[e.worst] / 2
+    lasted = top.seconds > t.SLOWDOWN**2 * seconds_to_top(e)
+    return np.asarray(falls & lasted & ~trace.flows.stopped[e.worst] & ~is_true(leveled_at_inlet(e)))
 
 
 def passed_limit(e: Episodes) -> Answer:
@@ -148,7 +148,7 @@ def still_rising(e: Episodes) -> Answer:
 def slow_enough_to_be_a_leak(e: Episodes) -> Answer:
     """A meter showed the load shut, or else the rise was slower than a valve that has been thrown open."""
     is_slow = gain(e) < t.LOAD_STEP * e.trace.scale[e.first] * seconds_to_top(e)
-    return either(e.trace.flows.read[e.worst], is_slow, still_rising(e), surely(leveled_at_inlet(e)))
+    return either(e.trace.flows.read[e.worst], is_slow, still_rising(e), is_true(leveled_at_inlet(e)))
 
 
 def outlet_also_wanders(e: Episodes) -> Answer:
@@ -158,9 +158,9 @@ def outlet_also_wanders(e: Episodes) -> Answer:
         runs(trace.lasting((trace.outlet < trace.floor) & ~trace.inlet_below_setpoint, t.RESPONSE_S))[0]
     )
     is_quick = seconds_to_top(e) < t.RECOVERY_S
-    drifts = np.count_nonzero(fell_back(e)) >= max(2, t.MINOR * len(e))
+    drifts = np.count_nonzero(fell_back(e)) >= max(2, t.QUARTER * len(e))
     wanders = e.context.labeled("hunting").any() | drifts | (dips >= np.where(is_quick, 1, t.CYCLES))
-    return wanders & ~trace.flows.still[e.worst] & ~surely(leveled_at_inlet(e))
+    return wanders & ~trace.flows.stopped[e.worst] & ~is_true(leveled_at_inlet(e))
 
 
 def during_leak(e: Episodes) -> Answer:
@@ -193,7 +193,7 @@ def _last_near_top(e: Episodes) -> Rows:
     """The top itself is the highest of the noise, so the rest of a level top lies well under it."""
     trace = e.trace
     noise = 2 * trace.jitter * trace.scale / e.for_rows(np.maximum(gain(e), 1e-9))
-    return last_where(_progress(e) > np.maximum(1 - t.MINOR / 2 - noise, 0.5))[e.after - 1]
+    return last_where(_progress(e) > np.maximum(1 - t.QUARTER / 2 - noise, 0.5))[e.after - 1]
 
 
 def _time_at(e: Episodes, share: float) -> Array:

@@ -7,8 +7,8 @@ from fieldtool.diagnosis.arrays import (
     last_where,
     usual_range,
 )
-from fieldtool.diagnosis.episodes.duty import at_seat
-from fieldtool.diagnosis.episodes.model import Answer, Episodes, Kind, above, both, either, opposite, surely
+from fieldtool.diagnosis.episodes.conditions import at_seat
+from fieldtool.diagnosis.episodes.model import Answer, Episodes, Kind, above, both, either, is_true, opposite
 from fieldtool.diagnosis.limits import reading_tolerance
 from fieldtool.diagnosis.regulator.flows import DESIGN
 from fieldtool.diagnosis.regulator.trace import Trace
@@ -18,12 +18,12 @@ from fieldtool.stream import Array
 
 def no_flow(e: Episodes) -> Answer:
     """The meter read no flow."""
-    return e.mostly(e.trace.flows.still, e.trace.flows.read)
+    return e.mostly(e.trace.flows.stopped, e.trace.flows.read)
 
 
 def little_flow(e: Episodes) -> Answer:
     """The meter read no flow, or no more than a leak or its own cutoff."""
-    return e.mostly(e.trace.flows.little, e.trace.flows.read)
+    return e.mostly(e.trace.flows.trickle, e.trace.flows.read)
 
 
 def under_load(e: Episodes) -> Answer:
@@ -31,9 +31,9 @@ def under_load(e: Episodes) -> Answer:
     return opposite(little_flow(e))
 
 
-def outlet_dead(e: Episodes) -> Answer:
+def outlet_empty(e: Episodes) -> Answer:
     """The outlet had fallen to next to nothing."""
-    return e.mostly(e.trace.gauge(e.trace.outlet) < t.DEAD)
+    return e.mostly(e.trace.gauge(e.trace.outlet) < t.NEAR_EMPTY)
 
 
 def inlet_intact(e: Episodes) -> Answer:
@@ -44,15 +44,15 @@ def inlet_intact(e: Episodes) -> Answer:
     return e.mostly(~trace.inlet_below_setpoint | held_back, ~np.isnan(trace.inlet))
 
 
-def rose_before_it_died(e: Episodes) -> Answer:
+def rose_then_emptied(e: Episodes) -> Answer:
     """The outlet passed its upper limit and then fell straight to nothing, as when a slam-shut trips."""
     trace = e.trace
-    dead = e.whole.first_row(trace.gauge(trace.outlet) < t.DEAD)
+    dead = e.whole.first_row(trace.gauge(trace.outlet) < t.NEAR_EMPTY)
     top = last_where(trace.highest > trace.ceiling + reading_tolerance(trace))[dead]
     return (top >= 0) & ((dead - top <= 2) | (trace.start[dead] - trace.end[top] < t.SETTLE_S))
 
 
-def died_afterward(e: Episodes) -> Answer:
+def emptied_afterward(e: Episodes) -> Answer:
     """The outlet fell from here straight to nothing, as when a slam-shut trips."""
     trace = e.trace
     soon = np.searchsorted(trace.start, trace.end[e.after - 1] + t.SETTLE_S)
@@ -66,9 +66,9 @@ def at_rated_cv(e: Episodes) -> Answer:
     if e.context.labeled("inconsistent_inputs").any():
         return np.nan
     rows = e.rows() & trace.flows.known
-    most, used = trace.utilisation(rows, 1), trace.opening / trace.hydraulics.total_cv
+    most, used = trace.utilisation(rows, 1), trace.cv_used / trace.hydraulics.total_cv
     # Short of its rating, a valve that was seen further open at other times is not fully open.
-    furthest = usual_range(used, trace.quiet * rows)[1]
+    furthest = usual_range(used, trace.steady_time * rows)[1]
     has_more = used < min(t.FULLY_OPEN, (1 - t.LOAD_CHANGE) * furthest)
     return e.mostly((most >= 1) & ~has_more & ~trace.shut, ~np.isnan(most))
 
@@ -78,8 +78,8 @@ def rating_is_sure(e: Episodes) -> Answer:
     trace, hydraulics = e.trace, e.trace.hydraulics
     if not (hydraulics.estimated or hydraulics.skid.fluid.viscosity):
         return 1.0
-    by_its_figures = above(e.mean(trace.opening) / hydraulics.total_cv, t.LOW_RESERVE)
-    return both(by_its_figures, surely(opening_stalled(e)) if hydraulics.estimated else 1.0)
+    by_its_figures = above(e.mean(trace.cv_used) / hydraulics.total_cv, t.LOW_RESERVE)
+    return both(by_its_figures, is_true(opening_stalled(e)) if hydraulics.estimated else 1.0)
 
 
 def design_flow_too_much(e: Episodes) -> Answer:
@@ -100,8 +100,8 @@ def design_flow_too_much(e: Episodes) -> Answer:
 def follows_inlet(e: Episodes) -> Answer:
     """The outlet stood near the inlet, so the valve was taking next to no drop."""
     trace = e.trace
-    near = trace.drop < np.maximum(t.MINOR * (trace.inlet - trace.setpoint), trace.mismatch)
-    return above(e.mean(near & (trace.inlet > trace.ceiling), ~np.isnan(trace.drop)), t.MINOR)
+    near = trace.drop < np.maximum(t.QUARTER * (trace.inlet - trace.setpoint), trace.mismatch)
+    return above(e.mean(near & (trace.inlet > trace.ceiling), ~np.isnan(trace.drop)), t.QUARTER)
 
 
 def cold_at_seat(e: Episodes) -> Answer:
@@ -111,13 +111,13 @@ def cold_at_seat(e: Episodes) -> Answer:
 
 def has_more_cv(e: Episodes) -> Answer:
     """The regulator is rated for more than the Cv in use, or has been seen further open."""
-    return either(opposite(at_rated_cv(e)), surely(opened_more_before(e)))
+    return either(opposite(at_rated_cv(e)), is_true(opened_more_before(e)))
 
 
 def stood_level(e: Episodes) -> Answer:
     """The outlet stayed about level once it was up."""
-    course = e.course(e.trace.offset, t.CYCLES)[:, 1:-1]
-    return np.asarray(np.ptp(course, axis=1) < 2 * t.LEVEL)
+    levels = e.sampled(e.trace.offset, t.CYCLES)[:, 1:-1]
+    return np.asarray(np.ptp(levels, axis=1) < 2 * t.LEVEL)
 
 
 def on_makers_curve(e: Episodes) -> Answer:

@@ -36,14 +36,14 @@ class DialTrace(Trace):
         self.rose = readings.later > readings.shut + self.error
         self.fell = readings.later < readings.shut - self.error
         # Higher under load than shut, which no spring gives.
-        self.backward = readings.flowing > np.fmax(readings.shut, readings.later) + t.FEW * self.error
+        self.backward = readings.flowing > np.fmax(readings.shut, readings.later) + t.MIN_COUNT * self.error
         self.sized = hydraulics.rated or readings.has("rating")
         self.over_rating = readings.flow > readings.rating
 
         table, wait = np.zeros((r.LINES, _ROWS)), readings.wait if readings.has("wait") else _UNTIMED_S
         table[[*range(r.CHANNELS), r.LOWEST_SPIKE, r.HIGHEST_SPIKE]], table[r.SAMPLES] = nan, t.FLAT_READINGS
         # The load outweighs both shut readings, so that what it shows comes first.
-        weights = np.array([t.FEW * (wait + _UNTIMED_S), _UNTIMED_S, wait, _UNTIMED_S, _UNTIMED_S])
+        weights = np.array([t.MIN_COUNT * (wait + _UNTIMED_S), _UNTIMED_S, wait, _UNTIMED_S, _UNTIMED_S])
         table[r.START] = table[r.END] = np.cumsum(weights) - weights
         outlet = self._outlets(hydraulics)
         table[r.OUTLET] = table[r.LOWEST] = table[r.HIGHEST] = outlet

@@ -8,7 +8,7 @@ import numpy as np
 from fieldtool.axes import duration_text
 from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.causes import TABLE
-from fieldtool.diagnosis.episodes import duty, excursions, instruments, piping
+from fieldtool.diagnosis.episodes import conditions, excursions, instruments, piping
 from fieldtool.diagnosis.episodes.model import Context, Episodes, Kind
 from fieldtool.diagnosis.evidence import find_labels
 from fieldtool.diagnosis.findings import NO_TIMES, WORST_OUTLET, Assessment
@@ -82,14 +82,14 @@ class _DialFigures(Figures):
         fluid, readings = self.show.fluid, self.trace.readings
         if not fluid.is_gas or fluid.name in ("steam", "natural gas"):
             return ""
-        rows = (self.label.row, *(each.row for each in self.label.open_causes))
+        rows = (self.label.rule, *(each.rule for each in self.label.open_causes))
         possible = any(row.code == "low_supply" for row in rows)
         # A liquefied gas recovers its pressure at rest however little is left. A compressed one does not.
         if fluid.name not in TANK_GASES:
             highest = np.fmax(readings.inlet_shut, readings.inlet_flowing) - self.trace.atmosphere
             # A steady inlet may be the last of a cylinder, unless the normal one is stated.
             possible |= fluid.name != "air" and not self.hydraulics.design_inlet
-            possible &= not highest > t.FEW * self.show.scale
+            possible &= not highest > t.MIN_COUNT * self.show.scale
         return "check what is left in any cylinder or tank" if possible else ""
 
 
@@ -151,10 +151,10 @@ _FINDERS = (
     excursions.over_maop,
     piping.pipe_loss,
     piping.high_at_port,
-    duty.choked,
-    duty.nearly_open,
-    duty.cavitating,
-    duty.freezing,
+    conditions.choked,
+    conditions.nearly_open,
+    conditions.cavitating,
+    conditions.freezing,
 )
 
 

@@ -25,7 +25,7 @@ _FALSE = (
         supply.measured_supply_effect,
         supply.low_on_normal_inlet_too,
     ),
-    *(gauges.died_at_once, gauges.leapt_below_zero),
+    *(gauges.dropped_to_zero, gauges.leapt_below_zero),
     *(gauges.short_and_over, gauges.line_is_emptying, gauges.liquid_rose_slowly),
     *(
         response.sticks_both_ways,
@@ -33,7 +33,7 @@ _FALSE = (
         response.follows_demand,
         response.at_another_level,
     ),
-    *(valve.rose_before_it_died, valve.died_afterward, response.stood_open, response.closes_under_flow),
+    *(valve.rose_then_emptied, valve.emptied_afterward, response.stood_open, response.closes_under_flow),
     *(rise.fell_back, rise.outlet_also_wanders, rise.lifted_by_inlet, response.rises_as_inlet_sags),
 )
 _TRUE = (rise.rose_gradually, rise.rose_from_band, rise.slow_enough_to_be_a_leak)
@@ -54,9 +54,9 @@ def _of_the_supply(trace: DialTrace) -> dict[Sign, float]:
     elif readings.inlet_flowing > trace.ceiling[FLOWING] and not readings.inlet_shut < setpoint:
         answers |= {supply.inlet_below_setpoint: 0.0, valve.inlet_intact: 1.0}
     if not (readings.has("inlet_shut") or trace.hydraulics.design_inlet):
-        answers |= {supply.inlet_sagged: nan, supply.normal_inlet_would_do: nan}
+        answers |= {supply.inlet_sagged: nan, supply.normal_inlet_is_enough: nan}
     elif trace.sags and not trace.hydraulics.rated:
-        answers[supply.normal_inlet_would_do] = (
+        answers[supply.normal_inlet_is_enough] = (
             1.0 if trace.drop[FLOWING] < (trace.normal_inlet - setpoint) / 2 else nan
         )
     return answers
@@ -67,7 +67,7 @@ def _of_the_valve(trace: DialTrace) -> dict[Sign, float]:
     shut = float(np.fmin(offset[SHUT], offset[LATER]))
     # A shut outlet that stays under the inlet shows that the valve closes, whatever it does under flow.
     rows = [row for row in (SHUT, LATER, FLOWING) if trace.drop[row] >= -trace.mismatch[row]]
-    near = np.maximum(t.MINOR * (trace.inlet - trace.setpoint), trace.mismatch)
+    near = np.maximum(t.QUARTER * (trace.inlet - trace.setpoint), trace.mismatch)
     is_open = float(trace.drop[rows[0]] < near[rows[0]]) if rows else nan
     if rows == [FLOWING] and readings.shut > readings.inlet_flowing - near[FLOWING] and not is_open:
         is_open = nan  # shut, it may have risen to the inlet
@@ -81,7 +81,7 @@ def _of_the_valve(trace: DialTrace) -> dict[Sign, float]:
     shuts_late = readings.shut - readings.flowing > trace.ceiling[SHUT] - trace.setpoint[SHUT]
     steady = has("shut") and has("later") and not (trace.rose or trace.fell)
     point = trace.point(slice(FLOWING, FLOWING + 1))
-    is_sure = point.utilisation >= t.FULLY_OPEN and point.least_utilisation <= t.FEW
+    is_sure = point.utilisation >= t.FULLY_OPEN and point.least_utilisation <= t.MIN_COUNT
     answers: dict[Sign, float] = {
         valve.follows_inlet: is_open if is_open == 0 or high_under_load == 1 else nan,
         response.high_at_every_load: (
@@ -99,11 +99,11 @@ def _of_the_valve(trace: DialTrace) -> dict[Sign, float]:
         else set_low or nan,
         valve.rating_is_sure: float(is_sure and not trace.hydraulics.estimated),
     }
-    is_dead = trace.gauge(trace.outlet)[FLOWING] < t.DEAD
+    is_dead = trace.gauge(trace.outlet)[FLOWING] < t.NEAR_EMPTY
     # A load under the rating shows nothing, since the inlet may be lower than the one it was rated at.
     if trace.over_rating and not (is_dead or readings.shut < trace.floor[SHUT]):
         answers[valve.at_rated_cv] = 1.0
-    if is_dead and (shut < t.DEAD - 1 or (isnan(shut) and not has("flow"))):
+    if is_dead and (shut < t.NEAR_EMPTY - 1 or (isnan(shut) and not has("flow"))):
         answers[valve.under_load] = nan  # the load is open, but may be getting nothing
     return answers
 

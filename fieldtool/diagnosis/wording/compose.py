@@ -28,18 +28,18 @@ def findings_of(
     words: Mapping[str, Words] = WORDS,
 ) -> Iterator[Finding]:
     for label in labels:
-        if not (row := label.row).code:
+        if not (rule := label.rule).code:
             continue
         episodes, point = label.episodes, _worst_point(label)
         named = figures(label, point, show)
         with np.errstate(all="ignore"):
-            wording = Wording("") if row.joins else _wording(named, words[row.name])
+            wording = Wording("") if rule.joins else _wording(named, words[rule.name])
         weight = float(episodes.sum(episodes.weights)[label.chosen].sum())
         times = Times.of(episodes.trace, label.rows)
-        finding = Finding(row.code, label.severity, row.cause, wording, times, point, row.name, row.rank)
-        outside = weight if episodes.kind in (Kind.LOW, Kind.HIGH) and row.rank >= 0 else 0.0
-        finding = replace(finding, weight=weight, outside=outside, joins=row.joins, channel=episodes.channel)
-        yield located(with_order(finding, named) if row.name in _TO_ORDER else finding, named)
+        finding = Finding(rule.code, label.severity, rule.cause, wording, times, point, rule.name, rule.rank)
+        outside = weight if episodes.kind in (Kind.LOW, Kind.HIGH) and rule.rank >= 0 else 0.0
+        finding = replace(finding, weight=weight, outside=outside, joins=rule.joins, channel=episodes.channel)
+        yield located(with_order(finding, named) if rule.name in _TO_ORDER else finding, named)
 
 
 def _worst_point(label: Label) -> Point:
@@ -60,7 +60,7 @@ def _worst_point(label: Label) -> Point:
     for wanted in (
         ~np.isnan(trace.inlet),
         trace.flows.known,
-        ~trace.flows.still | (episodes.kind is not Kind.LOW),
+        ~trace.flows.stopped | (episodes.kind is not Kind.LOW),
     ):
         if episodes.kind is not Kind.RISE and (rows & wanted).any():
             rows = rows & wanted
@@ -74,7 +74,7 @@ def _wording(figures: Figures, words: Words) -> Wording:
     checks = [each.check for each in suspects] or [MEASURE_FLOW]
     next_check = f"{checks[0][0].upper()}{checks[0][1:]}."
     facts: dict[str, str] = {}
-    for name, template in (words.lead, *(FACTS[sign] for sign in label.row.needs), *words.facts):
+    for name, template in (words.lead, *(FACTS[sign] for sign in label.rule.needs), *words.facts):
         if name not in facts and (value := _filled(template, figures)):
             facts[name] = value
     summary, advice = (
@@ -103,10 +103,10 @@ def _suspects(figures: Figures, words: Words) -> tuple[Suspect, ...]:
     for each in label.open_causes:
         sign = each.unknown[0]
         check = MEASURE_FLOW if sign in NEED_A_FLOW and not figures.point.flow_known else CHECKS.get(sign)
-        checks.setdefault(suspect_name(each.row.code or "", each.row.cause), check or MEASURE_FLOW)
+        checks.setdefault(suspect_name(each.rule.code or "", each.rule.cause), check or MEASURE_FLOW)
     for name, template in words.looks_like:
         if check := _filled(template, figures):
             checks.setdefault(name, check)
-    if label.row.cause:
-        checks.pop(suspect_name(label.row.code or "", label.row.cause), None)
+    if label.rule.cause:
+        checks.pop(suspect_name(label.rule.code or "", label.rule.cause), None)
     return tuple(Suspect(name, SUSPECTS[name], check) for name, check in checks.items() if name in SUSPECTS)

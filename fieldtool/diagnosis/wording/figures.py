@@ -29,7 +29,7 @@ _PLACES = ("inlet pressure", "outlet pressure", "flow", "pressure before the fil
 
 def in_use(point: Point) -> str:
     least = percent(point.least_utilisation).removesuffix(" %")
-    most = f"to {percent(point.most_utilisation)}" if point.most_utilisation < t.FEW**2 else "% or more"
+    most = f"to {percent(point.most_utilisation)}" if point.most_utilisation < t.MIN_COUNT**2 else "% or more"
     return f"{percent(point.utilisation)} ({least} {most})"
 
 
@@ -126,7 +126,7 @@ class Figures:
         return self._outlet(maop_ceiling(self.regulator.maop or nan, self.hydraulics.skid))
 
     def over_maop(self) -> str:
-        also = "and" if self.label.row.name == "over_ceiling" else "but not"
+        also = "and" if self.label.rule.name == "over_ceiling" else "but not"
         return f"{self.outlet()} passed {self.maop()}, {also} the overpressure limit of {self.maop_ceiling()}"
 
     # The supply
@@ -176,16 +176,16 @@ class Figures:
         return text
 
     def cv_in_use(self) -> str:
-        if self.hydraulics.rated and not isnan(self.point.opening):
+        if self.hydraulics.rated and not isnan(self.point.cv_used):
             return f"{in_use(self.point)} of the installed {self.cv()}"
-        return cv_text(self.point.opening)
+        return cv_text(self.point.cv_used)
 
     def used(self) -> str:
         return "" if isnan(self.point.utilisation) else percent(self.point.utilisation)
 
     def effective_cv(self) -> str:
-        self.evidence["effective_cv"] = self.point.opening
-        return cv_text(self.point.opening)
+        self.evidence["effective_cv"] = self.point.cv_used
+        return cv_text(self.point.cv_used)
 
     def times_rated(self) -> str:
         return f"{self.point.utilisation:.1f} times what" if self.point.utilisation > 1 else "more than"
@@ -298,7 +298,7 @@ class Figures:
 
     @property
     def _channel(self) -> int:
-        is_inlet = self.label.row.name in ("inlet_gauge_low", "inlet_gauge_suspect")
+        is_inlet = self.label.rule.name in ("inlet_gauge_low", "inlet_gauge_suspect")
         return r.INLET if is_inlet else self.episodes.channel
 
     def place(self) -> str:

@@ -30,7 +30,7 @@ _PER_MILLE = 1000
 
 def is_tested(totals: Totals) -> bool:
     """Whether the outlet was seen in its band, under a load, for long enough to say so."""
-    return totals.coverage.held >= t.SETTLE_S and totals.coverage.held_samples >= t.FEW
+    return totals.coverage.held >= t.SETTLE_S and totals.coverage.held_samples >= t.MIN_COUNT
 
 
 def without_a_fault(totals: Totals, show: Display, regulator: Regulator) -> tuple[str, str]:
@@ -166,7 +166,7 @@ def not_assessed(hydraulics: Hydraulics, totals: Totals, show: Display, interval
     if interval > t.RESPONSE_S:
         notes.append(
             f"With a sample every {significant(interval, 2)} s the log cannot show hunting faster than "
-            f"{duration_text(t.FEW * interval)}, "
+            f"{duration_text(t.MIN_COUNT * interval)}, "
             f"and may miss a dip shorter than {duration_text(2 * interval)}."
         )
     top, peak = coverage.highest_inlet, coverage.peak
@@ -196,7 +196,7 @@ def _of_the_line(hydraulics: Hydraulics, totals: Totals) -> Iterator[str]:
             yield "The two are set too close for the outlet to show which of them has control."
         elif not flow_known:
             yield "With no flow measured, a monitor that has taken over can pass for the worker's lock-up."
-        elif gap < t.FEW * t.MONITOR_GAP:
+        elif gap < t.MIN_COUNT * t.MONITOR_GAP:
             yield "The two are set close, so a monitor that has taken over may show only at a light load."
     if (regulator.pipe or regulator.supply_pipe) and not flow_known:
         yield "With no flow measured, the pipe's loss is not known, and cannot be told from the regulator's."

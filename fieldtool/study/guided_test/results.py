@@ -75,7 +75,7 @@ class GuidedRecord:
             elif step_span(event):
                 self._steps.append(event)
         if self._test:
-            self._test.tell(self._session.inputs)
+            self._test.set_inputs(self._session.inputs)
             self._test.feed(block.rows(*np.searchsorted(block.time, self._span, "right").tolist()))
 
     def measured(self) -> Characteristic:

@@ -86,8 +86,8 @@ def _droop(view: View, width: int) -> StyledLine:
 def _cv_bar(view: View, width: int) -> StyledLine:
     point, cv, outcome = view.status.point, view.hydraulics.total_cv, view.drop.outcome
     label: StyledLine = [(" Cv IN USE ", "bold")]
-    if not view.hydraulics.rated and point and math.isfinite(point.opening):
-        return [*label, (f"{significant(point.opening, 3)}; size not assessed", "faint")]
+    if not view.hydraulics.rated and point and math.isfinite(point.cv_used):
+        return [*label, (f"{significant(point.cv_used, 3)}; size not assessed", "faint")]
     if not point or not math.isfinite(point.utilisation) or outcome in _NO_BAR:
         return [*label, ("not assessed", "faint")]
     used, spread_text = point.utilisation, ""

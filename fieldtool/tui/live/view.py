@@ -111,7 +111,7 @@ class View:
     def flowed(self) -> float:
         """The highest flow so far; zero if the meter has shown only its own noise."""
         evidence = self.study.diagnosis.analyzers[self.index].evidence
-        return self.peak_flow if evidence and not evidence.trace.flows.still.all() else 0.0
+        return self.peak_flow if evidence and not evidence.trace.flows.stopped.all() else 0.0
 
     @property
     def status(self) -> Status:

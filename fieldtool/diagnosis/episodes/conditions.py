@@ -33,7 +33,7 @@ def design_flow(context: Context) -> Iterator[Episodes]:
 
 def nearly_open(context: Context) -> Iterator[Episodes]:
     trace = context.trace
-    used = trace.opening / trace.hydraulics.total_cv
+    used = trace.cv_used / trace.hydraulics.total_cv
     rows = trace.in_band & (used > t.LOW_RESERVE) & ~context.labeled("high_outlet")
     if not _has_a_low_fault(context):
         yield Episodes.of(Kind.NEARLY_OPEN, context, trace.lasting(rows, t.SETTLE_S / 2), used)
@@ -41,12 +41,12 @@ def nearly_open(context: Context) -> Iterator[Episodes]:
 
 def barely_open(context: Context) -> Iterator[Episodes]:
     trace, hydraulics = context.trace, context.trace.hydraulics
-    held = trace.in_band & trace.metered_flow & (trace.opening > 0)
+    held = trace.in_band & trace.metered_flow & (trace.cv_used > 0)
     if trace.total(held) < t.SETTLE_S or hydraulics.partners or context.labeled("hunting").any():
         return
-    used = trace.opening / hydraulics.total_cv
+    used = trace.cv_used / hydraulics.total_cv
     at_design = max((hydraulics.regulator.design_flow or 0.0) / (trace.flows.peak or np.inf), 1.0)
-    peak = most_held(used, trace.quiet * trace.metered_flow)
+    peak = most_held(used, trace.steady_time * trace.metered_flow)
     if peak * at_design < t.OVERSIZED and not _has_a_low_fault(context):
         yield Episodes.of(Kind.BARELY_OPEN, context, held, np.minimum(used, peak))
 
@@ -86,7 +86,7 @@ def freezing(context: Context) -> Iterator[Episodes]:
 def _may_flow(context: Context) -> Mask:
     """Nothing flows into a dead outlet, whatever the drop."""
     trace = context.trace
-    is_alive = (trace.gauge(trace.outlet) > t.DEAD) | context.labeled("fully_open")
+    is_alive = (trace.gauge(trace.outlet) > t.NEAR_EMPTY) | context.labeled("fully_open")
     return is_alive & ~trace.shut & ~context.labeled("supply_off", "sensor_fault")
 
 
