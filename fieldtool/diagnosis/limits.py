@@ -104,11 +104,11 @@ class Limits:
         )
         first = "" if self.droop.basis == self.lockup.basis else f" ({_BASES[self.droop.basis]})"
         estimated = "an estimated " if self.setpoint_basis == "estimated" else ""
+        widened = ", widened for another regulator on this outlet" if self.widened else ""
         return (
             f"Limits used: {show.number(self.floor, show.outlet_unit)} to {show.outlet(self.ceiling)} when "
-            f"set to {estimated}{show.number(self.setpoint, show.outlet_unit)}, "
-            f"from a droop of {droop}{first} and a lock-up of {lockup} ({_BASES[self.lockup.basis]})"
-            f"{', widened for another regulator on this outlet' * self.widened}."
+            f"set to {estimated}{show.number(self.setpoint, show.outlet_unit)}, from a droop of "
+            f"{droop}{first} and a lock-up of {lockup} ({_BASES[self.lockup.basis]}){widened}."
         )
 
     def to_json(self) -> dict[str, Any]:

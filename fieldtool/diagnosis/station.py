@@ -72,9 +72,9 @@ def attribute_to_others(
     feeders = hydraulics.skid.feeders(hydraulics.regulator)
     partners = [each for each in hydraulics.partners if each not in hydraulics.sharing]
     suspects = [
-        *((each, LOW_CODES, "low_supply", "feeds it too little pressure") for each in feeders),
+        *((each, LOW_CODES, "low_supply", "supplies too little pressure") for each in feeders),
         *(
-            (each, ("restricted", "excess_droop"), "undersized", "is not carrying its share")
+            (each, ("restricted", "excess_droop"), "undersized", "is not carrying its share of the flow")
             for each in partners
         ),
     ]
@@ -86,7 +86,7 @@ def attribute_to_others(
         for index, finding in enumerate(findings):
             if finding.code == effect:
                 droop = show.droop(finding.point.droop)
-                summary = f"{culprit} {how}, so at its worst the outlet was {droop} low."
+                summary = f"{culprit} {how}, so the outlet fell {droop} below the setpoint."
                 advice = f"Repair {culprit} first, then measure again."
                 finding = replace(finding, wording=unsized(finding.wording, summary, advice))
             # The alarm is the culprit's.
@@ -114,12 +114,11 @@ def _of_monitor(own: Assessment, worker: Assessment) -> Assessment:
         return replace(own, caused_by=worker.tag if unplaced else own.caused_by)
     held = next((f for f in worker.findings if f.cause == TAKEOVER), None)
     if held and not held.wording.suspects:
-        summary = (
-            f"It took over from {worker.tag}, and held the outlet for {duration_text(held.times.seconds)}."
-        )
+        lasted = duration_text(held.times.seconds)
+        summary = f"It took over from {worker.tag}, and held the outlet for {lasted}."
         return replace(own, verdict="healthy", summary=summary)
     summary = (
-        f"It stands by for {worker.tag}, and was not seen in control. "
+        f"It is the standby for {worker.tag}, and was not seen in control. "
         "Only a takeover test, by the site's procedure, shows that it works."
     )
     return replace(own, verdict="inconclusive", summary=summary, standing_by=True)

@@ -82,7 +82,7 @@ def status_of(evidence: Evidence | None, session: Assessment, when: Session) -> 
     if modes.off[-1]:
         return status("NO SUPPLY", "idle", words.NO_SUPPLY + earlier)
     if modes.starting[-1]:
-        return status("STARTING", "idle", f"The outlet is on its way into its band.{earlier}")
+        return status("STARTING", "idle", f"The outlet is still approaching its band.{earlier}")
     side = "" if trace.in_band[-1] else "below" if trace.outlet[-1] < trace.floor[-1] else "above"
     if session.fault:
         now = f"Now {side} its band." if side else "In band now."
@@ -90,11 +90,11 @@ def status_of(evidence: Evidence | None, session: Assessment, when: Session) -> 
     if session.standing_by:
         return status("STANDING BY", "idle", session.summary)
     if side and not evidence.context.labeled("stated_lift", "warmed")[-1]:
-        return status("CHECKING", "idle", f"The outlet is {side} its band. Hold this load to show why.")
+        return status("CHECKING", "idle", f"The outlet is {side} its band. Hold this load to find the cause.")
     if session.verdict != "healthy":
         return status("LOCKED UP" if modes.shut_in[-1] else "MEASURING", "idle", session.summary)
     if _is_swinging(evidence):
-        sentence = f"The outlet is swinging. It takes {t.CYCLES} cycles to tell hunting from the load."
+        sentence = f"The outlet is swinging. It takes {t.CYCLES} cycles to tell whether it is hunting."
         return status("CHECKING", "idle", sentence)
     return status(session.title, "ok", session.summary)
 

@@ -106,7 +106,7 @@ def _combined(hydraulics: Hydraulics, group: list[Finding], show: Display) -> Fi
     repeats = severity != "info" and times.count > 1 and first.row != "design_flow_ahead"
     more = table(
         ("Also", " ".join(dict.fromkeys(others))),
-        ("Seen", f"{times.count} times, for {duration_text(times.seconds)} in all" if repeats else ""),
+        ("Seen", f"{times.count} times, for {duration_text(times.seconds)} in total" if repeats else ""),
     )
     lead, *facts = first.facts
     if maop and not first.passed_maop:

@@ -1,4 +1,4 @@
-"""A label to a finding: its worst moment, its words, and the causes that it leaves open."""
+"""Turns a label into a finding: its worst moment, its words, and the other possible causes."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -56,12 +56,9 @@ def _worst_point(label: Label) -> Point:
         badness = extreme if episodes.kind is Kind.OVER_MAOP else np.abs(extreme - trace.setpoint)
         row = int(np.argmax(np.where(rows, np.nan_to_num(badness), -1)))
         return replace(trace.point(slice(row, row + 1)), outlet=float(extreme[row]))
-    # The moment that is shown has the readings that the signs went by, where any moment has them.
-    for wanted in (
-        ~np.isnan(trace.inlet),
-        trace.flows.known,
-        ~trace.flows.stopped | (episodes.kind is not Kind.LOW),
-    ):
+    # Prefer a moment that has the readings that the signs used.
+    flowing_if_low = ~trace.flows.stopped | (episodes.kind is not Kind.LOW)
+    for wanted in (~np.isnan(trace.inlet), trace.flows.known, flowing_if_low):
         if episodes.kind is not Kind.RISE and (rows & wanted).any():
             rows = rows & wanted
     sides = {Kind.LOW: -trace.offset, Kind.HIGH: trace.offset}
@@ -78,7 +75,7 @@ def _wording(figures: Figures, words: Words) -> Wording:
         if name not in facts and (value := _filled(template, figures)):
             facts[name] = value
     summary, advice = (
-        _NAME.sub(lambda name: _figure(figures, name[1]) or "a value not read", text)
+        _NAME.sub(lambda name: _figure(figures, name[1]) or "(not read)", text)
         for text in (words.summary, words.advice.replace("{next_check}", next_check))
     )
     wording = Wording(summary, advice, tuple(facts.items()), suspects, figures.evidence, words.hint)

@@ -1,4 +1,4 @@
-"""The figures that a finding's words can name, as text. One that is not known is empty."""
+"""The figures that a finding's words can name, as text. An unknown figure is an empty string."""
 
 from functools import cached_property
 from math import isfinite, isnan, nan
@@ -24,12 +24,13 @@ from fieldtool.physics.units import parse_unit
 from fieldtool.sizing.staging import usual_interstages
 
 _CV_DIGITS = 3
+_MOST_SHOWN = 9  # times the rated Cv: a higher upper bound says nothing
 _PLACES = ("inlet pressure", "outlet pressure", "flow", "pressure before the filter", "temperature")
 
 
 def in_use(point: Point) -> str:
     least = percent(point.least_utilisation).removesuffix(" %")
-    most = f"to {percent(point.most_utilisation)}" if point.most_utilisation < t.MIN_COUNT**2 else "% or more"
+    most = f"to {percent(point.most_utilisation)}" if point.most_utilisation < _MOST_SHOWN else "% or more"
     return f"{percent(point.utilisation)} ({least} {most})"
 
 
@@ -38,7 +39,7 @@ def cv_text(cv: float) -> str:
 
 
 class Figures:
-    """Of one label, at its worst moment. `{name}` in the words stands for the method of that name."""
+    """The figures of one label at its worst moment. `{name}` in the words calls the method `name`."""
 
     def __init__(self, label: Label, point: Point, show: Display) -> None:
         self.label, self.point, self.show = label, point, show
@@ -55,10 +56,10 @@ class Figures:
     # Pressures and flow
 
     def fell(self) -> str:
-        return f"At its worst the outlet was {self.show.droop(self.point.droop)} low"
+        return f"The outlet fell {self.show.droop(self.point.droop)} below the setpoint"
 
     def rose(self) -> str:
-        return f"At its worst the outlet rose to {self.outlet()}"
+        return f"The outlet rose to {self.outlet()}"
 
     def inlet(self) -> str:
         return self._inlet(self.point.inlet)
@@ -83,8 +84,8 @@ class Figures:
             return text
         loss = self._ports[1] - point.outlet
         if point.outlet + (1 - t.PIPE_ERROR) * loss > point.ceiling:
-            return f"{text}; the pipe as stated would lose more"
-        return f"{text}; {percent(min(loss / point.droop, 1))} of the fall is in the pipe"
+            return f"{text}; the stated pipe would lose more than this"
+        return f"{text}; {percent(min(loss / point.droop, 1))} of the droop is pipe loss"
 
     def flow(self) -> str:
         point = self.point
@@ -214,9 +215,8 @@ class Figures:
         return "sonic" if self.trace.is_gas else "choked by vapor"
 
     def choke_drop(self) -> str:
-        return self.show.drop(
-            float(self.regulator.valve.choke_drop(self.point.inlet, self.point.temperature))
-        )
+        point = self.point
+        return self.show.drop(float(self.regulator.valve.choke_drop(point.inlet, point.temperature)))
 
     def split(self) -> str:
         """Where the drop is usually divided."""
@@ -229,16 +229,16 @@ class Figures:
 
     def state(self) -> str:
         if not self.point.flow_read:
-            return "With the valve meant to be shut,"
-        return "With no flow" if self.point.shut else "With next to no flow"
+            return "With the load apparently off,"
+        return "With no flow" if self.point.shut else "With almost no flow"
 
     def seat_leaks(self) -> str:
-        return "the seat leaks, unless a falling inlet lifted it" if self.one_gauge() else "the seat leaks"
+        return "the seat leaks, unless a falling inlet raised it" if self.one_gauge() else "the seat leaks"
 
     def one_gauge(self) -> str:
         """Empty where the inlet or the flow was read."""
         is_alone = isnan(self.point.inlet) and not self.point.flow_read
-        return "read the inlet too, or shut the load and watch the outlet" if is_alone else ""
+        return "read the inlet too, or shut off the load and watch the outlet" if is_alone else ""
 
     def rise_time(self) -> str:
         return duration_text(float(rise.seconds_to_top(self.episodes)[self.label.worst]))
@@ -261,21 +261,19 @@ class Figures:
 
     def warming(self) -> str:
         kelvin = float(rise.kelvin_needed(self.episodes)[self.label.worst])
-        return f"the trapped {self.fluid()} warming" + f" by {significant(kelvin, 2)} K" * self.trace.is_gas
+        amount = f" by {significant(kelvin, 2)} K" if self.trace.is_gas else ""
+        return f"the trapped {self.fluid()} warming{amount}"
 
     def relief(self) -> str:
-        return (
-            "a thermal relief valve, or shade the pipe"
-            if self.trace.is_gas
-            else "an expansion tank or a relief valve"
-        )
+        if self.trace.is_gas:
+            return "a thermal relief valve, or shade the pipe"
+        return "an expansion tank or a relief valve"
 
     def swing(self) -> str:
         if self.episodes.oscillations:
             return self.show.droop(self.episodes.oscillations[self.label.worst].swing)
-        return self.show.droop(
-            float(np.ptp(self.trace.outlet[self.label.rows & ~np.isnan(self.trace.outlet)]))
-        )
+        outlet = self.trace.outlet[self.label.rows]
+        return self.show.droop(float(np.nanmax(outlet) - np.nanmin(outlet)))
 
     def swing_share(self) -> str:
         return percent(self.episodes.oscillations[self.label.worst].swing / self.point.scale)

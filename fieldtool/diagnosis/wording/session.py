@@ -1,4 +1,4 @@
-"""What is said of a session besides its findings: how well it held, what was not counted or not tested."""
+"""The sentences about a whole session: how well the outlet held, and what was not counted or tested."""
 
 import math
 from collections.abc import Iterator
@@ -15,17 +15,15 @@ from fieldtool.diagnosis.wording.trade_notes import trade_notes
 from fieldtool.physics.display import Display, percent, significant
 from fieldtool.skid import Regulator
 
-NO_READINGS = "There are no good readings of the outlet to judge."
+NO_READINGS = "There are no valid outlet readings to assess."
 NO_SUPPLY = "The supply is off or below the setpoint, so the regulator is not being tested."
-NO_FLOW = "There is no flow, so only lock-up is seen. Draw the usual load to test it."
+NO_FLOW = "There is no flow, so only lock-up can be checked. Draw the usual load to test it."
 NO_DROP = "The outlet is in its band, but so is the inlet. A valve that is stuck open would read the same."
-TOO_SHORT = f"A verdict takes {t.SETTLE_S:.0f} s of running."
+TOO_SHORT = f"A verdict needs {t.SETTLE_S:.0f} s of running."
 ESTIMATED = "The setpoint was estimated from these readings, so a wrong setting cannot be found."
-MAY_NOT_BE_A_SETTING = (
-    "The regulator was about fully open, so the level that it held may be below its setting. "
-    "State the setpoint."
-)
+MAY_NOT_BE_A_SETTING = "The regulator was nearly fully open, so it may be set higher. State the setpoint."
 _PER_MILLE = 1000
+_CLOSE_GAPS = 3  # times MONITOR_GAP: with settings this close, a takeover may show only at light load
 
 
 def is_tested(totals: Totals) -> bool:
@@ -49,18 +47,15 @@ def without_a_fault(totals: Totals, show: Display, regulator: Regulator) -> tupl
         }
         reason = max(idle, key=lambda each: idle[each])
         if summary.running - summary.in_band > max(*idle.values(), t.SETTLE_S):
-            return (
-                "inconclusive",
-                "The outlet was seldom in its band, so the regulator has not been seen at work.",
-            )
+            return "inconclusive", "The outlet was seldom in its band, so there is too little to assess."
         return "inconclusive", reason if idle[reason] > coverage.held else TOO_SHORT
     estimated = regulator.setpoint_basis == "estimated"
     if estimated and coverage.peak and coverage.peak.utilisation >= t.FULLY_OPEN:
         return "inconclusive", MAY_NOT_BE_A_SETTING
-    held = f"In band for {_share(summary)} of {duration_text(summary.running)} running{_loads(totals, show)}."
-    return "healthy", " ".join(
-        (held, *([ESTIMATED] if estimated else []), *_not_counted(totals, show, regulator.maop))
-    )
+    sentences = [f"{_time_in_band(summary)}{_loads(totals, show)}."]
+    if estimated:
+        sentences.append(ESTIMATED)
+    return "healthy", " ".join([*sentences, *_not_counted(totals, show, regulator.maop)])
 
 
 def _loads(totals: Totals, show: Display) -> str:
@@ -70,40 +65,39 @@ def _loads(totals: Totals, show: Display) -> str:
     least, most = show.flow(coverage.least_flow), show.flow(coverage.most_flow)
     varied = coverage.least_flow < (1 - t.LOAD_CHANGE) * coverage.most_flow
     loads = f", at {least.split()[0]} to {most}" if varied else f", at {most}"
-    return loads + (
-        f", using up to {percent(peak.utilisation)} of the Cv" if peak and peak.utilisation > 0 else ""
-    )
+    used = f", using up to {percent(peak.utilisation)} of the Cv" if peak and peak.utilisation > 0 else ""
+    return loads + used
 
 
 def _not_counted(totals: Totals, show: Display, maop: float | None) -> Iterator[str]:
-    """What a share in band leaves out, so that it never stands alone."""
+    """What the time in band leaves out, which is always said along with it."""
     summary = totals.excursions
     reached = []
     for verb, side, counted in (("fell", "low", summary.low), ("rose", "high", summary.high)):
         if (worst := counted + summary.harmless.get(("ripple", side), Tally())).count:
             reached.append(f"{verb} to {show.outlet(worst.outlet)}")
     if reached:
-        hammer = " (water hammer)" * any(reason == "water_hammer" for reason, _ in summary.harmless)
+        hammer = " (water hammer)" if any(reason == "water_hammer" for reason, _ in summary.harmless) else ""
         yield f"Not counted: it {' and '.join(reached)}{hammer}."
     if off := summary.harmless.get(("supply_off", "low")):
         yield f"The supply was off {_times(off)}, for {duration_text(max(totals.coverage.off, off.seconds))}."
     elif totals.coverage.off >= t.SETTLE_S:
         yield f"The supply was off for {duration_text(totals.coverage.off)}."
     if (starting := summary.harmless.get(("starting", "low"), Tally())).seconds >= t.SETTLE_S:
-        yield f"Starting took {duration_text(starting.seconds)}."
+        yield f"Start-up took {duration_text(starting.seconds)}."
     if totals.coverage.blind >= t.SETTLE_S:
         yield f"The outlet was not read for {duration_text(totals.coverage.blind)}."
     lone = summary.harmless.get(("spike", "either"), Tally())
     if maop and lone.outlet > maop:
-        yield f"One lone reading, {show.outlet(lone.outlet)}, was above the MAOP; nothing else bore it out."
+        yield f"One reading, {show.outlet(lone.outlet)}, was above the MAOP; no other reading confirmed it."
 
 
-def _share(summary: ExcursionSummary) -> str:
+def _time_in_band(summary: ExcursionSummary) -> str:
     """Rounded down, so that an outlet that left its band never shows as 100 %."""
-    if summary.in_band >= summary.running * (1 - 1e-12):
-        return "100 %"
-    per_mille = min(math.floor(_PER_MILLE * summary.in_band / summary.running), _PER_MILLE - 1)
-    return f"{per_mille / 10:g} %"
+    per_mille = _PER_MILLE
+    if summary.in_band < summary.running * (1 - 1e-12):
+        per_mille = min(math.floor(_PER_MILLE * summary.in_band / summary.running), _PER_MILLE - 1)
+    return f"In band for {per_mille / 10:g} % of {duration_text(summary.running)} running"
 
 
 def _times(tally: Tally) -> str:
@@ -115,17 +109,16 @@ def excursions(summary: ExcursionSummary, show: Display) -> Iterator[str]:
         lasted = f", for {duration_text(tally.seconds)}" if tally.seconds else ""
         extreme = {"low": "lowest", "high": "highest"}.get(side, "furthest")
         reached = "" if math.isnan(tally.outlet) else f", {extreme} {show.outlet(tally.outlet)}"
-        return f"{side} {_times(tally)}{lasted}{reached}".removeprefix("either ")
+        return f"{_times(tally)}{lasted}{reached}"
 
-    if left := [
-        described(side, each) for side, each in (("low", summary.low), ("high", summary.high)) if each.count
-    ]:
-        yield f"In band for {_share(summary)} of {duration_text(summary.running)} running: {'; '.join(left)}."
+    sides = {"low": summary.low, "high": summary.high}
+    if outside := [f"{side} {described(side, each)}" for side, each in sides.items() if each.count]:
+        yield f"{_time_in_band(summary)}: {'; '.join(outside)}."
     for (reason, side), tally in sorted(summary.harmless.items(), key=lambda item: item[0][1] == "either"):
         if side == "either":
             yield f"Not counted: {HARMLESS[reason]} ({described(side, tally)})."
         else:
-            yield f"Not counted: {described(side, tally)} ({HARMLESS[reason]})."
+            yield f"Not counted: {side} {described(side, tally)} ({HARMLESS[reason]})."
 
 
 def not_assessed(hydraulics: Hydraulics, totals: Totals, show: Display, interval: float) -> list[str]:
@@ -134,34 +127,30 @@ def not_assessed(hydraulics: Hydraulics, totals: Totals, show: Display, interval
     if not hydraulics.rated:
         notes.append("No Cv was stated, so the size was not assessed.")
     elif coverage.sources and coverage.sources <= {"design", "none"}:
-        size = (
-            "was checked only against the stated design flow" if regulator.design_flow else "was not assessed"
-        )
-        notes.append(
-            f"No flow was measured, so the size {size}, and a restriction cannot be told from droop."
-        )
+        size = "checked only against the stated design flow" if regulator.design_flow else "not assessed"
+        notes.append(f"No flow was measured, so the size was {size}. A restriction would look like droop.")
     if (
         regulator.design_flow
         and coverage.most_flow < t.LOW_RESERVE * regulator.design_flow
         and not totals.excursions.low.count
     ):
-        notes.append("The flow never reached the design flow, so the droop there was not seen.")
+        notes.append("The flow never reached the design flow, so droop at that flow was not tested.")
     if coverage.sources and not coverage.long_shut_in:
         notes.append(
             f"There was no shut-in of {t.SHUT_IN_S:.0f} s, so lock-up and a slow creep were not assessed."
             if coverage.sources & {"meter", "typed"}
-            else "With no meter, nothing shows when the load was shut. Lock-up may be higher than any level "
-            "that was seen, and a slow creep was not assessed."
+            else "With no flow meter, nothing shows when the load was shut off. Lock-up may be higher than "
+            "any pressure recorded, and a slow creep was not assessed."
         )
     if coverage.sources and not coverage.highest_inlet:
         notes.append(
-            "No inlet was read. An inlet gauge would tell a shutdown or a low supply from a fault of the "
-            "regulator, and show a valve stuck open and choked flow. With a flow it would check the size."
+            "No inlet was read. An inlet gauge would separate a shutdown or a low supply from a regulator "
+            "fault, and show a valve stuck open or choked flow. With a flow it would also check the size."
         )
     if coverage.off and coverage.sources:
         notes.append(
-            f"The supply was off for {duration_text(coverage.off)}, which was not judged. "
-            "A supply that fails and bleeds to nothing looks like one that was shut."
+            f"The supply was off for {duration_text(coverage.off)}, and that time was not assessed. "
+            "A supply that fails and bleeds to zero looks like one that was shut off."
         )
     if interval > t.RESPONSE_S:
         notes.append(
@@ -172,33 +161,29 @@ def not_assessed(hydraulics: Hydraulics, totals: Totals, show: Display, interval
     top, peak = coverage.highest_inlet, coverage.peak
     flow = float(np.fmax(coverage.most_flow, peak.flow if peak else math.nan))
     inlet, kelvin = (top.inlet, top.temperature) if top else (math.nan, hydraulics.skid.temperature)
-    of_the_trade = trade_notes(hydraulics, show, inlet, flow, kelvin)
-    return [*notes, *_of_the_line(hydraulics, totals), *of_the_trade, *regulator.notes]
+    for_the_fluid = trade_notes(hydraulics, show, inlet, flow, kelvin)
+    return [*notes, *_piping_notes(hydraulics, totals), *for_the_fluid, *regulator.notes]
 
 
-def _of_the_line(hydraulics: Hydraulics, totals: Totals) -> Iterator[str]:
+def _piping_notes(hydraulics: Hydraulics, totals: Totals) -> Iterator[str]:
     regulator, monitor = hydraulics.regulator, hydraulics.monitor
     flow_known = bool(totals.coverage.sources - {"design", "none"})
     if monitor:
-        yield f"It was judged in series with its monitor, {monitor.tag}" + (
-            "." if hydraulics.rated else ". Size needs the Cv of both."
-        )
+        unrated = "" if hydraulics.rated else " Checking the size needs the Cv of both."
+        yield f"It was assessed in series with its monitor, {monitor.tag}.{unrated}"
         gap = (monitor.setpoint - regulator.setpoint) / regulator.display.scale
         gauged = totals.coverage.gauged > totals.excursions.running / 2
         if regulator.between and not gauged:
-            yield (
-                f"{regulator.between} seldom read between the inlet and the outlet, "
-                "so it showed little. Check it."
-            )
+            yield f"{regulator.between} seldom read between the inlet and outlet pressures. Check that gauge."
         if gauged:
-            yield f"{regulator.between}, between the two, was used to tell which has control."
+            yield f"{regulator.between}, between the two, was used to find which one is in control."
         elif gap < t.MONITOR_GAP:
-            yield "The two are set too close for the outlet to show which of them has control."
+            yield "The two are set too close for the outlet to show which one is in control."
         elif not flow_known:
-            yield "With no flow measured, a monitor that has taken over can pass for the worker's lock-up."
-        elif gap < t.MIN_COUNT * t.MONITOR_GAP:
+            yield "With no flow measured, a monitor that has taken over can look like the worker's lock-up."
+        elif gap < _CLOSE_GAPS * t.MONITOR_GAP:
             yield "The two are set close, so a monitor that has taken over may show only at a light load."
     if (regulator.pipe or regulator.supply_pipe) and not flow_known:
-        yield "With no flow measured, the pipe's loss is not known, and cannot be told from the regulator's."
+        yield "With no flow measured, the pipe loss is not known and cannot be separated from droop."
     elif regulator.pipe:
-        yield "The outlet and the capacity are those at the gauge. The droop slope is the regulator's own."
+        yield "The outlet pressure and capacity are at the gauge. The droop slope leaves out the pipe loss."

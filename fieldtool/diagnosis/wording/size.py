@@ -1,4 +1,4 @@
-"""The Cv to order, and which of a worker and its monitor a finding falls on."""
+"""The Cv to order, and whether a finding is in the worker or its monitor."""
 
 import math
 from dataclasses import replace
@@ -23,16 +23,18 @@ def with_order(finding: Finding, figures: Figures) -> Finding:
     facts = (*wording.facts, ("Drop", _drop(figures, inlet)))
     order = size_for(hydraulics, point, inlet)
     if not order.cv > 0:
-        advice = "No Cv holds the setpoint from this inlet. Raise the inlet pressure, and measure again."
+        advice = (
+            "No regulator can hold the setpoint from this inlet. Raise the inlet pressure, and measure again."
+        )
         return replace(
             finding, wording=replace(wording, advice=advice, facts=table(*facts), figures=order.figures)
         )
-    cv = f"Cv {order.cv:g}{' in all' * bool(hydraulics.sharing)}"
-    fit = "Bring the regulators in parallel up to" if hydraulics.sharing else "Fit a regulator of"
+    cv = f"Cv {order.cv:g} in total" if hydraulics.sharing else f"Cv {order.cv:g}"
+    fit = "Bring the regulators in parallel up to" if hydraulics.sharing else "Install a regulator with"
     if small := _smaller(figures, order):
         cv = f"{cv} for {small}"
     elif hydraulics.in_series and hydraulics.sharing:
-        fit = "Bring the workers, and likewise the monitors, up to"
+        fit = "Bring the workers, and also the monitors, up to"
     elif hydraulics.in_series:
         cv, fit = f"{cv} for each", "Bring worker and monitor up to"
     lead = "If that is confirmed, order" if wording.suspects else "Order"
@@ -41,8 +43,8 @@ def with_order(finding: Finding, figures: Figures) -> Finding:
     if wording.suspects:
         first = f"Order nothing yet: first {wording.suspects[-1].check}. {first}"
     advice = (
-        f"{first}{fit} {cv}. Before ordering, check the demand, the maker's flow curve and the piping. "
-        "Or raise the inlet pressure, add a regulator in parallel, or cut the peak demand."
+        f"{first}{fit} {cv}. Before ordering, check the demand, the published flow curve and the piping. "
+        "Or raise the inlet pressure, add a regulator in parallel, or reduce the peak demand."
     )
     basis = _basis(figures, order)
     wording = replace(wording, summary=summary, advice=advice, facts=table(*facts, *basis))
@@ -51,22 +53,20 @@ def with_order(finding: Finding, figures: Figures) -> Finding:
 
 
 def unsized(wording: Wording, summary: str, advice: str) -> Wording:
-    """The same evidence with nothing to order, for when the size may not be to blame."""
+    """The same evidence with nothing to order, for when the size may not be the cause."""
     facts = tuple(fact for fact in wording.facts if fact not in wording.order_facts)
     return replace(wording, summary=summary, advice=advice, facts=facts, figures={}, order=None)
 
 
 def located(finding: Finding, figures: Figures) -> Finding:
-    """Of a worker and its monitor, the one that is restricted takes the drop."""
+    """Says whether a restriction is in the worker or its monitor: the pressure drops across that one."""
     monitor, trace, rows = figures.hydraulics.monitor, figures.trace, figures.label.rows
     if not monitor or finding.code != "restricted" or finding.row == "slam_shut":
         return finding
     gauge = gauge_between(trace)
     sides = {figures.regulator.tag: gauge.worker_throttles, monitor.tag: gauge.monitor_throttles}
     seat = next((tag for tag, by in sides.items() if trace.total(rows & by) > trace.total(rows) / 2), None)
-    which = (
-        f"{seat}, by the gauge between them" if seat else f"{' or '.join(sides)}: a gauge between them tells"
-    )
+    which = f"{seat}, by the gauge between them" if seat else f"{' or '.join(sides)}: add a gauge in between"
     facts = (finding.facts[0], ("Which one", which), *finding.facts[1:])
     return replace(finding, seat=seat, wording=replace(finding.wording, facts=facts))
 
@@ -81,13 +81,13 @@ def _smaller(figures: Figures, order: Order) -> str | None:
 
 def _basis(figures: Figures, order: Order) -> tuple[Fact, Fact]:
     flow = figures.show.flow(order.demand)
-    estimate = f"not known; about {flow} if the load is a fixed opening"
+    estimate = f"estimated at {flow}, if the load acts as a fixed opening"
     needed = f"{cv_text(order.needed_cv)} for that demand, before a margin of {percent(SAFETY_FACTOR - 1)}"
     return ("Demand", f"{flow}, the stated design flow" if order.stated else estimate), ("Cv needed", needed)
 
 
 def _drop(figures: Figures, inlet: float) -> str:
-    """Measured beside predicted, and for a two-stage body the stage that is the limit."""
+    """The measured and predicted drop, and which stage limits a two-stage regulator."""
     point, hydraulics, show = figures.point, figures.hydraulics, figures.show
     parts = []
     if point.flow_known:
