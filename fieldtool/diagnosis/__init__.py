@@ -1,1 +1,1 @@
-"""Samples to episodes, signs, causes and a verdict. Pure: no clock and no I/O."""
+"""Turns samples into episodes, signs, causes and a verdict. It uses no clock and no I/O."""

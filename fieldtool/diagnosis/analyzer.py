@@ -1,7 +1,7 @@
-"""One regulator's stream, judged in bounded memory and with no regard to how it was cut into blocks.
+"""Analyzes one regulator's samples in bounded memory. How they were split into blocks makes no difference.
 
-Samples are taken in chunks of a fixed count, and the open chunk is worked out afresh when asked for.
-Once the record is too busy to shrink, its older part is judged for good and only the findings are kept.
+Samples are taken in chunks of a fixed count, and the open chunk is recomputed on demand.
+Once the record cannot be compacted enough, its older part is analyzed and only the findings are kept.
 """
 
 from dataclasses import dataclass, field, replace
@@ -14,8 +14,8 @@ from fieldtool.diagnosis.findings import Finding
 from fieldtool.diagnosis.regulator.band import find_band
 from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
 from fieldtool.diagnosis.regulator.operator_inputs import OperatorInputs
-from fieldtool.diagnosis.signals import record as r
 from fieldtool.diagnosis.signals.history import History
+from fieldtool.diagnosis.signals.record import END, HIGHEST, LOWEST, OUTLET
 from fieldtool.diagnosis.verdict import merged
 from fieldtool.diagnosis.wording.compose import findings_of
 from fieldtool.physics.display import Display, System
@@ -23,9 +23,9 @@ from fieldtool.stream import Block, Immutable
 
 CHUNK = 8192  # samples
 _MOST_BLOCKS = 64  # that wait in the open chunk before they are joined
-_CROWDED = 5000  # rows
-_TOO_BUSY = 3500
-_KEPT = (300, 1500)  # the fewest and most rows that stay behind when the rest is judged for good
+_CROWDED = 5000  # rows: a longer record is compacted
+_TOO_BUSY = 3500  # rows left after compacting
+_KEPT = (300, 1500)  # the fewest and most rows that are kept when the older part is dropped
 # These say that nothing worse has been seen, so only the latest part of a session may give them.
 _LATEST_PART_ONLY = ("oversized", "design_flow_ahead", "design_flow_near")
 
@@ -34,9 +34,7 @@ _LATEST_PART_ONLY = ("oversized", "design_flow_ahead", "design_flow_near")
 class _Past(Immutable):
     history: History
     totals: Totals = field(default_factory=Totals)
-    findings: dict[Display, list[Finding]] = field(
-        default_factory=dict
-    )  # in the words of each system of units
+    findings: dict[Display, list[Finding]] = field(default_factory=dict)  # for each system of units
 
 
 class RegulatorAnalyzer:
@@ -96,7 +94,7 @@ class RegulatorAnalyzer:
 
     def _make_room(self) -> None:
         past = self._past
-        inputs = self.inputs.until(float(past.history.record.table[r.END, -1]))
+        inputs = self.inputs.until(float(past.history.record.table[END, -1]))
         history = past.history.compacted(self._zones(past.history, inputs))
         self._past = past = replace(past, history=history)
         if (rows := len(history.record)) <= _TOO_BUSY:
@@ -119,11 +117,11 @@ class RegulatorAnalyzer:
     def _zones(self, history: History, inputs: OperatorInputs) -> np.ndarray:
         """Rows of two zones never merge. A zone is 0 for a row whose readings are all well in band."""
         band, table = find_band(history.record, self.hydraulics, inputs), history.record.table
-        outlet = table[r.OUTLET]
+        outlet = table[OUTLET]
         marks = (
             ~(outlet >= band.floor),
             outlet > (band.setpoint + band.ceiling) / 2,
             outlet > band.ceiling,
-            (table[r.LOWEST] < band.floor) | (table[r.HIGHEST] > band.ceiling),
+            (table[LOWEST] < band.floor) | (table[HIGHEST] > band.ceiling),
         )
         return np.asarray(2 ** np.arange(len(marks)) @ np.array(marks))

@@ -89,7 +89,7 @@ def usual_spread(values: Array, weights: Array) -> float:
 
 def most_held(values: Array, weights: Array) -> float:
     """The most that was held for more than a moment."""
-    return quantiles(values, weights, 1 - t.GLITCH_RATE)[0]
+    return quantiles(values, weights, 1 - t.PEAK_TAIL)[0]
 
 
 def regress(x: Array, y: Array, weights: Array) -> tuple[float, float]:

@@ -1,7 +1,7 @@
-"""The cause table. An episode takes the first rule of its kind that fits it.
+"""The cause table. An episode gets the first rule of its kind that fits it.
 
-A rule fits when every sign that it `needs` is true and none in `unless` is. Unknown meets no need and rules
-nothing out. The last rule of each kind needs nothing, and for an outlet outside its band it is a fault.
+A rule fits when every sign that it `needs` is true and none in `unless` is. An unknown sign counts as
+not true. The last rule of each kind needs nothing, and for an outlet outside its band it is a fault.
 
 To add a cause, add a rule here, its words to `wording/causes.py` and a log to `tests/diagnosis/examples.py`.
 """
@@ -39,13 +39,13 @@ TAKEOVER = "monitor_in_control"
 
 @dataclass(frozen=True)
 class CauseRule:
-    name: str  # of its words; for a harmless rule also the reason in JSON, unless it has a cause
+    name: str  # the key of its words; for a harmless rule with no cause, also the reason in JSON
     code: str | None  # None for a harmless episode, which is listed but is no finding
     cause: str | None
     severity: Severity
     needs: tuple[Sign, ...]
     unless: tuple[Sign, ...]
-    only_noted_if: Sign | None = None
+    only_noted_if: Sign | None = None  # when this is true, the finding is only a note
     measured: bool = False  # heat or a supply effect that was measured: a far excursion is then a warning
     rank: int = 0  # among the causes of one code, a higher rank gives the words whatever its size
     joins: bool = False  # it adds its time and severity to the finding that it is part of, and has no words

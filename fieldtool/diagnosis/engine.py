@@ -43,16 +43,11 @@ class Diagnosis:
             for analyzer, show in zip(self.analyzers, shows, strict=True)
         }
         found = share_with_monitors(self.skid, found)
-        judged = {
-            each.hydraulics.regulator.tag: assess(
-                each.hydraulics,
-                *attribute_to_others(each.hydraulics, found, show),
-                each.totals,
-                show,
-                self._session(each),
-            )
-            for each, show in zip(self.analyzers, shows, strict=True)
-        }
+        judged = {}
+        for each, show in zip(self.analyzers, shows, strict=True):
+            findings, caused_by = attribute_to_others(each.hydraulics, found, show)
+            assessment = assess(each.hydraulics, findings, caused_by, each.totals, show, self._session(each))
+            judged[assessment.tag] = assessment
         return list(judge_monitors(self.skid, judged).values())
 
     def statuses(self, assessments: list[Assessment]) -> list[Status]:

@@ -1,4 +1,4 @@
-"""One record, judged: its episodes with their causes, and the totals that add up over a session."""
+"""The analysis of one record: its episodes with their causes, and the totals that add up over a session."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -17,8 +17,8 @@ from fieldtool.diagnosis.modes import Modes
 from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
 from fieldtool.diagnosis.regulator.operator_inputs import OperatorInputs
 from fieldtool.diagnosis.regulator.trace import Trace
-from fieldtool.diagnosis.signals import record as r
 from fieldtool.diagnosis.signals.history import History
+from fieldtool.diagnosis.signals.record import INLET, OUTLET
 from fieldtool.stream import Immutable
 
 Finder = Callable[[Context], Iterator[Episodes]]
@@ -71,7 +71,7 @@ class Totals(Immutable):
 
 
 class Evidence(Immutable):
-    """Of the rows in `history`, except for `totals`, which go on from those that came `earlier`."""
+    """Covers the rows in `history`. Only `totals` also includes what came `earlier`."""
 
     def __init__(
         self, history: History, hydraulics: Hydraulics, inputs: OperatorInputs, earlier: Totals
@@ -89,7 +89,7 @@ class Evidence(Immutable):
         self.trace, self.context = trace, Context(trace)
         self.labels += find_labels(self.context, _REGULATOR_FINDERS)
         self.modes = modes = _modes(self.context)
-        # What the outlet of a station shows is the worker's.
+        # A station's outlet shows how the worker behaves, so nothing is measured for a monitor.
         measured = (
             Characteristic() if hydraulics.regulator.monitors else measure(trace, modes, self.context.fit)
         )
@@ -116,10 +116,10 @@ def _false_readings(found: Label) -> Iterator[tuple[int, Mask]]:
     if not found.rule.code or episodes.kind is Kind.MISSING:
         return
     if episodes.kind is Kind.REVERSED:
-        lines = {"swapped": (r.INLET, r.OUTLET), "over_inlet": (r.OUTLET,)}.get(cause or "", (r.INLET,))
+        lines = {"swapped": (INLET, OUTLET), "over_inlet": (OUTLET,)}.get(cause or "", (INLET,))
         yield from ((line, rows) for line in lines)
-    elif episodes.kind is Kind.FLAT and episodes.channel == r.OUTLET:
-        yield r.OUTLET, rows & episodes.trace.in_band
+    elif episodes.kind is Kind.FLAT and episodes.channel == OUTLET:
+        yield OUTLET, rows & episodes.trace.in_band
     else:
         yield episodes.channel, rows
 

@@ -9,7 +9,7 @@ from fieldtool.diagnosis.episodes.model import Kind
 from fieldtool.diagnosis.findings import NO_TIMES, Times
 from fieldtool.diagnosis.labeling import Label
 from fieldtool.diagnosis.regulator.trace import Trace
-from fieldtool.diagnosis.signals import record as r
+from fieldtool.diagnosis.signals.record import HIGHEST, HIGHEST_SPIKE, LOWEST, LOWEST_SPIKE, OUTLET
 
 _SIDES = {Kind.LOW: "low", Kind.HIGH: "high"}
 
@@ -53,7 +53,7 @@ class ExcursionSummary:
         )
 
     def worst(self, side: str) -> Tally:
-        """All on one side that the regulator answers for, however slight."""
+        """Every excursion on one side, including those that are too slight to count."""
         slight = (self.harmless.get((reason, side), Tally()) for reason in ("within_error", "ripple"))
         return sum(slight, self.low if side == "low" else self.high)
 
@@ -91,9 +91,9 @@ def _tally(trace: Trace, rows: Mask, side: str, reason: str) -> Tally:
         return Tally()
     table, timed = trace.record.table, rows & ~trace.in_band if side != "either" else rows
     if reason == "spike":
-        readings, timed = table[[r.LOWEST_SPIKE, r.HIGHEST_SPIKE]], rows & False
+        readings, timed = table[[LOWEST_SPIKE, HIGHEST_SPIKE]], rows & False
     else:
-        readings = table[{"low": [r.LOWEST], "high": [r.HIGHEST], "either": [r.OUTLET]}[side]]
+        readings = table[{"low": [LOWEST], "high": [HIGHEST], "either": [OUTLET]}[side]]
     away = np.where(rows, np.nan_to_num(np.abs(readings - trace.setpoint)), -1.0)
     worst = np.argmax(away)
     return Tally(

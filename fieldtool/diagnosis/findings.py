@@ -1,4 +1,4 @@
-"""What the diagnosis hands over: findings, a verdict, and their JSON form."""
+"""The results of the diagnosis: findings, a verdict, and their JSON form."""
 
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
@@ -38,7 +38,7 @@ def title(code: str) -> str:
 class Times:
     """When something was seen. Past a bound the nearest spans are joined; the count and seconds stay true."""
 
-    spans: Array  # a row a span: its start and end
+    spans: Array  # one row per span: its start and end
     count: int
     seconds: float
 
@@ -70,7 +70,7 @@ class Times:
         return [{"start_s": start, "end_s": end} for start, end in spans]
 
     def share_touching(self, other: "Times") -> float:
-        """Of the time, in spans that begin or end where one of the other's does."""
+        """The fraction of this time in spans that begin or end where one of the other's does."""
         touches = np.isin(self.spans, other.spans).any(axis=1)
         lengths = np.diff(self.spans)[:, 0]
         return float(lengths[touches].sum() / max(lengths.sum(), 1e-9))
@@ -111,7 +111,7 @@ class Wording:
 
 
 def table(*facts: Fact) -> tuple[Fact, ...]:
-    """Those that have a value."""
+    """The facts that have a value."""
     return tuple(fact for fact in facts if fact[1])
 
 
@@ -123,8 +123,10 @@ class Finding(Immutable):
     wording: Wording
     times: Times
     point: Point  # the worst moment
-    row: str = ""  # its name in the cause table
-    rank: int = 0  # of two with one code and severity, the higher rank gives the words, and then the heavier
+    row: str = ""  # the name of its cause rule
+    rank: int = (
+        0  # of two with one code and severity, the higher rank gives the words, then the higher weight
+    )
     weight: float = 0.0  # its size times its length
     outside: float = 0.0  # the same, for what lay outside the band
     joins: bool = False  # it is part of another finding of its code, and has no words
@@ -170,14 +172,14 @@ class Finding(Immutable):
 
     @property
     def remaining_causes(self) -> tuple[str, ...]:
-        """All that the data leave open, a cause that is named but not proved among them."""
+        """Every cause that is still possible, including the named one if it is not proved."""
         others = [each.name for each in self.wording.suspects]
         own = [suspect_name(self.code, self.cause)] if others and (self.cause or self.code == "creep") else []
         return tuple(dict.fromkeys((*own, *others)))
 
     @property
     def other_causes(self) -> str:
-        """In words, each with the measurement that would show it."""
+        """The other possible causes in words, each with the measurement that would show it."""
         by_check: dict[str, list[str]] = {}
         for each in self.wording.suspects:
             by_check.setdefault(each.check, []).append(each.words)

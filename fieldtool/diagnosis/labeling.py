@@ -27,7 +27,7 @@ class OpenCause:
 
 @dataclass(frozen=True)
 class Label:
-    """The episodes of one kind that took one rule, with one severity."""
+    """The episodes of one kind that matched one rule, with one severity."""
 
     rule: CauseRule
     severity: Severity
@@ -42,7 +42,7 @@ class Label:
 
     @property
     def pool(self) -> Episodes:
-        """The episodes with only these in their pool."""
+        """The same episodes, with only the chosen ones marked as unexplained."""
         episodes = replace(self.episodes)
         episodes.unexplained[:] = self.chosen
         return episodes
@@ -64,7 +64,8 @@ def label(episodes: Episodes) -> Iterator[Label]:
         possible = episodes.unexplained.copy()
         for signs, refuted_by in ((rule.needs, 0), (rule.unless, 1)):
             for sign in signs:
-                possible &= ask(sign) != refuted_by if possible.any() else False
+                if possible.any():
+                    possible &= ask(sign) != refuted_by
         if not possible.any():
             continue
         fits = np.logical_and.reduce([possible, *(is_true(ask(sign)) for sign in rule.needs)])
@@ -86,7 +87,7 @@ def label(episodes: Episodes) -> Iterator[Label]:
 
 
 def _severities(rule: CauseRule, episodes: Episodes) -> np.ndarray:
-    """The measurement overrules the rule: far is an alarm, and brief is not."""
+    """An outlet that stays far from the setpoint is an alarm, and a brief excursion is not."""
     levels = np.full(len(episodes), SEVERITIES.index(rule.severity))
     is_excursion = episodes.kind in (Kind.LOW, Kind.HIGH)
     if is_excursion:

@@ -9,7 +9,7 @@ from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
 from fieldtool.diagnosis.regulator.point import Point
 from fieldtool.diagnosis.regulator.trace import Trace
-from fieldtool.diagnosis.signals import record as r
+from fieldtool.diagnosis.signals.record import OUTLET
 from fieldtool.physics.display import Display, percent
 from fieldtool.physics.fluids import Values
 from fieldtool.sizing.failure import ceiling
@@ -25,7 +25,7 @@ _BASES = {
 
 
 def tolerance(trace: Trace) -> Array:
-    """How far the outlet may read past a limit before it is surely past it, in Pa."""
+    """How far the outlet may read past a limit before it is certainly past it, in Pa."""
     narrower = np.minimum(trace.setpoint - trace.floor, trace.ceiling - trace.setpoint)
     allowed = t.OUTLET_ERROR * np.minimum(trace.scale, narrower / t.VENTED)  # less in a narrow band
     stated = _accuracy(trace.hydraulics, trace.outlet) + 2 * trace.noise
@@ -34,7 +34,7 @@ def tolerance(trace: Trace) -> Array:
 
 def reading_tolerance(trace: Trace) -> Array:
     """The same for a single reading, which is noisier than the mean of a row."""
-    noise = min(trace.history.channels[r.OUTLET].noise, t.OUTLET_ERROR * trace.history.scale)
+    noise = min(trace.history.channels[OUTLET].noise, t.OUTLET_ERROR * trace.history.scale)
     return tolerance(trace) + t.SIGMAS * noise * (trace.highest > trace.lowest)
 
 
@@ -46,13 +46,13 @@ def outlet_passes(hydraulics: Hydraulics, point: Point, outlet: float) -> bool |
 
 
 def creep_limit(scale: float) -> float:
-    """In Pa a minute, for a setpoint of `scale` Pa gauge."""
+    """In Pa per minute, for a setpoint of `scale` Pa gauge."""
     return t.CREEP_LIMIT * scale
 
 
-def creep_passes(rise_a_minute: float, scale: float) -> bool | None:
+def creep_passes(rise_per_minute: float, scale: float) -> bool | None:
     """None where the outlet fell, since a load that leaks hides any creep."""
-    return None if rise_a_minute < -creep_limit(scale) else rise_a_minute <= creep_limit(scale)
+    return None if rise_per_minute < -creep_limit(scale) else rise_per_minute <= creep_limit(scale)
 
 
 def hysteresis_limit(scale: float) -> float:
@@ -60,7 +60,7 @@ def hysteresis_limit(scale: float) -> float:
 
 
 def maop_ceiling(maop: float, skid: Skid) -> float:
-    """The most that a failed regulator may bring the piping to."""
+    """The overpressure limit: the most that the piping may see when a regulator fails."""
     return skid.atmosphere + ceiling(maop - skid.atmosphere, skid.fluid)[0]
 
 

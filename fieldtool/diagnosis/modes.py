@@ -1,4 +1,4 @@
-"""What the skid was doing in each row, read off the labels. It is for the figures, and decides no finding."""
+"""What the skid was doing in each row, from the labels. It feeds the measured figures, and no finding."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from fieldtool.diagnosis.arrays import Mask
 class Modes:
     """A row with a credible outlet reading is off, starting, shut in or flowing."""
 
-    off: Mask  # the supply is shut
+    off: Mask  # the supply is shut off
     starting: Mask  # on its way into the band, after a start or a new setpoint
     running: Mask  # shut in or flowing
     shut_in: Mask

@@ -10,7 +10,7 @@ from fieldtool.diagnosis.wording.size import unsized
 from fieldtool.physics.display import Display
 from fieldtool.skid import Regulator, Skid
 
-# What lies in the line, and what a monitor should have prevented, belongs to the monitor as well.
+# Faults of the line, and those that a monitor should have prevented, are reported for the monitor too.
 _SHARED_CODES = (
     "sensor_fault",
     "inconsistent_inputs",
@@ -36,7 +36,7 @@ def _coincides(finding: Finding, others: list[Finding]) -> bool:
 
 
 def _own(regulator: Regulator, skid: Skid, found: dict[str, list[Finding]]) -> list[Finding]:
-    """One whose own meter shows it shut is not why the outlet is high while another run feeds it."""
+    """Drops a high outlet that another run caused while this regulator's own meter showed no flow."""
     others = [each for each in skid.partners(regulator) if each.flow != regulator.flow]
     feeding = [f for each in others for f in found[each.tag] if f.code == "high_outlet" and not f.point.shut]
     return [
@@ -67,8 +67,8 @@ def _pair(findings: list[Finding], worker: str, monitor: str) -> tuple[list[Find
 def attribute_to_others(
     hydraulics: Hydraulics, found: dict[str, list[Finding]], show: Display
 ) -> tuple[list[Finding], str | None]:
-    """The regulator's findings, and the tag of another regulator that brings them about."""
-    findings, culprit = found[hydraulics.regulator.tag], None
+    """The regulator's findings, and the tag of another regulator that causes them."""
+    findings, caused_by = found[hydraulics.regulator.tag], None
     feeders = hydraulics.skid.feeders(hydraulics.regulator)
     partners = [each for each in hydraulics.partners if each not in hydraulics.sharing]
     suspects = [
@@ -82,18 +82,18 @@ def attribute_to_others(
         theirs = [f for f in found[other.tag] if f.code in faults and f.severity != "info"]
         if not any(f.code == effect and _coincides(f, theirs) for f in findings):
             continue
-        culprit, findings = other.tag, list(findings)
+        caused_by, findings = other.tag, list(findings)
         for index, finding in enumerate(findings):
             if finding.code == effect:
                 droop = show.droop(finding.point.droop)
-                summary = f"{culprit} {how}, so the outlet fell {droop} below the setpoint."
-                advice = f"Repair {culprit} first, then measure again."
+                summary = f"{caused_by} {how}, so the outlet fell {droop} below the setpoint."
+                advice = f"Repair {caused_by} first, then measure again."
                 finding = replace(finding, wording=unsized(finding.wording, summary, advice))
-            # The alarm is the culprit's.
+            # The alarm belongs to the regulator that causes it.
             if finding.code in (effect, "choked") and finding.severity == "alarm":
                 finding = replace(finding, severity="warning")
             findings[index] = finding
-    return findings, culprit
+    return findings, caused_by
 
 
 def judge_monitors(skid: Skid, judged: dict[str, Assessment]) -> dict[str, Assessment]:
@@ -101,13 +101,13 @@ def judge_monitors(skid: Skid, judged: dict[str, Assessment]) -> dict[str, Asses
     for monitor in skid.regulators:
         if tag := monitor.monitors:
             worker = judged[tag]
-            judged[monitor.tag] = _of_monitor(judged[monitor.tag], worker)
+            judged[monitor.tag] = _judge_monitor(judged[monitor.tag], worker)
             if worker.fault and worker.fault.seat == monitor.tag:
                 judged[tag] = replace(worker, caused_by=monitor.tag)
     return judged
 
 
-def _of_monitor(own: Assessment, worker: Assessment) -> Assessment:
+def _judge_monitor(own: Assessment, worker: Assessment) -> Assessment:
     """A monitor is `healthy` only if it was seen to hold the outlet."""
     if own.fault:
         unplaced = own.verdict == "restricted" and own.fault.seat is None

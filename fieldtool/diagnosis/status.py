@@ -36,7 +36,7 @@ class Status:
         return is_starved and any(each.code == "choked" for each in self.faults)
 
     def unread(self) -> "Status":
-        """The same once the readings have stopped. A fault stays on show."""
+        """The same once the readings have stopped. A fault stays on the screen."""
         if self.level in ("alarm", "warning"):
             return Status(self.title, self.level, self.sentence, faults=self.faults)
         return Status("NO READINGS", "idle", words.NO_READINGS)
@@ -65,8 +65,8 @@ def status_of(evidence: Evidence | None, session: Assessment, when: Session) -> 
 
     def status(title: str, level: str, sentence: str) -> Status:
         faults = tuple(present or filter(None, [session.fault]))
-        doubted = any(each.code in DOUBTED_CODES for each in present)
-        fully_open = not doubted and _is_fully_open(evidence, point)
+        is_unreliable = any(each.code in DOUBTED_CODES for each in present)
+        fully_open = not is_unreliable and _is_fully_open(evidence, point)
         in_service = bool(present) or not (modes.off[-1] or modes.starting[-1])
         return Status(title, level, sentence, fully_open, point, faults, in_service)
 
@@ -83,7 +83,9 @@ def status_of(evidence: Evidence | None, session: Assessment, when: Session) -> 
         return status("NO SUPPLY", "idle", words.NO_SUPPLY + earlier)
     if modes.starting[-1]:
         return status("STARTING", "idle", f"The outlet is still approaching its band.{earlier}")
-    side = "" if trace.in_band[-1] else "below" if trace.outlet[-1] < trace.floor[-1] else "above"
+    side = ""
+    if not trace.in_band[-1]:
+        side = "below" if trace.outlet[-1] < trace.floor[-1] else "above"
     if session.fault:
         now = f"Now {side} its band." if side else "In band now."
         return status(f"{session.title} EARLIER", "warning", f"{now} Earlier: {session.fault.summary}")
@@ -100,10 +102,14 @@ def status_of(evidence: Evidence | None, session: Assessment, when: Session) -> 
 
 
 def _is_fully_open(evidence: Evidence, point: Point) -> bool:
-    if not evidence.modes.running[-1] or not point.flow_known or not point.least_utilisation <= 1 + t.TAIL:
+    if (
+        not evidence.modes.running[-1]
+        or not point.flow_known
+        or not point.least_utilisation <= t.OVER_CAPACITY
+    ):
         return False
-    on_its_stop = bool(evidence.modes.fully_open[-1]) and point.most_utilisation >= 1
-    return point.utilisation >= t.FULLY_OPEN or on_its_stop
+    is_open = bool(evidence.modes.fully_open[-1]) and point.most_utilisation >= 1
+    return point.utilisation >= t.FULLY_OPEN or is_open
 
 
 def _is_swinging(evidence: Evidence) -> bool:
@@ -133,6 +139,6 @@ def _is_swinging(evidence: Evidence) -> bool:
         return False
     lowest, highest = usual_range(offset[last], trace.seconds[last])
     stepped_once = len(moves) == 2 and highest - lowest < t.QUARTER * least
-    # An outlet that was as restless some minutes ago, with no regular cycle since, has been judged.
+    # An outlet that was as unsteady some minutes ago, with no regular cycle since, has been judged.
     long_ago = turns(offset[trace.between(now - 2 * t.FILL_S, now - t.FILL_S)], least)
     return not stepped_once and len(long_ago) <= 2

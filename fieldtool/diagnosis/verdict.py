@@ -1,4 +1,4 @@
-"""Findings to an assessment: one finding for each code, and the most severe is the verdict."""
+"""Combines findings into an assessment: one finding for each code, and the most severe is the verdict."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -15,6 +15,8 @@ from fieldtool.diagnosis.regulator.point import FLOW_SOURCES
 from fieldtool.diagnosis.wording import session as words
 from fieldtool.physics.display import Display
 
+_RECENT_SAMPLES = 1.5  # a finding that ended this recently is still present
+
 
 @dataclass(frozen=True)
 class Session:
@@ -22,7 +24,7 @@ class Session:
     interval: float  # between samples
 
     def is_present(self, finding: Finding) -> bool:
-        return finding.times.end >= self.end - max(t.RESPONSE_S, (1 + 0.5) * self.interval)
+        return finding.times.end >= self.end - max(t.RESPONSE_S, _RECENT_SAMPLES * self.interval)
 
 
 def _level(finding: Finding) -> int:
@@ -30,7 +32,7 @@ def _level(finding: Finding) -> int:
 
 
 def merged(findings: Iterable[Finding]) -> list[Finding]:
-    """One for each row of the table and severity, with all their times and the words of the worst."""
+    """One finding for each cause rule and severity, with all their times and the words of the worst."""
     alike: dict[object, Finding] = {}
     for finding in findings:
         key = (finding.row, finding.severity, finding.channel)
@@ -47,7 +49,7 @@ def merged(findings: Iterable[Finding]) -> list[Finding]:
 
 
 def final_findings(hydraulics: Hydraulics, findings: list[Finding], show: Display) -> tuple[Finding, ...]:
-    """The most severe first. Of two causes on one side of the band, the one that cost more comes first."""
+    """The most severe first. Of two causes on one side of the band, the larger one comes first."""
     for side in (LOW_CODES, HIGH_CODES):
         findings = _with_minor_joined(findings, side)
     groups = [[each for each in findings if each.code == code] for code in CODES]
@@ -65,7 +67,7 @@ def final_findings(hydraulics: Hydraulics, findings: list[Finding], show: Displa
 
 
 def _with_minor_joined(findings: list[Finding], side: tuple[str, ...]) -> list[Finding]:
-    """The way into an excursion, and slight ones beside deep ones, show too little to be a cause apart."""
+    """Folds the start of an excursion, and slight ones near deep ones, into the main finding."""
     faults = [each for each in findings if each.code in side and each.severity != "info" and each.outside]
     if not faults:
         return findings
@@ -91,7 +93,7 @@ def _with_minor_joined(findings: list[Finding], side: tuple[str, ...]) -> list[F
 
 
 def _combined(hydraulics: Hydraulics, group: list[Finding], show: Display) -> Finding:
-    """The gravest of one code. The times of a fault are not mixed with those when the same was harmless."""
+    """One finding for a code, in the words of the most severe. Notes do not add to a fault's times."""
     severity = max(group, key=_level).severity
     group = [each for each in group if severity == "info" or each.severity != "info"]
     first, *rest = sorted(group, key=lambda f: (not f.joins, _level(f), f.rank, f.weight), reverse=True)
@@ -121,7 +123,7 @@ def _combined(hydraulics: Hydraulics, group: list[Finding], show: Display) -> Fi
 def assess(
     hydraulics: Hydraulics,
     findings: list[Finding],
-    culprit: str | None,
+    caused_by: str | None,
     totals: Totals,
     show: Display,
     session: Session,
@@ -137,7 +139,7 @@ def assess(
         tuple(words.excursions(totals.excursions, show)),
         (*words.not_assessed(hydraulics, totals, show, session.interval), limits.note),
         tuple(name for source, name in FLOW_SOURCES.items() if source in totals.coverage.sources),
-        culprit if verdict in ("low_supply", "undersized") else None,
+        caused_by if verdict in ("low_supply", "undersized") else None,
         limits,
     )
 

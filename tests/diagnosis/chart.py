@@ -7,9 +7,16 @@ from tests.support import ROOT
 PAGE = ROOT / "docs" / "troubleshooting.md"
 _INTRODUCTION = """# Troubleshooting chart
 
-This is the table that the [diagnosis](diagnosis.md) runs. Find the heading for what was measured, and take
-the first row whose signs are all true and that nothing rules out. A sign whose channel is missing is unknown:
-it meets no need and rules nothing out. The measurement can change [the severity](diagnosis.md#guarantees).
+This page lists the rules that the [diagnosis](diagnosis.md) uses to name a cause. You can use it to see why
+you got a finding, or to work through a problem by hand.
+
+Find the heading that describes what you see, and read its table from the top. The first row that fits gives
+the result. A row fits when everything under "Signs" is true and nothing under "Ruled out by" is. A sign that
+needs a missing channel is unknown, and counts as not true in both columns. A very large or very brief
+excursion can change [the severity](diagnosis.md#guarantees).
+
+The *band* is the allowed range of the outlet pressure, and an *excursion* is a time outside it. The
+[codes in the results](diagnosis.md#findings) are those of the JSON output.
 
 `python -m tests.diagnosis.chart` writes this page from `fieldtool/diagnosis/causes.py`.
 """

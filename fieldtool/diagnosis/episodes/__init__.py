@@ -1,1 +1,1 @@
-"""Every stretch in which something was measured, with no opinion on why."""
+"""Finds episodes: stretches of time in which something was observed. Causes are assigned later."""

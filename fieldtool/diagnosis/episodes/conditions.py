@@ -1,4 +1,4 @@
-"""Episodes of a hard duty: too much or too little asked of the Cv, or a drop that chokes, pits or freezes."""
+"""Episodes of difficult operating conditions: very high or low Cv use, choking, cavitation and freezing."""
 
 from collections.abc import Iterator
 
@@ -84,10 +84,10 @@ def freezing(context: Context) -> Iterator[Episodes]:
 
 
 def _may_flow(context: Context) -> Mask:
-    """Nothing flows into a dead outlet, whatever the drop."""
+    """Nothing flows into an empty outlet, whatever the drop."""
     trace = context.trace
-    is_alive = (trace.gauge(trace.outlet) > t.NEAR_EMPTY) | context.labeled("fully_open")
-    return is_alive & ~trace.shut & ~context.labeled("supply_off", "sensor_fault")
+    has_pressure = (trace.gauge(trace.outlet) > t.NEAR_EMPTY) | context.labeled("fully_open")
+    return has_pressure & ~trace.shut & ~context.labeled("supply_off", "sensor_fault")
 
 
 def _has_a_low_fault(context: Context) -> bool:

@@ -10,7 +10,7 @@ from fieldtool.diagnosis.episodes.model import Context, Episodes, Kind
 from fieldtool.diagnosis.episodes.settling import settling
 from fieldtool.diagnosis.limits import reading_tolerance, tolerance
 from fieldtool.diagnosis.regulator.trace import Trace
-from fieldtool.diagnosis.signals import record as r
+from fieldtool.diagnosis.signals.record import HIGHEST_SPIKE, LOWEST_SPIKE
 from fieldtool.stream import Array
 
 
@@ -43,12 +43,12 @@ def high(context: Context) -> Iterator[Episodes]:
 def lone_readings(context: Context) -> Iterator[Episodes]:
     """Single readings outside the band, which cleaning kept out of the means."""
     trace, table = context.trace, context.trace.record.table
-    size = np.fmax(trace.floor - table[r.LOWEST_SPIKE], table[r.HIGHEST_SPIKE] - trace.ceiling) / trace.scale
+    size = np.fmax(trace.floor - table[LOWEST_SPIKE], table[HIGHEST_SPIKE] - trace.ceiling) / trace.scale
     yield Episodes.of(Kind.LONE_READING, context, size > 0, size)
 
 
 def over_maop(context: Context) -> Iterator[Episodes]:
-    """However briefly, and whatever else was going on."""
+    """Any reading above the MAOP counts, however brief."""
     trace = context.trace
     if maop := trace.hydraulics.regulator.maop:
         size = (trace.highest - maop) / trace.scale
@@ -62,7 +62,7 @@ def _size(trace: Trace, mean_past: Array, reading_past: Array) -> Array:
 
 
 def _steadied(trace: Trace, rows: Mask, state: Mask) -> Mask:
-    """The state, less its short spells and with its short breaks filled."""
+    """The state, with its short runs removed and its short breaks filled."""
     held = trace.lasting(rows & state, t.SETTLE_S, t.MIN_COUNT)
     if not held.any():
         return held

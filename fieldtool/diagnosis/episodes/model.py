@@ -13,8 +13,8 @@ from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.arrays import Mask, Rows, last_where, mask_from_runs, next_where, per, runs
 from fieldtool.diagnosis.measured.curve import Fit, fit_curve
 from fieldtool.diagnosis.regulator.trace import Trace
-from fieldtool.diagnosis.signals import record as r
 from fieldtool.diagnosis.signals.oscillations import Oscillation
+from fieldtool.diagnosis.signals.record import OUTLET
 from fieldtool.stream import Array
 
 
@@ -23,25 +23,25 @@ class Kind(Enum):
 
     MISSING = "A channel gives no reading"
     FLAT = "A channel stops moving"
-    IMPOSSIBLE = "A channel reads what cannot be"
+    IMPOSSIBLE = "A channel reads an impossible value"
     OFF_ZERO = "A gauge reads off zero with the line vented"
     REVERSED = "The outlet reads above the inlet"
-    SPIKES = "The outlet gives a burst of lone spikes"
-    EXCESS_FLOW = "More flows than the Cv can pass"
+    SPIKES = "The outlet gives a burst of spikes"
+    EXCESS_FLOW = "The flow is more than the Cv can pass"
     OSCILLATION = "The outlet cycles regularly"
     SCATTER = "The outlet scatters on both sides of the setpoint"
     RISE = "The outlet rises while nothing is known to flow"
-    NEAR_MONITOR = "The outlet of a station stands near the monitor's setting"
+    NEAR_MONITOR = "The outlet of a station stays near the monitor's setting"
     LOW = "The outlet is low"
     HIGH = "The outlet is high"
-    LONE_READING = "One reading of the outlet stands alone outside the band"
+    LONE_READING = "A single outlet reading is outside the band"
     OVER_MAOP = "The outlet passes the MAOP"
-    PIPE_LOSS = "Beside another fault, the pipe alone would lose more than the droop allowed"
+    PIPE_LOSS = "Along with another fault, the pipe alone would lose more than the droop allowed"
     HIGH_AT_PORT = "The gauge is in band, but the pipe's loss puts the regulator above it"
-    DESIGN_FLOW = "The outlet holds, but the design flow would take most of the Cv"
+    DESIGN_FLOW = "The outlet holds, but the design flow would use most of the Cv"
     CHOKED = "The flow is choked"
     NEARLY_OPEN = "The outlet holds, with most of the Cv in use"
-    BARELY_OPEN = "Even the peak flow takes next to none of the Cv"
+    BARELY_OPEN = "Even the peak flow uses very little of the Cv"
     CAVITATING = "A liquid's drop is large enough to damage the trim"
     FREEZING = "Expansion cools the gas to below freezing"
 
@@ -63,7 +63,7 @@ class Context:
         self.labels: dict[str, Mask] = defaultdict(lambda: np.zeros(len(trace), bool))
 
     def labeled(self, *names: str) -> Mask:
-        """The rows with any of these labels: a code that is a fault, or the name of a row of the table."""
+        """The rows with any of these labels: a code that is a fault, or the name of a cause rule."""
         if unknown := set(names) - LABEL_NAMES:
             raise KeyError(f"No cause rule has the name or code {sorted(unknown)}")
         return np.asarray(np.logical_or.reduce([self.labels[name] for name in names]))
@@ -87,12 +87,12 @@ class Episodes:
     first: Rows
     after: Rows
     size: Array  # for each row of the trace, how bad it is: the worst rows count most, and are the ones shown
-    channel: int = r.OUTLET
+    channel: int = OUTLET
     oscillations: tuple[Oscillation, ...] = ()
 
     @classmethod
     def of(
-        cls, kind: Kind, context: Context, rows: Mask, size: Array | float = 1.0, channel: int = r.OUTLET
+        cls, kind: Kind, context: Context, rows: Mask, size: Array | float = 1.0, channel: int = OUTLET
     ) -> Self:
         """An episode for each run of `rows`."""
         return cls(kind, context, *runs(rows), np.broadcast_to(size, len(rows)), channel)
@@ -106,7 +106,7 @@ class Episodes:
 
     @cached_property
     def unexplained(self) -> Mask:
-        """Those that no row of the table has taken yet. `label` clears them as it goes."""
+        """Those that no cause rule has matched yet. `label` clears them as it goes."""
         return np.ones(len(self), bool)
 
     @cached_property
@@ -128,13 +128,13 @@ class Episodes:
 
     @cached_property
     def whole(self) -> "Episodes":
-        """The whole excursion that each is a part of. A spell with no reading does not end one."""
+        """The whole excursion that each is a part of. A gap in the readings does not end one."""
         inside = self.rows() | np.isnan(self.trace.outlet)
         return replace(self, first=last_where(~inside)[self.first] + 1, after=next_where(~inside)[self.first])
 
     @property
     def pooled(self) -> Mask:
-        """The rows of all that are still unexplained. One load seldom shows how a valve answers the load."""
+        """The rows of all that are still unexplained. One load seldom shows how a valve responds."""
         return self.rows(self.unexplained)
 
     def rows(self, chosen: Mask | slice = slice(None)) -> Mask:
@@ -182,7 +182,7 @@ class Episodes:
         return np.asarray(xy / np.sqrt(np.maximum(xx * yy, 1e-60)))
 
     def sampled(self, values: Array, parts: int) -> Array:
-        """The values at evenly spaced times from each episode's first row to its last: a line an episode."""
+        """The values at evenly spaced times from each episode's first row to its last: one line each."""
         time, known = self.trace.time, ~np.isnan(values)
         times = np.linspace(time[self.first], time[self.after - 1], parts + 1, axis=1)
         return np.interp(times, time[known], values[known]) if known.any() else times * np.nan

@@ -8,8 +8,8 @@ from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.arrays import Rows, last_where, mask_from_runs, next_where, runs, turns
 from fieldtool.diagnosis.episodes.model import Context, Episodes, Kind
 from fieldtool.diagnosis.regulator.trace import Trace
-from fieldtool.diagnosis.signals import record as r
 from fieldtool.diagnosis.signals.oscillations import Oscillation
+from fieldtool.diagnosis.signals.record import HIGHEST_SPIKE, LOWEST_SPIKE
 
 
 def oscillations(context: Context) -> Iterator[Episodes]:
@@ -17,7 +17,7 @@ def oscillations(context: Context) -> Iterator[Episodes]:
     duration = trace.total(slice(None))
 
     def counts(each: Oscillation) -> bool:
-        """In a long log of a restless outlet, a few cycles fall in step by chance."""
+        """In a long log of a varying outlet, a few cycles fall in step by chance."""
         chances = max(duration / (each.end - each.start), 1.0)
         is_regular = each.regularity > t.REGULAR + 2 * np.log(chances)
         return bool(is_regular) and each.period <= t.SLOWEST_S and each.swing >= t.SWING * trace.history.scale
@@ -26,7 +26,7 @@ def oscillations(context: Context) -> Iterator[Episodes]:
 
 
 def of_oscillations(context: Context, found: Iterable[Oscillation]) -> Episodes:
-    """Each takes in the cycles that it needed to build up and to die away."""
+    """Each episode includes the cycles that it took to build up and to die away."""
     trace = context.trace
     kept: list[Oscillation] = []
     for each in sorted(found, key=lambda each: each.level):
@@ -47,15 +47,15 @@ def of_oscillations(context: Context, found: Iterable[Oscillation]) -> Episodes:
 def scatter(context: Context) -> Iterator[Episodes]:
     """The outlet crosses between the two outer quarters of its band, or beyond, every few readings."""
     trace, table = context.trace, context.trace.record.table
-    up = np.fmax(trace.outlet, table[r.HIGHEST_SPIKE]) > (trace.setpoint + trace.ceiling) / 2
-    down = np.fmin(trace.outlet, table[r.LOWEST_SPIKE]) < (trace.setpoint + trace.floor) / 2
+    up = np.fmax(trace.outlet, table[HIGHEST_SPIKE]) > (trace.setpoint + trace.ceiling) / 2
+    down = np.fmin(trace.outlet, table[LOWEST_SPIKE]) < (trace.setpoint + trace.floor) / 2
     rows = np.flatnonzero((up != down) & ~trace.inlet_below_setpoint)
     crossings = rows[1:][up[rows[1:]] != up[rows[:-1]]]
     first, after = runs(np.diff(np.cumsum(trace.samples)[crossings]) <= t.SCATTER_READINGS)
     many = after - first >= 2 * t.CYCLES
-    spells = mask_from_runs(len(trace), crossings[first[many]], crossings[after[many]] + 1)
+    scattered = mask_from_runs(len(trace), crossings[first[many]], crossings[after[many]] + 1)
     yield Episodes.of(
-        Kind.SCATTER, context, spells & ~context.labeled("hunting", "driven_cycle"), np.abs(trace.offset)
+        Kind.SCATTER, context, scattered & ~context.labeled("hunting", "driven_cycle"), np.abs(trace.offset)
     )
 
 

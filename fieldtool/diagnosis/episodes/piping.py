@@ -41,7 +41,7 @@ def near_monitor(context: Context) -> Iterator[Episodes]:
     near |= gauge.monitor_throttles & gauge.worker_is_open & (outlet > setting + error)
     near &= ~trace.shut & (trace.outlet <= hydraulics.lock_up_of(hydraulics.monitor))
     near &= ~context.labeled("creep", "warming", "past_inlet")
-    # Noise about the threshold must not break a spell up.
+    # Noise about the threshold must not split an episode.
     rows = runs_with(~trace.lasting(~near, t.RESPONSE_S, 1), near) & ~np.isnan(trace.outlet)
     usual = median(trace.offset, trace.seconds * rows)
     yield Episodes.of(Kind.NEAR_MONITOR, context, rows, 1 / (1 + np.abs(trace.offset - usual)))
@@ -67,7 +67,7 @@ def pipe_loss(context: Context) -> Iterator[Episodes]:
 
 
 def high_at_port(context: Context) -> Iterator[Episodes]:
-    """The gauge is in band, but the pipe's loss puts the regulator above it, and no lighter load says no."""
+    """The gauge is in band, but pipe loss puts the regulator above it. A lighter load can disprove that."""
     trace = context.trace
     if not trace.hydraulics.regulator.pipe:
         return

@@ -1,4 +1,4 @@
-"""The rows in which the outlet is still closing on its band, after a start or a new setpoint."""
+"""The rows in which the outlet is still approaching its band, after start-up or a new setpoint."""
 
 import numpy as np
 
@@ -49,7 +49,7 @@ def settling(trace: Trace, size: Array) -> Mask:
 
 
 def _until_plateau(time: Array, size: Array, interval: float, *, waited: bool) -> int:
-    """How many rows come before the first plateau. An empty line may wait to be let through."""
+    """How many rows come before the first plateau. An empty line may wait for a valve to be opened."""
     best = np.fmin.accumulate(size)
     marks = np.linspace(size[0], 0, _STEPS + 1)
     reached = np.minimum(np.searchsorted(-best, -marks), len(time) - 1)

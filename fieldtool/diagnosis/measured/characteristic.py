@@ -31,7 +31,7 @@ class Characteristic:
     inlet: float = nan  # for which the set pressure holds
 
     def __add__(self, later: "Characteristic") -> "Characteristic":
-        """A regulator changes with time, so the later figure stands, unless it is much less sure."""
+        """A regulator changes with time, so the later figure stands, unless it is much less certain."""
 
         def is_better(old: Estimate, new: Estimate) -> bool:
             if old.at_least or new.at_least:
@@ -57,14 +57,14 @@ def measure(trace: Trace, modes: Modes, fit: Fit) -> Characteristic:
     setpoint = median(trace.setpoint, trace.seconds * modes.running)
     scale = median(trace.scale, trace.seconds * modes.running)
     accuracy = hydraulics.skid.channel(hydraulics.regulator.downstream).accuracy
-    stop, capacity, cv_error = None, None, 0.0
+    most_cv, capacity, cv_error = None, None, 0.0
     if loaded.any():
         at = trace.worst(loaded, np.where(modes.fully_open, 2.0, 1.0) * trace.cv_used)
         span = [float(hydraulics.per_cv(at.inlet, at.outlet, at.temperature, end)) for end in (0, 1)]
         flow_error = at.flow_error / at.flow
         cv_error = float(np.hypot((span[1] - span[0]) / (span[1] + span[0]), flow_error))
-        stop = _cv_at_stop(trace, loaded, loaded & modes.fully_open, cv_error)
-        capacity = _capacity(trace, loaded, fit, stop, flow_error)
+        most_cv = _cv_fully_open(trace, loaded, loaded & modes.fully_open, cv_error)
+        capacity = _capacity(trace, loaded, fit, most_cv, flow_error)
 
     def figure(value: float, error: float, unit: float, more: float, least_useful: float) -> Estimate | None:
         """Twice its standard error, with what the instruments add. A small figure need not be exact."""
@@ -72,19 +72,19 @@ def measure(trace: Trace, modes: Modes, fit: Fit) -> Characteristic:
         is_useful = fit.scatter < t.POOR_FIT and uncertainty < max(abs(value) / 2, least_useful)
         return Estimate(value * unit, uncertainty * unit) if is_useful and not isnan(value) else None
 
-    # The fit is at the regulator's own port, and so no surer than the pipe's loss.
+    # The fit is at the regulator's own port, and so no more accurate than the pipe's loss.
     piped = t.PIPE_ERROR * float(np.fmax.reduce(trace.pipe_loss, initial=0.0)) / scale
     gauge = accuracy + trace.digit / 2 / scale
     crack = figure(fit.crack, fit.crack_error, scale, gauge + t.QUARTER * piped, t.POOR_FIT)
-    whole, hysteresis = (stop.value if stop else nan) or nan, max(fit.hysteresis, 0.0)
-    friction = t.FIT_FLOOR + 2 * t.TAIL * hysteresis + t.QUARTER * piped
+    whole, hysteresis = (most_cv.value if most_cv else nan) or nan, max(fit.hysteresis, 0.0)
+    friction = t.FIT_FLOOR + t.WIDE_TAIL * hysteresis + t.QUARTER * piped
     effect = fit.supply_effect
     return Characteristic(
         set_pressure=crack and Estimate(setpoint + crack.value, crack.uncertainty),
         droop_slope=figure(
             fit.slope, fit.slope_error, scale, cv_error * fit.slope + piped / whole, t.OUTLET_ERROR / whole
         ),
-        cv_at_stop=stop,
+        cv_at_stop=most_cv,
         capacity=capacity,
         hysteresis=figure(hysteresis, fit.hysteresis_error, scale, friction, t.OUTLET_ERROR),
         supply_effect=figure(effect, fit.supply_effect_error, 1.0, t.TAIL * effect, 2 * t.FIT_FLOOR),
@@ -94,17 +94,17 @@ def measure(trace: Trace, modes: Modes, fit: Fit) -> Characteristic:
     )
 
 
-def _cv_at_stop(trace: Trace, loaded: Mask, stopped: Mask, cv_error: float) -> Estimate:
-    metered = stopped & (trace.flows.source != TYPED)
-    cv = median(trace.cv_used, trace.steady_time * (metered if metered.any() else stopped))
+def _cv_fully_open(trace: Trace, loaded: Mask, fully_open: Mask, cv_error: float) -> Estimate:
+    metered = fully_open & (trace.flows.source != TYPED)
+    cv = median(trace.cv_used, trace.steady_time * (metered if metered.any() else fully_open))
     if not isnan(cv):
         return Estimate(cv, cv * cv_error)
     cv = most_held(trace.cv_used, trace.steady_time * loaded)
     return Estimate(cv, cv * cv_error, at_least=True)
 
 
-def _capacity(trace: Trace, loaded: Mask, fit: Fit, stop: Estimate, flow_error: float) -> Estimate | None:
-    """Where the spring's line or the stop, whichever comes first, meets the floor of the band."""
+def _capacity(trace: Trace, loaded: Mask, fit: Fit, most_cv: Estimate, flow_error: float) -> Estimate | None:
+    """The flow at which the outlet reaches the floor of the band, by droop or with the valve fully open."""
     held, low = (
         trace.steady_time * (loaded & trace.in_band),
         trace.steady_time * (loaded & (trace.outlet < trace.floor)),
@@ -116,7 +116,7 @@ def _capacity(trace: Trace, loaded: Mask, fit: Fit, stop: Estimate, flow_error: 
         return Estimate(most, most * flow_error, at_least=True)
     if trace.hydraulics.regulator.pipe or trace.hydraulics.regulator.supply_pipe:
         return _with_its_pipes(trace, held, low, most, flow_error)
-    # The inlet that it had while it held and opened furthest: a sag of the supply is not its doing.
+    # The inlet that it had while it held and opened furthest: a supply sag is not its fault.
     opening = quantiles(trace.cv_used, held, 1 - t.QUARTER)[0]
     inlet, kelvin, floor, setpoint = (
         median(each, held * (trace.cv_used >= opening))
@@ -125,16 +125,14 @@ def _capacity(trace: Trace, loaded: Mask, fit: Fit, stop: Estimate, flow_error: 
     per_cv = float(trace.hydraulics.per_cv(inlet, floor, kelvin))
     # It lies between the most that was held and the least that was not.
     least = most_held(trace.cv_used, held)
-    limit = usual_range(trace.cv_used, low)[0] if stop.at_least else stop.value
+    limit = usual_range(trace.cv_used, low)[0] if most_cv.at_least else most_cv.value
     cv, spread = (least + limit) / 2, abs(limit - least) / 2
     has_a_line = fit.slope > 0 and fit.scatter < t.POOR_FIT
-    if has_a_line or not stop.at_least:
+    if has_a_line or not most_cv.at_least:
         allowed = (setpoint - floor) / median(trace.scale, held)
-        cv = (
-            float(np.clip((fit.crack + allowed) / fit.slope, min(least, limit), limit))
-            if has_a_line
-            else limit
-        )
+        cv = limit
+        if has_a_line:
+            cv = float(np.clip((fit.crack + allowed) / fit.slope, min(least, limit), limit))
         spread = t.POOR_FIT * cv
     return Estimate(cv * per_cv, float(np.hypot(spread, cv * flow_error)) * per_cv)
 
@@ -148,6 +146,6 @@ def _with_its_pipes(trace: Trace, held: Array, low: Array, most: float, flow_err
     above = median(trace.outlet - trace.floor, held * (flow >= (1 - t.TAIL) * most))
     below = median(trace.floor - trace.outlet, low * (flow <= (1 + t.TAIL) * least))
     value = float(np.sqrt(most**2 + (least**2 - most**2) * above / (above + below)))
-    # A regulator that reaches its stop between the two loads bends that line.
+    # A regulator that becomes fully open between the two loads bends that line.
     spread = least - value if trace.hydraulics.regulator.supply_pipe else min(value - most, least - value) / 2
     return Estimate(value, float(np.hypot(spread, value * flow_error)))

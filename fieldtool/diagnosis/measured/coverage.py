@@ -1,4 +1,4 @@
-"""What the session has and has not put to the test."""
+"""Which conditions the session covered, and for how long."""
 
 from dataclasses import dataclass
 from math import nan
@@ -21,8 +21,8 @@ class Coverage:
     held: float = 0.0  # in band, taking a drop, and not known to be shut in
     held_samples: float = 0.0
     shut_in: float = 0.0
-    off: float = 0.0
-    blind: float = 0.0
+    off: float = 0.0  # with the supply off
+    blind: float = 0.0  # with no outlet reading
     no_drop: float = 0.0  # in band, but so was the inlet
     long_shut_in: bool = False
     least_flow: float = nan  # of those that were held
@@ -32,7 +32,7 @@ class Coverage:
     holding: Point | None = None  # the latest in band
     highest_inlet: Point | None = None
     highest_outlet: float = nan  # the highest credible reading
-    gauged: float = 0.0  # running, with a true reading between a worker and its monitor
+    gauged: float = 0.0  # running, with a credible reading between a worker and its monitor
 
     def __add__(self, later: "Coverage") -> "Coverage":
         peaks = [each.peak for each in (self, later) if each.peak]
@@ -60,9 +60,9 @@ def find_coverage(trace: Trace, modes: Modes) -> Coverage:
     flows, both = trace.flows, modes.running & ~np.isnan(trace.inlet)
     held = modes.flowing & trace.in_band & ~(trace.drop < trace.mismatch)
     opened = both & modes.flowing & (trace.cv_used > 0)
-    top = quantiles(trace.cv_used, trace.steady_time * opened, 1 - t.GLITCH_RATE / 2)[0]
+    top = quantiles(trace.cv_used, trace.steady_time * opened, 1 - t.PEAK_TAIL / 2)[0]
     least, most = quantiles(
-        flows.flow, trace.steady_time * (held & flows.known), t.GLITCH_RATE / 2, 1 - t.GLITCH_RATE / 2
+        flows.flow, trace.steady_time * (held & flows.known), t.PEAK_TAIL / 2, 1 - t.PEAK_TAIL / 2
     )
     return Coverage(
         held=trace.total(held),

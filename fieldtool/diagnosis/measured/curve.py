@@ -8,7 +8,7 @@ import numpy as np
 from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.arrays import Mask, most_held, quantiles, turns
 from fieldtool.diagnosis.regulator.trace import Trace
-from fieldtool.diagnosis.signals import record as r
+from fieldtool.diagnosis.signals.record import FLOW
 from fieldtool.stream import Array
 
 
@@ -35,7 +35,7 @@ def fit_curve(trace: Trace, regulating: Mask) -> Fit:
     if metered:
         use &= trace.cv_used > 0
         top = most_held(trace.cv_used, trace.steady_time * use)
-        # Droop that buys no more opening tells nothing of the spring.
+        # Once the valve is fully open, more droop says nothing about the spring.
         use &= (trace.cv_used < t.NEARLY_OPEN * top) | ~(use & (trace.outlet < trace.floor)).any()
     if np.count_nonzero(use) < 2 * t.MIN_COUNT:
         return Fit()
@@ -55,8 +55,8 @@ def fit_curve(trace: Trace, regulating: Mask) -> Fit:
     x = np.stack([term[use] for term in terms.values()])
     solved, variances, scatter = _robust_fit(x, trace.port_offset[use], weights[use])
     # Residuals are independent only from one settled load to the next.
-    looks = min(weights.sum() / t.SETTLE_S, np.count_nonzero(use), 2 * (2 + moves), t.CYCLES**2)
-    errors = max(scatter, t.FIT_FLOOR) * np.sqrt(variances / max(looks - len(x), 1))
+    points = min(weights.sum() / t.SETTLE_S, np.count_nonzero(use), 2 * (2 + moves), t.FIT_POINTS)
+    errors = max(scatter, t.FIT_FLOOR) * np.sqrt(variances / max(points - len(x), 1))
     figures: dict[str, float] = {}
     for name, value, error in zip(terms, solved.tolist(), errors.tolist(), strict=True):
         unit = top if name == "slope" else 1.0
@@ -80,16 +80,16 @@ def _robust_fit(x: Array, y: Array, weights: Array) -> tuple[Array, Array, float
 
 
 def _direction(trace: Trace, top: float) -> tuple[Array, int]:
-    """Whether the valve last moved open (1) or shut (-1), and how often that changed."""
+    """Whether the valve last moved open (1) or closed (-1), and how often that changed."""
     opening = np.where(trace.flows.stopped, 0.0, trace.cv_used)
-    noise = 2 * t.SIGMAS * trace.history.noise(r.FLOW) / (trace.flows.peak or np.inf)
+    noise = 2 * t.SIGMAS * trace.history.noise(FLOW) / (trace.flows.peak or np.inf)
     least = min(t.LOAD_CHANGE / t.MIN_COUNT + noise, t.LOAD_CHANGE) * top
     ends, direction = turns(opening, least), np.zeros(len(trace))
     if len(ends):
         leg = np.clip(np.searchsorted(ends, np.arange(len(trace)), "right") - 1, 0, len(ends) - 2)
         sign = np.sign(np.diff(opening[ends]))[leg]
         travel = np.nan_to_num(sign * (opening - opening[ends[leg]]))
-        # Only at the furthest that it has got is the stem known to lean on its friction.
+        # The friction is known to act fully only while the stem is at the furthest point of its move.
         legs_apart = travel + leg * (travel.max() + top)
         at_edge = (np.maximum.accumulate(legs_apart) - legs_apart < least / 2) & (travel > least)
         direction = sign * at_edge

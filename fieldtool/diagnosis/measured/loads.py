@@ -11,11 +11,12 @@ from fieldtool.stream import Array
 
 _COLUMNS = 7
 _MOST = 3000
+_HIGHEST_OFFSET = 3  # times the setpoint
 
 
 @dataclass(frozen=True)
 class Loads:
-    """A column a cell: its name, the seconds spent there, then its flow, droop, outlet, inlet and kelvin."""
+    """One column per cell: its key, the seconds spent there, and flow, droop, outlet, inlet and kelvin."""
 
     cells: Array = field(default_factory=lambda: np.empty((_COLUMNS, 0)))
 
@@ -33,14 +34,14 @@ def find_loads(trace: Trace, modes: Modes) -> Loads:
     rows &= (flows.stopped | (flows.known & (flows.flow > 0))) & (trace.gauge(trace.outlet) > t.VENTED)
     flow = np.where(flows.stopped, 0.0, flows.flow)[rows]
     flow_step = np.round(np.log(flow + 1e-30) / t.LOAD_STEP)
-    droop_step = np.round(np.clip(trace.offset[rows], -1, t.MIN_COUNT) / (t.OUTLET_ERROR / 2))
-    name = flow_step * _MOST + droop_step
+    droop_step = np.round(np.clip(trace.offset[rows], -1, _HIGHEST_OFFSET) / (t.OUTLET_ERROR / 2))
+    key = flow_step * _MOST + droop_step
     others = (trace.setpoint - trace.outlet, trace.outlet, trace.inlet, trace.kelvin)
-    return Loads(_merged(np.array([name, trace.seconds[rows], flow, *(each[rows] for each in others)])))
+    return Loads(_merged(np.array([key, trace.seconds[rows], flow, *(each[rows] for each in others)])))
 
 
 def _merged(cells: Array) -> Array:
-    names, place = np.unique(cells[0], return_inverse=True)
+    keys, place = np.unique(cells[0], return_inverse=True)
     seconds = np.bincount(place, cells[1])
     means = [np.bincount(place, cells[1] * values) / seconds for values in cells[2:]]
-    return np.array([names, seconds, *means])[:, np.sort(np.argsort(-seconds, kind="stable")[:_MOST])]
+    return np.array([keys, seconds, *means])[:, np.sort(np.argsort(-seconds, kind="stable")[:_MOST])]

@@ -28,13 +28,13 @@ def _shut_ins(trace: Trace, modes: Modes, seconds: float) -> list[slice]:
 
 def find_lock_up(trace: Trace, modes: Modes, accuracy: float) -> Estimate | None:
     """The level at which it settles. If it never does, the level from which it creeps."""
-    spells = _shut_ins(trace, modes, 2 * t.RESPONSE_S)
+    shut_ins = _shut_ins(trace, modes, 2 * t.RESPONSE_S)
     if not trace.flows.read.any():
         return _highest_level(trace, modes, accuracy)
     # One that was not seen to begin may have crept already.
-    spells = [rows for rows in spells if rows.start and modes.flowing[rows.start - 1]] or spells
+    shut_ins = [rows for rows in shut_ins if rows.start and modes.flowing[rows.start - 1]] or shut_ins
     levels, rates = [], [0.0]
-    for rows in spells[-_LATEST:]:
+    for rows in shut_ins[-_LATEST:]:
         time = trace.time[rows] - trace.start[rows.start]
         watched = min(float(trace.end[rows.stop - 1] - trace.start[rows.start]), t.RECOVERY_S)
         edges = np.linspace(min(t.RESPONSE_S, watched / 2), watched, _PARTS + 1)
@@ -66,10 +66,10 @@ def _highest_level(trace: Trace, modes: Modes, accuracy: float) -> Estimate | No
 
 def find_leak(trace: Trace, modes: Modes) -> Estimate | None:
     """From the longest shut-in, while most of the drop across the seat is still there."""
-    spells = [rows for rows in _shut_ins(trace, modes, 2 * t.SETTLE_S) if not modes.heated[rows].any()]
-    if not spells:
+    shut_ins = [rows for rows in _shut_ins(trace, modes, 2 * t.SETTLE_S) if not modes.heated[rows].any()]
+    if not shut_ins:
         return None
-    rows = max(spells, key=trace.total)
+    rows = max(shut_ins, key=trace.total)
     time, outlet, kelvin = trace.time[rows], trace.outlet[rows], trace.kelvin[rows]
     if trace.is_gas:
         outlet = outlet * kelvin[0] / kelvin

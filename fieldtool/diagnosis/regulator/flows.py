@@ -1,4 +1,4 @@
-"""The flow figure of each row, from the best source at hand. None is ever worked out from the Cv."""
+"""The flow figure of each row, from the best source available. It is never calculated from the Cv."""
 
 from dataclasses import dataclass
 from math import inf
@@ -10,13 +10,14 @@ from fieldtool.diagnosis.arrays import Mask, Rows, last_where, next_where
 from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
 from fieldtool.diagnosis.regulator.operator_inputs import OperatorInputs
 from fieldtool.diagnosis.regulator.point import FLOW_SOURCES, FlowSource
-from fieldtool.diagnosis.signals import record as r
+from fieldtool.diagnosis.signals import record
 from fieldtool.diagnosis.signals.history import History
 from fieldtool.physics.valve import Valve
 from fieldtool.stream import Array
 
 SOURCES: tuple[FlowSource, ...] = tuple(FLOW_SOURCES)
 METER, TYPED, CYLINDER, ORIFICE, DESIGN, NONE = range(len(SOURCES))
+_FIT_ROWS = 2  # the fewest on each side of a row in the fit of a cylinder's decay
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Flows:
     error: Array
     source: Rows  # an index of SOURCES
     stopped: Mask  # a meter or the user says that nothing flows
-    trickle: Mask  # the same, or nearly so
+    trickle: Mask  # the same, or no more than a leak or the meter's cutoff
     peak: float
 
     @property
@@ -42,7 +43,7 @@ class Flows:
 def find_flows(history: History, table: Array, hydraulics: Hydraulics, inputs: OperatorInputs) -> Flows:
     """`table` is the record's, less any readings that a sensor fault rules out."""
     skid, regulator = hydraulics.skid, hydraulics.regulator
-    outlet, kelvin, count = table[r.OUTLET], hydraulics.kelvin(table[r.TEMPERATURE]), table.shape[1]
+    outlet, kelvin, count = table[record.OUTLET], hydraulics.kelvin(table[record.TEMPERATURE]), table.shape[1]
     flow, error, source = np.full(count, np.nan), np.zeros(count), np.full(count, NONE)
 
     def take(kind: int, figures: Array, errors: Array) -> None:
@@ -55,39 +56,39 @@ def find_flows(history: History, table: Array, hydraulics: Hydraulics, inputs: O
         through = Valve(skid.fluid, regulator.orifice_cv).capacity(outlet, skid.atmosphere, kelvin)
         take(ORIFICE, through, t.ESTIMATED_FLOW_ERROR * through)
     if regulator.cylinder_volume:
-        line = r.BEFORE_FILTER if regulator.before_filter else r.INLET
+        line = record.BEFORE_FILTER if regulator.before_filter else record.INLET
         moles = regulator.cylinder_volume * skid.fluid.moles_per_volume(table[line], kelvin)
         take(CYLINDER, *_decay(history, table, moles, history.noise(line) / np.fmax(table[line], 1)))
-    metered = np.where(history.record.flagged(r.Flag.STALE_FLOW), np.nan, table[r.FLOW])
+    metered = np.where(history.record.flagged(record.Flag.STALE_FLOW), np.nan, table[record.FLOW])
     peak = zero = 0.0
     if regulator.flow and not np.isnan(metered).all():
-        peak, noise = max(history.record.sustained_peak(metered), 0.0), history.noise(r.FLOW)
-        # In a slow log the load itself passes for noise, and then says nothing of the meter's zero.
+        peak, noise = max(history.record.sustained_peak(metered), 0.0), history.noise(record.FLOW)
+        # In a slow log the load itself looks like noise, and then says nothing of the meter's zero.
         if t.SIGMAS * noise > t.TRICKLE * peak / 2 and np.nanmin(metered) >= -noise:
             noise = 0.0
-        usual_inlet = hydraulics.design_inlet or history.record.sustained_peak(table[r.INLET])
+        usual_inlet = hydraulics.design_inlet or history.record.sustained_peak(table[record.INLET])
         capacity = float(hydraulics.capacity(usual_inlet, regulator.setpoint, skid.temperature))
         zero = max((t.SIGMAS + 1) * noise, t.METER_ZERO * peak, t.METER_ZERO_OF_CAPACITY * capacity)
-        # A moment of far more than the valve can pass, and than the meter ever held, is no reading.
-        metered[(metered > t.MIN_COUNT * peak) & (metered > t.MIN_COUNT * capacity)] = np.nan
+        # A moment of far more than the valve can pass, and than the meter ever held, is a glitch.
+        metered[(metered > t.FLOW_GLITCH * peak) & (metered > t.FLOW_GLITCH * capacity)] = np.nan
         take(METER, metered, skid.channel(regulator.flow).accuracy * np.abs(metered) + noise)
     if inputs.flows:
         typed = _typed(table, inputs, history.scale)
         take(TYPED, typed, t.TYPED_FLOW_ERROR * typed)
     stopped = ((source == METER) & (flow <= zero)) | ((source == TYPED) & (flow == 0))
     for start, end in inputs.shut:
-        stopped |= (source > TYPED) & (table[r.END] >= start) & (table[r.START] <= end)
+        stopped |= (source > TYPED) & (table[record.END] >= start) & (table[record.START] <= end)
     trickle = stopped | ((source == METER) & (flow < t.TRICKLE * peak))
     return Flows(flow, error, source, stopped, trickle, peak)
 
 
 def _typed(table: Array, inputs: OperatorInputs, scale: float) -> Array:
     """A typed flow holds until the outlet shows another load."""
-    flows, outlet = np.full(table.shape[1], np.nan), table[r.OUTLET]
+    flows, outlet = np.full(table.shape[1], np.nan), table[record.OUTLET]
     for (time, flow), (until, _) in zip(inputs.flows, (*inputs.flows[1:], (inf, 0.0)), strict=True):
-        first, after = np.searchsorted(table[r.END], (time, until))
+        first, after = np.searchsorted(table[record.END], (time, until))
         # One that was typed before this record began cannot be checked against the outlet of its time.
-        if first < after and time >= table[r.START, 0] - t.RECOVERY_S:
+        if first < after and time >= table[record.START, 0] - t.RECOVERY_S:
             moved = outlet[first:after] - outlet[first]
             # A rise with no flow is creep, and no reason to distrust a typed zero.
             lapsed = (-moved if flow == 0 else np.abs(moved)) > t.LEVEL * scale
@@ -97,16 +98,16 @@ def _typed(table: Array, inputs: OperatorInputs, scale: float) -> Array:
 
 def _decay(history: History, table: Array, moles: Array, noise: Array) -> tuple[Array, Array]:
     """The rate at which a cylinder empties, between steps of load; NaN until it stands clear of the noise."""
-    time, rows = (table[r.START] + table[r.END]) / 2, np.arange(len(moles))
-    step = np.abs(np.diff(table[r.OUTLET], prepend=np.nan))
-    steady = step < t.CYLINDER_LOAD_STEP * history.scale + 2 * t.SIGMAS * history.noise(r.OUTLET)
+    time, rows = (table[record.START] + table[record.END]) / 2, np.arange(len(moles))
+    step = np.abs(np.diff(table[record.OUTLET], prepend=np.nan))
+    steady = step < t.CYLINDER_LOAD_STEP * history.scale + 2 * t.SIGMAS * history.noise(record.OUTLET)
     refilled = np.diff(moles, prepend=np.nan) > (2 * t.SIGMAS * noise + t.SAME_READING) * moles
     breaks = ~steady | refilled | np.isnan(moles)
     began, ends = last_where(breaks), next_where(np.append(breaks[1:], True))
-    first = np.maximum(np.minimum(np.searchsorted(time, time - t.RECOVERY_S), rows - 2), began)
-    after = np.minimum(np.maximum(np.searchsorted(time, time + t.RECOVERY_S), rows + 2 + 1), ends + 1)
+    first = np.maximum(np.minimum(np.searchsorted(time, time - t.RECOVERY_S), rows - _FIT_ROWS), began)
+    after = np.minimum(np.maximum(np.searchsorted(time, time + t.RECOVERY_S), rows + _FIT_ROWS + 1), ends + 1)
     middle = (first + after) // 2
-    weight = np.maximum(table[r.SAMPLES] * min(history.record.interval / t.ROW_S, 1.0), 1e-9)
+    weight = np.maximum(table[record.SAMPLES] * min(history.record.interval / t.ROW_S, 1.0), 1e-9)
     sums = np.pad(
         np.cumsum([weight, weight * (time - time[0]), weight * np.nan_to_num(moles)], 1), [(0, 0), (1, 0)]
     )

@@ -7,7 +7,7 @@ import numpy as np
 from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.arrays import Mask
 from fieldtool.diagnosis.regulator.trace import Trace
-from fieldtool.diagnosis.signals import record as r
+from fieldtool.diagnosis.signals.record import BETWEEN
 from fieldtool.skid import Regulator
 from fieldtool.stream import Array
 
@@ -27,7 +27,7 @@ def gauge_between(trace: Trace) -> GaugeBetween:
         none = np.zeros(len(trace), bool)
         return GaugeBetween(none, none, none, none)
     inlet, outlet = trace.ports
-    error = trace.inlet_error + trace.drop_error + t.SIGMAS * trace.history.noise(r.BETWEEN)
+    error = trace.inlet_error + trace.drop_error + t.SIGMAS * trace.history.noise(BETWEEN)
     credible = (between < inlet + trace.mismatch) & (between > outlet - trace.mismatch)
     credible &= trace.drop > error / t.QUARTER
     ahead, behind = (inlet, between), (between, outlet)

@@ -62,21 +62,17 @@ class Hydraulics(Immutable):
         members = (self.worker, *self.sharing)
         self._monitors = {each.tag: found.valve for each in members if (found := skid.monitor_of(each))}
         self.in_series = bool(self._monitors)
-        # A worker and its monitor go by the worker's Cv, and pass less for each unit of it.
+        # A worker and its monitor are rated by the worker's Cv, but pass less flow per unit of it.
         known = all(isfinite(valve.cv) for valve in self._monitors.values())
         self.total_cv = sum(member.valve.cv for member in members) if known else nan
         self.rated = isfinite(self.total_cv)
         feeders = [] if regulator.design_inlet else skid.feeders(regulator)
         self.design_inlet = max((f.setpoint for f in feeders), default=regulator.design_inlet)
-        usual = (
-            t.FUEL_GAS_SUPPLY_EFFECT
-            if skid.fluid.feeds_appliances(regulator.display.scale)
-            else t.SUPPLY_EFFECT
-        )
+        is_fuel_gas = skid.fluid.feeds_appliances(regulator.display.scale)
+        usual = t.FUEL_GAS_SUPPLY_EFFECT if is_fuel_gas else t.SUPPLY_EFFECT
         self.supply_effect = usual if regulator.supply_effect is None else regulator.supply_effect
-        self._ratings = {each.valve.rated_by for each in members} | {
-            v.rated_by for v in self._monitors.values()
-        }
+        valves = [*(each.valve for each in members), *self._monitors.values()]
+        self._ratings = {valve.rated_by for valve in valves}
         self.estimated = self._ratings != {"coefficient"}
         self._by_mass = regulator.flow is not None and skid.channel(regulator.flow).unit.basis == "mass"
         self.body = self._run(self.worker)
@@ -106,7 +102,7 @@ class Hydraulics(Immutable):
         return np.where(np.isnan(measured), self.skid.temperature, measured)
 
     def is_unwired(self, tag: str) -> bool:
-        """On no bus of a skid that has some, so that only an imported table can hold it."""
+        """On no bus of a skid that has some, so that only an imported file can hold it."""
         return bool(self.skid.buses) and not self.skid.channel(tag).bus
 
     def floor(self, setpoint: Values) -> Array:

@@ -1,4 +1,4 @@
-"""What the user has typed in about one regulator: setpoints, flows, and when the load was shut."""
+"""What the user has typed in about one regulator: setpoints, flows, and when the load was shut off."""
 
 from dataclasses import dataclass, replace
 
@@ -38,7 +38,7 @@ class OperatorInputs(Immutable):
         return self
 
     def until(self, time: float) -> "OperatorInputs":
-        """What had surely been entered by then, however the stream was cut. A test step is logged late."""
+        """What had certainly been entered by then, however the stream was cut. A test step is logged late."""
         setpoints, flows = (tuple(e for e in each if e[0] <= time) for each in (self.setpoints, self.flows))
         return OperatorInputs(
             setpoints, flows, tuple(span for span in self.shut if span[1] <= time - t.RECOVERY_S)

@@ -1,4 +1,4 @@
-"""The one Cv to order, and the duty that it rests on."""
+"""The one Cv to order, and the operating conditions that it is based on."""
 
 from dataclasses import dataclass, replace
 from math import nan
@@ -36,7 +36,7 @@ def size_for(hydraulics: Hydraulics, point: Point, inlet: float) -> Order:
     # Regulators that are sized together get one answer, for the highest of their settings.
     setpoint = max((point.setpoint, *(each.setpoint for each in hydraulics.sharing)))
     point = replace(point, setpoint=setpoint, scale=setpoint - point.atmosphere)
-    # A wide-open valve that gives less than its nameplate shows how far the equation flatters its type.
+    # A wide-open valve that gives less than its nameplate shows that the equation overrates its type.
     delivery = min(point.utilisation, 1.0) if point.flow_known and point.utilisation > 0 else 1.0
     design = hydraulics.regulator.design_flow or 0.0
     wanted = point.full_demand(hydraulics.skid.fluid.is_gas) if point.flow_known else 0.0

@@ -59,7 +59,7 @@ class Point(Immutable):
         return self.source in ("meter", "typed")
 
     def full_demand(self, is_gas: bool) -> float:
-        """What a starved load would draw at the setpoint, if it acts as a fixed opening."""
+        """The estimated demand: the flow at the setpoint, if the load acts as a fixed opening."""
         if not self.flow_known or not self.outlet < self.setpoint:
             return self.flow
         gauge = max(self.outlet - self.atmosphere, t.VENTED * self.scale)

@@ -52,7 +52,7 @@ class Prediction:
     most: float
 
     def rounded(self, unit: float, finest: float) -> "Prediction":
-        """Outwards, to two digits of a unit of this many Pa, so that what is judged is what is shown."""
+        """Outward, to two digits of a unit of this many Pa, so that what is judged is what is shown."""
 
         def end(drop: float, up: bool) -> float:
             if not 0 < drop < math.inf:
@@ -73,7 +73,9 @@ class Prediction:
         return f"{least} {name} or more" if self.most == math.inf else f"{least} to {most} {name}"
 
     def place(self, drop: float) -> Literal["below", "in", "above"]:
-        return "below" if drop < self.least else "above" if drop > self.most else "in"
+        if drop < self.least:
+            return "below"
+        return "above" if drop > self.most else "in"
 
 
 def predict(hydraulics: Hydraulics, inlet: float, flow: float, kelvin: float, error: float) -> Prediction:
@@ -88,7 +90,7 @@ def predict(hydraulics: Hydraulics, inlet: float, flow: float, kelvin: float, er
 class Predictor:
     """Near full opening a trace of noise in the flow moves the drop a long way.
 
-    So it predicts from the mean of the present load, and afresh only once that mean has moved.
+    So it predicts from the mean of the present load, and again only once that mean has moved.
     """
 
     def __init__(self, hydraulics: Hydraulics) -> None:

@@ -1,4 +1,4 @@
-"""The record read as a regulator's: its band, its flow, and the Cv that the flow needs."""
+"""The record with what it means for one regulator: the band, the flow, and the Cv in use."""
 
 from functools import cached_property
 
@@ -11,7 +11,7 @@ from fieldtool.diagnosis.regulator.flows import SOURCES, find_flows
 from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
 from fieldtool.diagnosis.regulator.operator_inputs import OperatorInputs
 from fieldtool.diagnosis.regulator.point import Point
-from fieldtool.diagnosis.signals import record as r
+from fieldtool.diagnosis.signals import record
 from fieldtool.diagnosis.signals.history import History
 from fieldtool.stream import Array, Immutable
 
@@ -26,21 +26,21 @@ class Trace(Immutable):
         inputs: OperatorInputs,
         ruled_out: dict[int, Mask] | None = None,
     ) -> None:
-        """`ruled_out` has, for a line of the record, the rows in which a sensor fault makes it false."""
+        """`ruled_out` has, for a channel of the record, the rows that a sensor fault makes invalid."""
         self.history, self.hydraulics, self.record = history, hydraulics, history.record
         table = history.record.table.copy() if ruled_out else history.record.table
         for line, rows in (ruled_out or {}).items():
             table[line, rows] = np.nan
-        self.start: Array = table[r.START]
-        self.end: Array = table[r.END]
-        self.samples: Array = table[r.SAMPLES]
-        self.inlet: Array = table[r.INLET]
-        self.outlet: Array = table[r.OUTLET]
-        self.before_filter: Array = table[r.BEFORE_FILTER]
-        self.intermediate: Array = table[r.BETWEEN]
-        self.temperature: Array = table[r.TEMPERATURE]
-        self.lowest: Array = np.minimum(table[r.LOWEST], self.outlet)  # single readings of the outlet
-        self.highest: Array = np.maximum(table[r.HIGHEST], self.outlet)
+        self.start: Array = table[record.START]
+        self.end: Array = table[record.END]
+        self.samples: Array = table[record.SAMPLES]
+        self.inlet: Array = table[record.INLET]
+        self.outlet: Array = table[record.OUTLET]
+        self.before_filter: Array = table[record.BEFORE_FILTER]
+        self.intermediate: Array = table[record.BETWEEN]
+        self.temperature: Array = table[record.TEMPERATURE]
+        self.lowest: Array = np.minimum(table[record.LOWEST], self.outlet)  # single readings of the outlet
+        self.highest: Array = np.maximum(table[record.HIGHEST], self.outlet)
         self.time, self.seconds = (self.start + self.end) / 2, self.record.seconds
         self.kelvin, self.atmosphere = hydraulics.kelvin(self.temperature), hydraulics.skid.atmosphere
         self.is_gas = hydraulics.skid.fluid.is_gas
@@ -58,18 +58,18 @@ class Trace(Immutable):
         self.shut: Mask = flows.stopped | (flows.trickle & locked_up)
         self.metered_flow: Mask = flows.known & ~self.shut
 
-        digit = history.channels[r.OUTLET].resolution
+        digit = history.channels[record.OUTLET].resolution
         self.digit = digit if digit <= t.COARSEST_DIGIT * history.scale else 0.0
-        self.noise = min(history.noise(r.OUTLET), t.OUTLET_ERROR * history.scale)
+        self.noise = min(history.noise(record.OUTLET), t.OUTLET_ERROR * history.scale)
         # A move of the outlet that is smaller than this, as a share of the setpoint, may be the gauge's.
         self.jitter: Array = (t.SIGMAS * self.noise + self.digit) / self.scale
         self.drop = self.inlet - self.outlet
         self.drop_error = hydraulics.drop_error(self.inlet, self.outlet)
         self.highest_inlet = self.record.sustained_peak(self.inlet)
         self.inlet_error = t.SPAN_ERROR * float(np.fmax(self.highest_inlet - self.atmosphere, 0.0))
-        inlet_noise = np.minimum(t.SIGMAS * history.noise(r.INLET), t.OUTLET_ERROR * np.abs(self.inlet))
+        inlet_noise = np.minimum(t.SIGMAS * history.noise(record.INLET), t.OUTLET_ERROR * np.abs(self.inlet))
         errors = self.inlet_error + self.drop_error + inlet_noise + self.digit
-        # Only a larger difference between the two gauges is surely real.
+        # Only a larger difference between the two gauges is certainly real.
         self.mismatch: Array = t.GAUGE_MISMATCH * self.scale + errors
 
     def __len__(self) -> int:
@@ -94,7 +94,7 @@ class Trace(Immutable):
 
     @cached_property
     def bridged_outlet(self) -> Array:
-        """The outlet with a straight line across each spell of no reading, for following its course."""
+        """The outlet with a straight line across each gap in its readings."""
         known = ~np.isnan(self.outlet)
         return np.interp(self.time, self.time[known], self.outlet[known]) if known.any() else self.outlet
 
@@ -127,7 +127,7 @@ class Trace(Immutable):
 
     @cached_property
     def steady_time(self) -> Array:
-        """Seconds, discounted where things move: the meter and the outlet lag each other."""
+        """Each row's seconds, reduced where readings are changing, since the meter lags the outlet."""
         time, rows = self.time, np.arange(len(self))
         first = np.maximum(np.minimum(np.searchsorted(time, time - t.RESPONSE_S), rows - 1), 0)
         last = np.minimum(np.searchsorted(time, time + t.RESPONSE_S), len(self) - 1)
@@ -138,7 +138,7 @@ class Trace(Immutable):
         return np.asarray(self.seconds / (1 + moved / allowed**2))
 
     def gauge(self, pressure: Array | float) -> Array:
-        """As a share of the setpoint."""
+        """The gauge pressure as a fraction of the setpoint."""
         return (pressure - self.atmosphere) / self.scale
 
     def utilisation(self, rows: Mask, end: int) -> Array:
@@ -165,7 +165,7 @@ class Trace(Immutable):
         return float(self.seconds[rows].sum())
 
     def lasting(self, mask: Mask, seconds: float, readings: int = 2) -> Mask:
-        """The runs that are this long."""
+        """The runs of `mask` that last at least this many seconds and readings."""
         if not mask.any():
             return mask
         first, after = runs(mask)
@@ -177,7 +177,7 @@ class Trace(Immutable):
         return slice(int(np.searchsorted(self.end, start)), int(np.searchsorted(self.start, end, "right")))
 
     def worst(self, rows: Mask, badness: Array) -> Point:
-        """The moment at which `badness` is greatest, averaged with like moments just before and after."""
+        """The moment at which `badness` is greatest, averaged with similar moments just before and after."""
         row = int(np.argmax(np.where(rows, np.nan_to_num(badness, nan=-1e300), -np.inf)))
         near = self.between(self.time[row] - t.RESPONSE_S, self.time[row] + t.RESPONSE_S)
         unlike = np.abs(self.offset[near] - self.offset[row]) > t.OUTLET_ERROR + self.jitter[row]
@@ -203,11 +203,18 @@ class Trace(Immutable):
         at = [np.asarray(each) for each in (inlet, outlet, kelvin, through, error)]
         least, most = (float(self._bound(end, *at)) if resolved else np.nan for end in (0, 1))
         return Point(
-            *(float(self.start[rows][np.argmax(weights > 0)]), float(self.end[last])),
-            *(inlet, outlet, before, kelvin, setpoint),
-            *(mean(self.floor[rows], weights), mean(self.ceiling[rows], weights), self.atmosphere),
+            start=float(self.start[rows][np.argmax(weights > 0)]),
+            end=float(self.end[last]),
+            inlet=inlet,
+            outlet=outlet,
+            before_filter=before,
+            temperature=kelvin,
+            setpoint=setpoint,
+            floor=mean(self.floor[rows], weights),
+            ceiling=mean(self.ceiling[rows], weights),
+            atmosphere=self.atmosphere,
             scale=mean(self.scale[rows], weights),
-            outlet_error=self.noise / len(weights) ** 0.5 + self.digit / 2 / 2,
+            outlet_error=self.noise / len(weights) ** 0.5 + t.QUARTER * self.digit,
             flow=flow,
             flow_error=error,
             source=SOURCES[source],

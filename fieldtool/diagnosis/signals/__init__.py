@@ -1,1 +1,1 @@
-"""Cleaning: raw samples to a bounded record, and the oscillations in it. Knows nothing of regulators."""
+"""Cleans raw samples into a record of bounded size, and finds oscillations. It ignores regulators."""

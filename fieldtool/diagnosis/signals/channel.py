@@ -1,4 +1,4 @@
-"""One channel's own readings: their noise, resolution, lone spikes, flat spells and gaps."""
+"""One channel's own readings: their noise, resolution, spikes, flat stretches and gaps."""
 
 from dataclasses import dataclass, field
 
@@ -91,7 +91,7 @@ def covers(own: Array, time: Array) -> Mask:
 
 
 def _usual(intervals: Array) -> float:
-    rank = int((1 - 2 * t.TAIL) * (len(intervals) - 1))
+    rank = int((1 - t.WIDE_TAIL) * (len(intervals) - 1))
     return float(np.partition(intervals, rank)[rank])
 
 

@@ -5,22 +5,31 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fieldtool.diagnosis import thresholds as t
-from fieldtool.diagnosis.signals import record as r
 from fieldtool.diagnosis.signals.channel import ChannelState
 from fieldtool.diagnosis.signals.oscillations import OscillationSearch
+from fieldtool.diagnosis.signals.record import (
+    CHANNELS,
+    FLOW,
+    INLET,
+    MEANS,
+    OUTLET,
+    START,
+    TEMPERATURE,
+    Record,
+)
 from fieldtool.diagnosis.signals.sampling import sample
 from fieldtool.stream import Array, Immutable
 
 
 @dataclass(frozen=True)
 class History(Immutable):
-    """A pressure of `zero` is none, and `scale` above that is the usual outlet."""
+    """`zero` is atmospheric pressure, and `scale` is the usual outlet as a gauge pressure."""
 
     zero: float
     scale: float
     search: OscillationSearch
-    channels: tuple[ChannelState, ...] = (ChannelState(),) * (r.CHANNELS + 1)
-    record: r.Record = field(default_factory=r.Record)
+    channels: tuple[ChannelState, ...] = (ChannelState(),) * (CHANNELS + 1)
+    record: Record = field(default_factory=Record)
 
     @classmethod
     def empty(cls, zero: float, scale: float) -> "History":
@@ -31,7 +40,7 @@ class History(Immutable):
         if not len(time):
             return self
         new = sample(self.channels, time, lines, self.zero, self.scale)
-        points = np.stack([new.time, new.lines[r.OUTLET], new.lines[r.INLET], new.lines[r.FLOW]])
+        points = np.stack([new.time, new.lines[OUTLET], new.lines[INLET], new.lines[FLOW]])
         return replace(
             self,
             channels=new.states,
@@ -45,16 +54,16 @@ class History(Immutable):
         return float(self.channels[line].noise * share**0.5)
 
     def compacted(self, zones: Array) -> "History":
-        means = self.record.table[r.MEANS]
+        means = self.record.table[MEANS]
         sizes = np.fmax(means - self.zero, self.scale)
-        sizes[r.FLOW] = np.abs(means[r.FLOW]) + np.fmax.reduce(np.abs(means[r.FLOW])) + 1e-30
-        sizes[r.TEMPERATURE] = means[r.TEMPERATURE] / 2
+        sizes[FLOW] = np.abs(means[FLOW]) + np.fmax.reduce(np.abs(means[FLOW])) + 1e-30
+        sizes[TEMPERATURE] = means[TEMPERATURE] / 2
         same = t.SAME_READING * sizes
-        # What passes for noise in a slow log is the load itself, so it may widen the tolerance only so far.
-        noise = np.array([[self.noise(line)] for line in range(r.CHANNELS)])
+        # What looks like noise in a slow log is the load itself, so it may widen the tolerance only so far.
+        noise = np.array([[self.noise(line)] for line in range(CHANNELS)])
         tolerances = same + t.SIGMAS * np.minimum(2 * noise, same)
         return replace(self, record=self.record.compacted(tolerances, zones))
 
     def after(self, row: int) -> "History":
         record = self.record.rows(row)
-        return replace(self, record=record, search=self.search.after(record.table[r.START, 0]))
+        return replace(self, record=record, search=self.search.after(record.table[START, 0]))

@@ -101,7 +101,7 @@ class OscillationSearch(Immutable):
 
 
 def _joined(known: list[Oscillation], level: int, points: Array, least: float) -> list[Oscillation]:
-    """What began among these points is found afresh, and what began before them may go on."""
+    """What began among these points is found again, and what began before them may go on."""
     seen_from = points[0, min(_TREND, points.shape[1] - 1)]
     kept = [each for each in known if each.level != level or each.start < seen_from]
     for new in _find(level, points, least):

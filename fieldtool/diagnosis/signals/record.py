@@ -1,4 +1,4 @@
-"""The session so far in bounded memory: a row a half second, and longer rows where nothing changed."""
+"""The session so far in bounded memory: one row per half second, and longer rows where nothing changed."""
 
 from dataclasses import dataclass, field
 from enum import IntFlag, auto
@@ -10,10 +10,10 @@ from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.arrays import Mask
 from fieldtool.stream import Array, Immutable
 
-# The lines of the table. Rows merge by the mean, the sum, the least or the most of each.
+# The table has one line per quantity, in this order. Merging rows takes their mean, sum, least or most.
 LINES = 16
 INLET, OUTLET, FLOW, BEFORE_FILTER, TEMPERATURE, SETPOINT, BETWEEN, *_REST = range(LINES)
-SAMPLES, SPIKES, *_REST = _REST  # counts of the outlet's readings, and of the lone spikes among them
+SAMPLES, SPIKES, *_REST = _REST  # counts of the outlet's readings, and of the spikes among them
 START, LOWEST, LOWEST_SPIKE, END, HIGHEST, HIGHEST_SPIKE, FLAGS = _REST
 CHANNELS = SAMPLES
 MEANS, _SUMS, _LEAST, _MOST = slice(SAMPLES), slice(SAMPLES, START), slice(START, END), slice(END, LINES)
@@ -52,7 +52,7 @@ class Record(Immutable):
         return np.where(self.flagged(Flag.GAP), 0.0, np.maximum(self.until - self.table[START], 1e-6))
 
     def sustained_peak(self, values: Array) -> float:
-        """The most that three readings running reached, so that a wild one never sets a channel's scale."""
+        """The most that three readings in a row reached, so that a spike never sets a channel's scale."""
         known = ~np.isnan(values)
         held, merged = values[known], (self.table[END] - self.table[START])[known]
         if len(held) > 2:

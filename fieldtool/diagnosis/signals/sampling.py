@@ -6,7 +6,7 @@ import numpy as np
 
 from fieldtool.diagnosis import thresholds as t
 from fieldtool.diagnosis.arrays import Mask
-from fieldtool.diagnosis.signals import record as r
+from fieldtool.diagnosis.signals import record
 from fieldtool.diagnosis.signals.channel import (
     CARRIED,
     ChannelChunk,
@@ -31,76 +31,78 @@ class Sampled:
 def sample(
     states: tuple[ChannelState, ...], time: Array, raw: list[Array], zero: float, scale: float
 ) -> Sampled:
-    """`raw` has a line for each of the record's means. A pressure of `zero` is none, and `scale` is usual."""
+    """`raw` has a line for each of the record's means. `zero` and `scale` are as in `History`."""
     channels = [read(state, time, values) for state, values in zip(states, raw, strict=False)]
     spikes = _spikes(channels, zero, scale)
-    outlet = channels[r.OUTLET]
-    own = ~np.isnan(raw[r.OUTLET])
+    outlet = channels[record.OUTLET]
+    own = ~np.isnan(raw[record.OUTLET])
     if not own.all():
         kept = own | ~covers(outlet.time, time)
         time, own = time[kept], own[kept]
     flags, lines = np.zeros(len(time), np.int64), []
     for number, (channel, spike) in enumerate(zip(channels, spikes, strict=True)):
-        lines.append(_at(channel, channel.values - spike, time, hold=number == r.SETPOINT))
-        if number <= r.BEFORE_FILTER and channel.flat.any():
+        lines.append(_at(channel, channel.values - spike, time, hold=number == record.SETPOINT))
+        if number <= record.BEFORE_FILTER and channel.flat.any():
             flags |= (_at(channel, channel.flat.astype(float), time, hold=True) > 0) << number
-    if len(channels[r.SETPOINT].time):
-        flags |= ~covers(channels[r.SETPOINT].time, time) * r.Flag.HELD_SETPOINT
-    for number in (r.INLET, r.FLOW, r.BEFORE_FILTER, r.BETWEEN):
+    if len(channels[record.SETPOINT].time):
+        flags |= ~covers(channels[record.SETPOINT].time, time) * record.Flag.HELD_SETPOINT
+    for number in (record.INLET, record.FLOW, record.BEFORE_FILTER, record.BETWEEN):
         if _is_slower(channels[number].time, time):
             own_values = channels[number].values - spikes[number]
-            figures, stale = _in_step(channels[number].time, own_values, time, lines[r.OUTLET], scale)
+            figures, stale = _in_step(channels[number].time, own_values, time, lines[record.OUTLET], scale)
             lines[number] = np.where(np.isnan(lines[number]), np.nan, figures)
-            flags |= (stale & (number == r.FLOW)) * r.Flag.STALE_FLOW
+            flags |= (stale & (number == record.FLOW)) * record.Flag.STALE_FLOW
     lone = np.full(len(time), np.nan)
-    lone[own] = np.where(spikes[r.OUTLET] != 0, outlet.values, np.nan)[outlet.carried :]
+    lone[own] = np.where(spikes[record.OUTLET] != 0, outlet.values, np.nan)[outlet.carried :]
 
     times = np.append(states[-1].time, time)
     interval = usual_interval(times)
     table = _rows(time, lines, own, lone, flags)
     carried = max(len(states[-1].time) - 1, 0)
     if len(ends := times[carried:-1][gaps(times)[carried:]]):
-        rows = np.full((r.LINES, len(ends)), np.nan)
-        rows[[r.SAMPLES, r.SPIKES]], rows[r.FLAGS] = 0, r.Flag.GAP
-        rows[r.START] = rows[r.END] = ends + interval
-        table = np.insert(table, np.searchsorted(table[r.START], ends, "right"), rows, axis=1)
+        rows = np.full((record.LINES, len(ends)), np.nan)
+        rows[[record.SAMPLES, record.SPIKES]], rows[record.FLAGS] = 0, record.Flag.GAP
+        rows[record.START] = rows[record.END] = ends + interval
+        table = np.insert(table, np.searchsorted(table[record.START], ends, "right"), rows, axis=1)
     latest = (*(channel.state for channel in channels), ChannelState(times[-CARRIED:].copy()))
     return Sampled(latest, time, lines, table, interval)
 
 
 def _spikes(channels: list[ChannelChunk], zero: float, scale: float) -> list[Array]:
-    """What to take off each reading: nothing, unless it alone leaps out and no other channel shares that."""
+    """What to take off each reading: nothing, unless it is a spike that no other channel confirms."""
     beyond, lone = [], []
     for number, channel in enumerate(channels):
         excess, apart = channel.sticks_out()
         level = channel.values - excess
-        size = np.abs(level) if number in (r.FLOW, r.TEMPERATURE) else np.maximum(level - zero, scale)
+        size = (
+            np.abs(level) if number in (record.FLOW, record.TEMPERATURE) else np.maximum(level - zero, scale)
+        )
         least = t.SPIKE * size + 2 * t.SIGMAS * channel.state.noise
         beyond.append(excess)
         lone.append(np.abs(excess) > np.maximum(least, 2 * apart))
-    lone[r.SETPOINT][:] = False
+    lone[record.SETPOINT][:] = False
     if not any(each.any() for each in lone):
         return [np.zeros(len(each)) for each in beyond]
 
-    def leaps(number: int, sign: int) -> Array:
+    def jumps(number: int, sign: int) -> Array:
         """When it stuck out this way. A pressure that reads nothing for one sample is a dropout."""
         channel = channels[number]
-        alive = (channel.values > zero + t.ZERO_ERROR * scale) | (number == r.FLOW)
+        alive = (channel.values > zero + t.ZERO_ERROR * scale) | (number == record.FLOW)
         return channel.time[(sign * beyond[number] > t.SIGMAS * channel.state.noise) & alive]
 
-    # A draw pulls both pressures down, if only a little. A peak takes a flow or an inlet that leaps as well.
-    drawn = np.append(leaps(r.FLOW, 1), leaps(r.INLET, -1))
-    pushed = [channels[line].time[lone[line]] for line in (r.FLOW, r.INLET)]
+    # A draw pulls both pressures down, if only a little. A peak takes a flow or an inlet that jumps as well.
+    drawn = np.append(jumps(record.FLOW, 1), jumps(record.INLET, -1))
+    pushed = [channels[line].time[lone[line]] for line in (record.FLOW, record.INLET)]
     real = [
-        np.intersect1d(leaps(r.OUTLET, -1), drawn),
-        np.intersect1d(leaps(r.OUTLET, 1), np.concatenate(pushed)),
+        np.intersect1d(jumps(record.OUTLET, -1), drawn),
+        np.intersect1d(jumps(record.OUTLET, 1), np.concatenate(pushed)),
     ]
-    outlet = channels[r.OUTLET]
-    dips = np.intersect1d(leaps(r.OUTLET, -1), outlet.time[lone[r.OUTLET]])
-    one_sided = (1 - t.QUARTER) * np.count_nonzero(lone[r.OUTLET])
+    outlet = channels[record.OUTLET]
+    dips = np.intersect1d(jumps(record.OUTLET, -1), outlet.time[lone[record.OUTLET]])
+    one_sided = (1 - t.QUARTER) * np.count_nonzero(lone[record.OUTLET])
     recurring = len(dips) >= max(t.MIN_COUNT, one_sided, t.GLITCH_RATE * len(outlet.time))
     # In a slow log a whole load can fit in one sample.
-    if recurring and not len(channels[r.FLOW].time) and usual_interval(outlet.time) >= t.RESPONSE_S:
+    if recurring and not len(channels[record.FLOW].time) and usual_interval(outlet.time) >= t.RESPONSE_S:
         real.append(dips)
     for channel, each in zip(channels, lone, strict=True):
         each[each] = ~np.isin(channel.time[each], np.concatenate(real))
@@ -142,23 +144,23 @@ def _in_step(own: Array, values: Array, time: Array, outlet: Array, scale: float
 def _rows(time: Array, lines: list[Array], own: Mask, lone: Array, flags: np.ndarray) -> Array:
     """`lone` is the outlet's reading where that was a spike, and otherwise NaN."""
     if not len(time):
-        return np.empty((r.LINES, 0))
+        return np.empty((record.LINES, 0))
     slots = np.floor(time / t.ROW_S + 1e-7)
     first = np.flatnonzero(np.append(True, slots[1:] != slots[:-1]))
     sizes = np.diff(first, append=len(time))
-    table = np.full((r.LINES, len(first)), np.nan)
+    table = np.full((record.LINES, len(first)), np.nan)
     for number, values in enumerate(lines):
         if not np.isnan(values).all():
             table[number] = np.add.reduceat(values, first) / sizes
-    table[r.START], table[r.END] = time[first], time[first + sizes - 1]
-    table[r.LOWEST] = np.fmin.reduceat(lines[r.OUTLET], first)
-    table[r.HIGHEST] = np.fmax.reduceat(lines[r.OUTLET], first)
-    table[r.SAMPLES] = sizes if own.all() else np.add.reduceat(own * 1.0, first)
-    table[[r.SPIKES, r.FLAGS]] = 0
+    table[record.START], table[record.END] = time[first], time[first + sizes - 1]
+    table[record.LOWEST] = np.fmin.reduceat(lines[record.OUTLET], first)
+    table[record.HIGHEST] = np.fmax.reduceat(lines[record.OUTLET], first)
+    table[record.SAMPLES] = sizes if own.all() else np.add.reduceat(own * 1.0, first)
+    table[[record.SPIKES, record.FLAGS]] = 0
     if not np.isnan(lone).all():
-        table[r.SPIKES] = np.add.reduceat(~np.isnan(lone) * 1.0, first)
-        table[r.LOWEST_SPIKE] = np.fmin.reduceat(lone, first)
-        table[r.HIGHEST_SPIKE] = np.fmax.reduceat(lone, first)
+        table[record.SPIKES] = np.add.reduceat(~np.isnan(lone) * 1.0, first)
+        table[record.LOWEST_SPIKE] = np.fmin.reduceat(lone, first)
+        table[record.HIGHEST_SPIKE] = np.fmax.reduceat(lone, first)
     if flags.any():
-        table[r.FLAGS] = np.bitwise_or.reduceat(flags, first)
+        table[record.FLAGS] = np.bitwise_or.reduceat(flags, first)
     return table

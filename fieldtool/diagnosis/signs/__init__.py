@@ -1,1 +1,4 @@
-"""Small questions about an episode, answered true, false or unknown. A missing channel gives unknown."""
+"""Signs: yes-or-no questions about episodes. A missing channel makes the answer unknown.
+
+Each takes `e`, all the episodes of one kind. Its docstring is its text in docs/troubleshooting.md.
+"""

@@ -33,7 +33,7 @@ def within_error(e: Episodes) -> Answer:
 
 
 def brief(e: Episodes) -> Answer:
-    """The whole excursion was over in the time that a sound regulator takes to answer a step of load."""
+    """The excursion ended within the time that a healthy regulator takes to respond to a load step."""
     longest = t.HIGH_RESPONSE_S if e.kind is Kind.HIGH else t.RESPONSE_S
     return e.whole.time_with(outside_band(e)) < longest - 1e-6
 
@@ -46,12 +46,12 @@ def over_in_seconds(e: Episodes) -> Answer:
 
 
 def between_rows(e: Episodes) -> Answer:
-    """Only single readings left the band. The half-second mean stayed in it."""
+    """Only single readings left the band. The half-second average stayed in it."""
     return np.asarray(e.whole.sum(outside_band(e)) == 0)
 
 
 def rare(e: Episodes) -> Answer:
-    """All the brief excursions on this side together fill little of the time in service."""
+    """The brief excursions on this side add up to under 5 % of the time in service."""
     trace = e.trace
     in_service = (trace.in_band & ~trace.shut & ~trace.inlet_below_setpoint) | e.rows()
     chosen = np.logical_and(brief(e), opposite(within_error(e)))
@@ -59,17 +59,17 @@ def rare(e: Episodes) -> Answer:
 
 
 def mostly_calm(e: Episodes) -> Answer:
-    """The excursions on this side together last under a quarter of the time in band."""
+    """The excursions on this side add up to under a quarter of the time in band."""
     return float(e.seconds.sum() <= t.QUARTER * e.trace.total(e.trace.in_band))
 
 
 def large(e: Episodes) -> Answer:
-    """Two readings running, or one that another channel bore out, were half the setpoint away from it."""
+    """Two readings in a row, or one that another channel confirmed, were 50 % from the setpoint."""
     return furthest(e) >= t.LARGE
 
 
 def stays_far(e: Episodes) -> Answer:
-    """The outlet stayed outside its band and 30 % or more from the setpoint for longer than a response."""
+    """The outlet stayed outside its band and 30 % or more from the setpoint for at least 3 s."""
     trace = e.trace
     low, high = (
         trace.lasting((sign * trace.offset >= t.FAR) & ~trace.in_band, t.HIGH_RESPONSE_S) for sign in (-1, 1)
@@ -78,7 +78,7 @@ def stays_far(e: Episodes) -> Answer:
 
 
 def rings_both_ways(e: Episodes) -> Answer:
-    """A liquid's pressure swung well to the other side of its level within seconds, as in water hammer."""
+    """A liquid's pressure swung well to the other side of the setpoint in seconds, as in water hammer."""
     trace = e.trace
     if trace.is_gas:
         return 0.0
@@ -91,24 +91,24 @@ def rings_both_ways(e: Episodes) -> Answer:
 
 
 def closing_on_band(e: Episodes) -> Answer:
-    """After a start or a new setpoint, the outlet was still closing on its band, with no plateau."""
+    """After start-up or a setpoint change, the outlet was still steadily approaching its band."""
     return settling(e.trace, e.size)[e.first]
 
 
 def limit_came_down(e: Episodes) -> Answer:
-    """The outlet went no higher than it had been, so it was the limit that came down."""
+    """The outlet went no higher than before, so the limit came down with a new setpoint."""
     trace, whole = e.trace, e.whole
     before = trace.bridged_outlet[np.maximum(whole.first - 1, 0)]
     return (whole.max(trace.outlet) < before + t.LEVEL * trace.scale[e.first]) & (whole.first > 0)
 
 
 def lingers(e: Episodes) -> Answer:
-    """The excursion lasted more than a minute, and more than a reading or two."""
+    """The excursion lasted more than a minute, and more than two readings."""
     return (e.whole.seconds > t.RECOVERY_S) & (e.whole.readings > 2)
 
 
 def trapped_by_start(e: Episodes) -> Answer:
-    """The outlet overshot at a start and then stood level, until a load or the end of the log."""
+    """The outlet overshot at start-up, and then held steady until a load came on or the log ended."""
     trace, whole = e.trace, e.whole
     early = trace.start <= e.for_rows(trace.start[whole.first]) + t.SETTLE_S
     level = whole.max(e.size) < whole.max(np.where(early, e.size, 0)) + t.LOAD_STEP
@@ -123,7 +123,7 @@ def trapped_by_start(e: Episodes) -> Answer:
 
 
 def part_of_hunting(e: Episodes) -> Answer:
-    """The outlet hunts, and this was no longer and went no further than its swings do."""
+    """The outlet is hunting, and this excursion was no longer or larger than its usual swings."""
     trace, whole, hunting = e.trace, e.whole, e.context.labeled("hunting")
     seconds, distance = whole.time_with(outside_band(e)), furthest(whole)
     swings = is_true(whole.mostly(hunting)) & (seconds * t.CYCLES < trace.total(hunting))
@@ -134,5 +134,5 @@ def part_of_hunting(e: Episodes) -> Answer:
 
 
 def among_spikes(e: Episodes) -> Answer:
-    """It was a reading or two in a burst of lone spikes."""
+    """It lasted only a few readings, during a burst of spikes."""
     return (e.whole.readings <= t.MIN_COUNT) & (e.sum(e.context.labeled("erratic")) > 0)

@@ -11,7 +11,7 @@ from fieldtool.diagnosis.regulator.gauge_between import gauge_between
 
 
 def pipe_loses_the_rest(e: Episodes) -> Answer:
-    """The regulator's own outlet was in its band, and the pipe to the gauge lost most of the droop."""
+    """The pressure at the regulator was in band, and most of the droop was pipe loss before the gauge."""
     trace, pipe = e.trace, e.trace.hydraulics.regulator.pipe
     if not pipe:
         return 0.0
@@ -26,39 +26,39 @@ def pipe_loses_the_rest(e: Episodes) -> Answer:
 
 
 def supply_pipe_starves(e: Episodes) -> Answer:
-    """The valve was fully open, and the supply pipe lost the pressure that it needed."""
+    """The regulator was fully open, and the supply pipe lost the pressure that it needed."""
     trace = e.trace
     if not trace.hydraulics.regulator.supply_pipe:
         return 0.0
     rows, port = e.rows() & trace.metered_flow, trace.ports[0]
     loss, head = trace.inlet - port, trace.inlet - trace.setpoint
     wanted = trace.flows.flow / np.sqrt(np.clip(1 + trace.port_offset, t.VENTED, 1))
-    would_do = trace.capacity(trace.inlet, rows) > wanted
-    is_chief = (loss > head / 2) | (would_do & (loss > t.SAG * head))
+    is_enough = trace.capacity(trace.inlet, rows) > wanted
+    is_main_loss = (loss > head / 2) | (is_enough & (loss > t.SAG * head))
     is_possible = trace.inlet - (1 - t.PIPE_ERROR) * loss > trace.outlet
     starved = trace.fully_open(rows) | (port < trace.setpoint)
     return e.mostly(
-        starved & is_chief & is_possible & (head > 0) & (loss > trace.normal_inlet - trace.inlet), rows
+        starved & is_main_loss & is_possible & (head > 0) & (loss > trace.normal_inlet - trace.inlet), rows
     )
 
 
 def worker_throttles(e: Episodes) -> Answer:
-    """The gauge between the two showed the worker taking the drop."""
+    """The gauge between the two showed the pressure drop across the worker."""
     return e.mostly(gauge_between(e.trace).worker_throttles)
 
 
 def monitor_throttles(e: Episodes) -> Answer:
-    """The gauge between the two showed the monitor taking the drop."""
+    """The gauge between the two showed the pressure drop across the monitor."""
     gauge = gauge_between(e.trace)
     return e.mostly(gauge.monitor_throttles, gauge.credible) if e.trace.hydraulics.monitor else 0.0
 
 
 def only_a_moment(e: Episodes) -> Answer:
-    """It was over in seconds, and such moments are not most of the time under load."""
+    """It ended within seconds, and such moments are not most of the time under load."""
     trace = e.trace
     loaded = trace.metered_flow & ~trace.flows.trickle
     pulsed = trace.total(e.pooled & loaded) >= max(t.SETTLE_S, trace.total(loaded) / 2)
-    # One that has only just begun may be an alarm already, and must not be put down to something else.
+    # One that has only just begun may be an alarm already, and must not be given another cause.
     has_begun = (e.after == len(trace)) & (
         e.time_with(loaded & (trace.outlet > trace.ceiling)) > t.RESPONSE_S
     )
@@ -73,23 +73,21 @@ def above_workers_limit(e: Episodes) -> Answer:
 
 
 def worker_boosts(e: Episodes) -> Answer:
-    """The outlet climbs with the flow, and sets out from the worker's setting."""
+    """The outlet rises with the flow, starting from the worker's setting (boost)."""
     trace = e.trace
-    outlet, weights = (
-        least_at_port(trace),
-        trace.steady_time * (trace.metered_flow & ~trace.flows.trickle & trace.in_band),
-    )
+    outlet = least_at_port(trace)
+    weights = trace.steady_time * (trace.metered_flow & ~trace.flows.trickle & trace.in_band)
     slope, together = regress(trace.flows.flow, outlet, weights)
     lowest, highest = usual_range(outlet, weights)
     midway = np.abs(2 * outlet - lowest - highest) < (highest - lowest) / t.MIN_COUNT
     came_back = (weights > 0)[e.after[0] :] & ~e.rows()[e.after[0] :]
     unloaded = mean(outlet, weights) - slope * mean(trace.flows.flow, weights)
-    is_a_line = together > t.CORRELATED and (came_back.any() or mean(midway, weights) > 2 * t.TAIL)
+    is_a_line = together > t.CORRELATED and (came_back.any() or mean(midway, weights) > t.WIDE_TAIL)
     return float(is_a_line and unloaded < toward_monitor(trace, t.AT_MONITOR)[0])
 
 
 def inlet_lifts_worker(e: Episodes) -> Answer:
-    """The inlet had fallen by enough for the supply effect to lift a sound worker this high."""
+    """The inlet had fallen enough for supply effect to raise a healthy worker's outlet this high."""
     trace = e.trace
     lift = trace.hydraulics.supply_effect * trace.inlet_fall
     return e.mostly(least_at_port(trace) - lift <= toward_monitor(trace, t.TOWARD_MONITOR))
@@ -101,12 +99,12 @@ def at_monitors_setting(e: Episodes) -> Answer:
 
 
 def under_real_load(e: Episodes) -> Answer:
-    """It stayed up under a load at which a sound worker holds its own setting."""
+    """The outlet stayed up under a load at which a healthy worker holds its own setting."""
     return _for_a_while(e, _loaded(e)) if e.trace.flows.known.any() else np.nan
 
 
 def at_setting_under_load(e: Episodes) -> Answer:
-    """It was at the monitor's setting under a load at which a sound worker holds its own."""
+    """The outlet was at the monitor's setting under a load that a healthy worker would control."""
     return _for_a_while(e, _loaded(e) & _at_setting(e)) if e.trace.flows.known.any() else np.nan
 
 
@@ -117,7 +115,7 @@ def _for_a_while(e: Episodes, rows: Mask) -> float:
 
 
 def _at_setting(e: Episodes) -> Mask:
-    """A level that is there only with a pipe's loss added leaves doubt."""
+    """The gauge itself must read high too, since the pipe's loss is only an estimate."""
     trace = e.trace
     at_gauge = trace.outlet > toward_monitor(trace, t.TOWARD_MONITOR)
     return at_gauge & (least_at_port(trace) >= toward_monitor(trace, t.AT_MONITOR))
@@ -128,10 +126,10 @@ def _loaded(e: Episodes) -> Mask:
     drawn = trace.metered_flow & ~trace.flows.trickle
     lower = drawn & trace.in_band & ~e.rows()
     step = median(trace.offset, trace.seconds * e.pooled) - t.LOCK_UP
-    # No spring gives two outlets for one flow.
-    lightest = quantiles(flow, trace.steady_time * (lower & (trace.offset < step)), 2 * t.TAIL)[0]
+    # A spring gives one outlet pressure per flow, so a higher one at the same flow is not the worker.
+    lightest = quantiles(flow, trace.steady_time * (lower & (trace.offset < step)), t.WIDE_TAIL)[0]
     is_heavy = flow >= usual_range(flow, trace.seconds * drawn)[1] / 2
-    is_open = ~(trace.cv_used < t.LOAD_STEP * trace.hydraulics.total_cv)
+    is_open = ~(trace.cv_used < t.CRACKED_OPEN * trace.hydraulics.total_cv)
     return drawn & ((flow >= lightest) | (is_open & (is_heavy | (trace.total(lower) < t.SETTLE_S / 2))))
 
 
@@ -160,15 +158,15 @@ def past_monitors_limit(e: Episodes) -> Answer:
 
 
 def during_takeover(e: Episodes) -> Answer:
-    """The monitor had control."""
+    """The monitor was in control."""
     taken = e.context.labeled("takeover_by_gauge", "takeover", "takeover_unmetered", "takeover_possible")
     trace = e.trace
-    # The way up to the monitor's setting, and its own lock-ups, belong to the same spell.
+    # The way up to the monitor's setting, and its own lock-ups, belong to the same takeover.
     return is_true(e.whole.mostly(taken, ~trace.shut) if taken.any() else 0.0) | is_true(e.mostly(taken))
 
 
 def monitor_then_took_over(e: Episodes) -> Answer:
-    """The monitor brought it down to its own setting within seconds, or once a load drew."""
+    """The monitor brought the outlet down to its own setting within seconds, or once a load came on."""
     trace = e.trace
     taken = e.context.labeled("takeover_by_gauge", "takeover", "takeover_unmetered")
     past = trace.outlet > trace.hydraulics.monitor_limit
@@ -177,11 +175,9 @@ def monitor_then_took_over(e: Episodes) -> Answer:
 
 
 def past_maop_ceiling(e: Episodes) -> Answer:
-    """The highest reading passed the most that a failure may bring the piping to."""
-    trace = e.trace
-    return e.max(trace.highest) > maop_ceiling(
-        trace.hydraulics.regulator.maop or np.inf, trace.hydraulics.skid
-    )
+    """The highest reading passed the overpressure limit that is allowed above the MAOP."""
+    hydraulics = e.trace.hydraulics
+    return e.max(e.trace.highest) > maop_ceiling(hydraulics.regulator.maop or np.inf, hydraulics.skid)
 
 
 def valve_was_fully_open(e: Episodes) -> Answer:

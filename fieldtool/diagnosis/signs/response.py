@@ -1,4 +1,4 @@
-"""How the valve answered the load. One load seldom shows that, so these pool the unexplained episodes."""
+"""How the valve responded to the load. That takes several loads, so these pool the unexplained episodes."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from fieldtool.stream import Array
 
 
 def stood_open(e: Episodes) -> Answer:
-    """The valve stood at its rated Cv, or at one opening while the outlet went up and down."""
+    """The valve stayed at its rated Cv, or did not move while the outlet went up and down."""
     trace = e.trace
     most = trace.utilisation(e.rows() & trace.metered_flow, 1)
     least, furthest = usual_range(trace.cv_used, _loaded(e))
@@ -31,9 +31,8 @@ def stood_open(e: Episodes) -> Answer:
 def recovered_under_load(e: Episodes) -> Answer:
     """The outlet came back within a minute, with the load still on."""
     trace, whole = e.trace, e.whole
-    later = np.minimum(
-        np.searchsorted(trace.start, trace.end[whole.after - 1] + t.RESPONSE_S), len(trace) - 1
-    )
+    ended = trace.end[whole.after - 1]
+    later = np.minimum(np.searchsorted(trace.start, ended + t.RESPONSE_S), len(trace) - 1)
     flow = np.where(trace.flows.known, trace.flows.flow, np.nan)
     still_on = flow[later] > (1 - t.LOAD_CHANGE / 2) * whole.mean(flow)
     earlier = np.maximum(np.searchsorted(trace.start, trace.start[whole.first] - t.SETTLE_S) - 1, 0)
@@ -43,16 +42,16 @@ def recovered_under_load(e: Episodes) -> Answer:
 
 
 def snapped_back(e: Episodes) -> Answer:
-    """The outlet sank slowly and came back at once. A slow regulator drops at once and creeps back."""
+    """The outlet fell slowly and recovered at once. A slow regulator does the opposite."""
     sinking = (e.trace.time[e.worst] - e.trace.start[e.first]) / e.seconds
-    return float(median(sinking, e.seconds * e.unexplained) > 1 - t.STILL_RISING)
+    return float(median(sinking, e.seconds * e.unexplained) > t.SLOW_FALL)
 
 
 def closes_under_flow(e: Episodes) -> Answer:
-    """The Cv in use shrank as the excursion went on."""
+    """The Cv in use fell as the excursion went on."""
     trace, whole = e.trace, e.whole
     opening = np.where(trace.cv_used > 0, trace.cv_used, np.nan)
-    # A volume downstream lends flow at first.
+    # A volume downstream supplies some of the flow at first.
     early = opening[np.searchsorted(trace.start, trace.start[whole.first] + t.SETTLE_S, "right") - 1]
     late = np.median(whole.sampled(opening, 2 * t.MIN_COUNT)[:, t.MIN_COUNT : -1], axis=1)
     shrank = early - late > t.LOAD_CHANGE / 2 * early
@@ -60,7 +59,7 @@ def closes_under_flow(e: Episodes) -> Answer:
 
 
 def opening_stalled(e: Episodes) -> Answer:
-    """The Cv in use stayed the same, or shrank, as the outlet fell further. A spring would open more."""
+    """The Cv in use stayed the same or fell as the outlet fell further. With droop it would rise."""
     return above(t.SPRING_GAIN, _elasticity(e))
 
 
@@ -72,7 +71,7 @@ def opened_more_before(e: Episodes) -> Answer:
 
 
 def opens_with_droop(e: Episodes) -> Answer:
-    """The Cv in use grew as the outlet fell, as it does on a spring."""
+    """The Cv in use rose as the outlet fell, as with spring droop."""
     trace, fit, elasticity = e.trace, e.context.fit, _elasticity(e)
     if np.isnan(elasticity):
         off_line = np.abs(fit.crack - fit.slope * trace.cv_used - trace.port_offset)
@@ -81,7 +80,7 @@ def opens_with_droop(e: Episodes) -> Answer:
 
 
 def holds_a_level(e: Episodes) -> Answer:
-    """The outlet stayed level while the Cv in use went up and down, so the valve was regulating."""
+    """The outlet held steady while the Cv in use went up and down, so the valve was regulating."""
     trace, weights = e.trace, _loaded(e)
     known = weights > 0
     if not known.any():
@@ -103,7 +102,7 @@ def holds_a_level(e: Episodes) -> Answer:
 
 
 def follows_demand(e: Episodes) -> Answer:
-    """The outlet was higher when more was drawn, which no spring, leak or restriction gives."""
+    """The outlet was higher at higher flow, unlike droop, a leak or a restriction."""
     trace = e.trace
     if trace.hydraulics.regulator.setpoint_channel:
         return 0.0  # the setting is known
@@ -132,7 +131,7 @@ def rises_as_inlet_sags(e: Episodes) -> Answer:
 
 
 def at_another_level(e: Episodes) -> Answer:
-    """The outlet held one level here and another in its band, at loads that would not explain the step."""
+    """The outlet held one pressure here and another in band, and the load does not explain the step."""
     trace, rows = e.trace, e.pooled
     held = trace.seconds * (trace.in_band & ~trace.shut)
     nearest = quantiles(side(e) * trace.port_offset, held, 1 - t.QUARTER)[0]
@@ -140,8 +139,8 @@ def at_another_level(e: Episodes) -> Answer:
     if trace.hydraulics.regulator.setpoint_channel or not step > t.LEVEL + t.LOCK_UP:
         return 0.0
     if not (trace.metered_flow & rows).any():
-        long_spells = np.count_nonzero(e.unexplained & (e.seconds > t.SLOWEST_S)) > 1
-        return float(_spread(e) < t.LEVEL and long_spells)
+        repeats = np.count_nonzero(e.unexplained & (e.seconds > t.SLOWEST_S)) > 1
+        return float(_spread(e) < t.LEVEL and repeats)
     if is_true(holds_a_level(e)):
         return float(usual_range(trace.cv_used, _loaded(e))[0] <= _best_in_band(trace))
     flows = [median(trace.flows.flow, each * trace.metered_flow) for each in (trace.steady_time * rows, held)]
@@ -149,16 +148,15 @@ def at_another_level(e: Episodes) -> Answer:
 
 
 def sinks_at_every_load(e: Episodes) -> Answer:
-    """At like loads the outlet was much lower late in the log than early, with the valve still regulating."""
+    """At similar loads the outlet was much lower late in the log, with the valve still regulating."""
     trace = e.trace
     loaded = trace.seconds * (trace.metered_flow & (trace.in_band | e.pooled))
     if not (loaded.any() and is_true(holds_a_level(e))):
         return 0.0
     per_cv = regress(trace.cv_used, trace.port_offset, loaded)[0]
     unloaded = trace.port_offset - min(per_cv, 0.0) * trace.cv_used
-    return float(
-        regress(trace.time, unloaded, loaded)[1] < -t.CORRELATED and np.ptp(trace.time) > t.SLOWEST_S
-    )
+    falls_with_time = regress(trace.time, unloaded, loaded)[1] < -t.CORRELATED
+    return float(falls_with_time and np.ptp(trace.time) > t.SLOWEST_S)
 
 
 def low_with_no_load(e: Episodes) -> Answer:
@@ -187,7 +185,7 @@ def set_offset(e: Episodes) -> float:
 
 
 def high_at_every_load(e: Episodes) -> Answer:
-    """The outlet held about the same high level at the loads that were seen."""
+    """The outlet held about the same high pressure at every load in the log."""
     trace, rows = e.trace, e.pooled & ~e.trace.shut
     if not rows.any():
         return np.nan
@@ -195,14 +193,13 @@ def high_at_every_load(e: Episodes) -> Answer:
     alive = ~trace.shut & ~trace.inlet_below_setpoint & (trace.outlet >= trace.floor)
     alive &= np.abs(trace.setpoint - median(trace.setpoint, trace.seconds * rows)) < t.LOAD_STEP * trace.scale
     heaviest = quantiles(trace.offset, trace.seconds * alive, t.QUARTER)[0]
-    is_level = _spread(e) < (t.LEVEL + t.LOCK_UP if usual > t.FAR else 2 * t.VENTED) or is_true(
-        holds_a_level(e)
-    )
+    allowed = t.LEVEL + t.LOCK_UP if usual > t.FAR else 2 * t.VENTED
+    is_level = _spread(e) < allowed or is_true(holds_a_level(e))
     return float(heaviest > usual / 2 and is_level)
 
 
 def sticks_both_ways(e: Episodes) -> Answer:
-    """The outlet erred low and high by turns, or by the way that the stem had last moved."""
+    """The outlet was alternately low and high, or depended on which way the stem had last moved."""
     trace, fit = e.trace, e.context.fit
     free = ~trace.shut & ~trace.inlet_below_setpoint & (np.abs(trace.offset) < t.FAR + t.LEVEL)
     free &= ~e.context.labeled("hunting", "undersized", "low_supply", "starting", "creep")
@@ -236,7 +233,7 @@ def _best_in_band(trace: Trace) -> float:
 
 
 def _elasticity(e: Episodes) -> float:
-    """Of the Cv in use against the droop: near 1 on a spring, 0 fully open, and less as a bore closes."""
+    """d ln(Cv in use) / d ln(droop): near 1 on a spring, 0 fully open, and negative as a bore clogs."""
     trace, weights = e.trace, _loaded(e)
     droop = np.where(trace.port_offset < 0, t.LOCK_UP - trace.port_offset, np.nan)
     least, most = usual_range(droop, weights)
@@ -247,6 +244,6 @@ def _elasticity(e: Episodes) -> float:
     # At one load, the most that it passed in band is the only other level.
     allowed = mean((trace.setpoint - trace.floor) / trace.scale, weights) + t.LOCK_UP
     growth, depth = median(trace.cv_used, weights) / _best_in_band(trace), median(droop, weights) / allowed
-    # One step down to one steady level is also what turning the screw gives, unless it is very far down.
-    tells = depth > t.DEEP_DROOP and (growth > 1 - t.LOAD_CHANGE or least > t.FAR + t.VENTED)
-    return float(np.log(growth) / np.log(depth)) if tells else np.nan
+    # One step down to one steady level is also what adjusting the setting gives, unless it is very far down.
+    is_conclusive = depth > t.DEEP_DROOP and (growth > 1 - t.LOAD_CHANGE or least > t.FAR + t.VENTED)
+    return float(np.log(growth) / np.log(depth)) if is_conclusive else np.nan

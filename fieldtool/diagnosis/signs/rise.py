@@ -1,4 +1,4 @@
-"""How the outlet rose with the load shut, and what a high outlet coincided with."""
+"""How the outlet rose with the load shut off, and what a high outlet coincided with."""
 
 from dataclasses import replace
 
@@ -27,7 +27,7 @@ def kelvin_needed(e: Episodes) -> Array:
 
 
 def passed_inlet(e: Episodes) -> Answer:
-    """The outlet stood above a live inlet, which no leak through the seat can do."""
+    """The outlet stayed above a pressurized inlet, which a seat leak cannot cause."""
     trace = e.trace
     # A supply that has since fallen may have left it there.
     over = trace.outlet > e.for_rows(e.max(trace.inlet)) + trace.mismatch
@@ -36,13 +36,13 @@ def passed_inlet(e: Episodes) -> Answer:
 
 
 def others_passed_inlet(e: Episodes) -> Answer:
-    """Of a liquid's rises in this log, at least two and about half went on past the inlet."""
+    """The fluid is a liquid, and at least two and about half of its rises went above the inlet."""
     passed = np.count_nonzero(is_true(passed_inlet(e)))
     return float(passed >= max(2, len(e) / 2 - 1) and not e.trace.is_gas)
 
 
 def liquid_may_be_flowing(e: Episodes) -> Answer:
-    """It is a liquid with no meter, whose outlet may as well rise and fall with a controller or a load."""
+    """It is a liquid with no meter, so a controller or a load could also be moving the outlet."""
     return np.asarray((e.sum(e.trace.flows.read) == 0) & (not e.trace.is_gas))
 
 
@@ -55,7 +55,7 @@ def warming_measured(e: Episodes) -> Answer:
 
 
 def could_be_warming(e: Episodes) -> Answer:
-    """With no thermometer to say otherwise, the rise was small and slow enough to be warming."""
+    """The temperature was not measured, and the rise was small and slow enough to be warming."""
     trace = e.trace
     unmeasured = np.isnan(trace.temperature[e.worst])
     possible = kelvin_needed(e) < np.minimum(t.WARMING_K, t.WARMING_K_PER_S * seconds_to_top(e))
@@ -70,7 +70,7 @@ def leveled_at_inlet(e: Episodes) -> Answer:
 
 
 def lifted_by_inlet(e: Episodes) -> Answer:
-    """The inlet fell by enough for the supply effect to account for most of the rise."""
+    """The inlet fell enough for supply effect to explain most of the rise."""
     trace = e.trace
     fall = trace.inlet[e.first] - trace.inlet[e.worst]
     mirrors = e.correlation(trace.inlet, trace.outlet) < -(1 + t.CORRELATED) / 2
@@ -81,7 +81,7 @@ def lifted_by_inlet(e: Episodes) -> Answer:
 
 
 def rose_gradually(e: Episodes) -> Answer:
-    """It rose in small steps and without a pause, as a volume does that is filled through a small hole."""
+    """The outlet rose in small steps without a pause, as it does when a small leak fills the line."""
     trace, rising = e.trace, replace(e, after=e.worst + 1)
     step = rising.max(
         np.diff(trace.bridged_outlet, append=np.nan) * (np.arange(len(trace)) < e.for_rows(e.worst))
@@ -93,20 +93,19 @@ def rose_gradually(e: Episodes) -> Answer:
 
 
 def rose_from_band(e: Episodes) -> Answer:
-    """The rise began at a lock-up in the band, or before the log did."""
+    """The rise began at a lock-up in the band, or before the log started."""
     trace = e.trace
     before = np.maximum(np.searchsorted(trace.time, trace.time[e.first] - t.RESPONSE_S, "right") - 1, 0)
     return np.asarray((trace.outlet[before] <= trace.ceiling[before]) | (before == 0))
 
 
 def fell_back(e: Episodes) -> Answer:
-    """The outlet came down again slowly, with no sudden draw. A leak never lets it down."""
+    """The outlet came back down slowly, with no sudden load. With a leak it would stay up."""
     trace, progress = e.trace, _progress(e)
     near_top = _last_near_top(e)
     half_down = e.first_row(progress < 0.5, near_top)
-    slowly = trace.time[half_down] - trace.time[near_top] > np.maximum(
-        t.QUARTER / 2 * seconds_to_top(e), t.SETTLE_S
-    )
+    fall_time = trace.time[half_down] - trace.time[near_top]
+    slowly = fall_time > np.maximum(t.QUARTER / 2 * seconds_to_top(e), t.SETTLE_S)
     return np.asarray(slowly & (half_down - near_top > 2) & (progress[half_down] < 0.5))
 
 
@@ -119,12 +118,12 @@ def stayed_up_under_load(e: Episodes) -> Answer:
 
 
 def regulated_at_the_top(e: Episodes) -> Answer:
-    """No meter read zero, and the outlet stopped short of the inlet and long went on moving with a load."""
+    """No meter read zero, and the outlet stopped below the inlet and kept varying as under a load."""
     trace = e.trace
     top = replace(e, first=e.first_row(_progress(e) >= 1 - t.QUARTER), after=_last_near_top(e) + 1)
     levels = top.sampled(trace.offset, 2 * t.CYCLES)[:, 1:-1]
     falls = (np.maximum.accumulate(levels, axis=1) - levels).max(axis=1) > t.DRIFT + trace.jitter[e.worst] / 2
-    lasted = top.seconds > t.SLOWDOWN**2 * seconds_to_top(e)
+    lasted = top.seconds > t.MUCH_LONGER * seconds_to_top(e)
     return np.asarray(falls & lasted & ~trace.flows.stopped[e.worst] & ~is_true(leveled_at_inlet(e)))
 
 
@@ -146,7 +145,7 @@ def still_rising(e: Episodes) -> Answer:
 
 
 def slow_enough_to_be_a_leak(e: Episodes) -> Answer:
-    """A meter showed the load shut, or else the rise was slower than a valve that has been thrown open."""
+    """A meter showed the load off, or the rise was too slow for a valve that suddenly opened."""
     is_slow = gain(e) < t.LOAD_STEP * e.trace.scale[e.first] * seconds_to_top(e)
     return either(e.trace.flows.read[e.worst], is_slow, still_rising(e), is_true(leveled_at_inlet(e)))
 
@@ -154,9 +153,8 @@ def slow_enough_to_be_a_leak(e: Episodes) -> Answer:
 def outlet_also_wanders(e: Episodes) -> Answer:
     """No meter read zero, and the outlet also hunts, dips or drifts back, so the valve may have been open."""
     trace = e.trace
-    dips = len(
-        runs(trace.lasting((trace.outlet < trace.floor) & ~trace.inlet_below_setpoint, t.RESPONSE_S))[0]
-    )
+    low = (trace.outlet < trace.floor) & ~trace.inlet_below_setpoint
+    dips = len(runs(trace.lasting(low, t.RESPONSE_S))[0])
     is_quick = seconds_to_top(e) < t.RECOVERY_S
     drifts = np.count_nonzero(fell_back(e)) >= max(2, t.QUARTER * len(e))
     wanders = e.context.labeled("hunting").any() | drifts | (dips >= np.where(is_quick, 1, t.CYCLES))
@@ -164,7 +162,7 @@ def outlet_also_wanders(e: Episodes) -> Answer:
 
 
 def during_leak(e: Episodes) -> Answer:
-    """The outlet had crept up to this with the load shut."""
+    """The outlet had crept up to this pressure with the load shut off."""
     return e.mostly(e.context.labeled("creep"))
 
 
@@ -179,7 +177,7 @@ def during_measured_warming(e: Episodes) -> Answer:
 
 
 def during_likely_warming(e: Episodes) -> Answer:
-    """The outlet was in a rise that looks like warming: it fell back unaided, or others passed the inlet."""
+    """The rise looks like warming: it fell back by itself, or similar rises went above the inlet."""
     return e.mostly(e.context.labeled("cooled", "like_the_others"))
 
 

@@ -26,7 +26,7 @@ def inlet_below_setpoint(e: Episodes) -> Answer:
 
 
 def supply_was_shut(e: Episodes) -> Answer:
-    """The inlet bled away to next to nothing, or was bleeding with no load on it, or a meter read none."""
+    """The inlet bled down to near zero, or was bleeding down with no load, or a meter read no flow."""
     trace, whole = e.trace, e.whole
     emptied = above(t.NEAR_EMPTY, whole.min(trace.gauge(trace.inlet - trace.inlet_error)))
     idle = e.sum(~trace.flows.stopped) <= 1
@@ -39,7 +39,7 @@ def supply_was_shut(e: Episodes) -> Answer:
 
 
 def load_kept_drawing(e: Episodes) -> Answer:
-    """A load went on drawing for longer than a shut line can feed one: by the meter, or by the drop."""
+    """The meter or the pressure drop showed a load for longer than an isolated line can feed one."""
     drawing = _drawing(e)
     return (e.whole.time_with(drawing) > t.BLEED_S) & (e.whole.sum(drawing * e.trace.samples) > t.CLOCK_SKEW)
 
@@ -63,7 +63,7 @@ def _drawing(e: Episodes) -> Mask:
 
 
 def supply_ran_down(e: Episodes) -> Answer:
-    """The inlet fell all through the service before it, as a cylinder's does, with no sudden end."""
+    """The inlet had been falling gradually the whole time in service, as a cylinder's does."""
     trace, head = e.trace, e.trace.gauge(e.trace.inlet) - 1
     last = np.maximum(e.whole.first_row(trace.inlet_below_setpoint) - 1, 0)
     since = np.minimum(last_where(head < -t.LARGE)[last] + 1, last)
@@ -79,7 +79,7 @@ def supply_ran_down(e: Episodes) -> Answer:
 
 
 def edge_of_outage(e: Episodes) -> Answer:
-    """It was the moment in which the supply was shut or opened: a few readings, or both gauges falling."""
+    """The supply was just being turned off or on: it took a few readings, or both gauges were falling."""
     trace, off = e.trace, np.append(e.context.labeled("supply_off"), False)
     supplied = e.rows() & ~trace.inlet_below_setpoint
     edge = Episodes.of(e.kind, e.context, supplied, e.size)
@@ -95,7 +95,7 @@ def edge_of_outage(e: Episodes) -> Answer:
             for rows in (venting, ~venting)
         ]
     )
-    # A clock that is out shows the outlet as it ran or as it lay empty, and never level in between.
+    # With a clock offset the outlet reads either normal or empty, and never steady in between.
     level = np.abs(np.diff(trace.offset, prepend=np.nan)) < t.OUTLET_ERROR
     moment &= edge.time_with(level & (trace.gauge(trace.outlet) > t.NEAR_EMPTY)) <= t.RESPONSE_S
     falls = (np.diff(edge.sampled(trace.inlet, t.MIN_COUNT), axis=1) < 0).all(axis=1)
@@ -106,13 +106,13 @@ def edge_of_outage(e: Episodes) -> Answer:
 
 
 def inlet_sagged(e: Episodes) -> Answer:
-    """The inlet was more than a tenth under its normal pressure."""
+    """The inlet was more than 10 % below its normal pressure."""
     trace = e.trace
     return e.mostly(trace.inlet_sagged, inlet_read(e))
 
 
 def normal_inlet_is_enough(e: Episodes) -> Answer:
-    """The fall of the inlet from normal explains more of the low outlet than the regulator does."""
+    """The fall of the inlet explains more of the low outlet than the regulator does."""
     return e.mostly(_is_enough(e, e.trace.normal_inlet), inlet_read(e))
 
 
@@ -141,7 +141,7 @@ def _is_enough(e: Episodes, inlet: Array | float) -> Mask:
     now, then = trace.capacity(trace.inlet, low), trace.capacity(inlet, low)
     measured = trace.metered_flow & trace.hydraulics.rated
     fully_open = trace.fully_open(low) | ((flows.source == DESIGN) & (flows.flow > now))
-    # A starved load wants more than it gets. The larger of the two shortfalls is the cause.
+    # The demand is more than the flow at a low outlet. The larger of the two shortfalls is the cause.
     wanted = flows.flow / np.where(measured, np.sqrt(np.maximum(trace.gauge(trace.outlet), t.VENTED)), 1)
     by_size = wanted * now < then**2
     # On its spring, droop goes with the opening, which a better inlet would make less.
@@ -168,7 +168,7 @@ def usual_supply_effect(e: Episodes) -> Answer:
 
 
 def measured_supply_effect(e: Episodes) -> Answer:
-    """Over the log the outlet moved against the inlet, as an unbalanced seat makes it, and by enough."""
+    """Across the log the outlet moved opposite to the inlet, by enough to explain this."""
     trace, fit = e.trace, e.context.fit
     if not 2 * fit.supply_effect_error < fit.supply_effect <= t.WORST_SUPPLY_EFFECT:
         return 0.0

@@ -1,12 +1,9 @@
-"""What the valve was doing in an episode: shut, throttling or fully open."""
+"""What the valve was doing in an episode: closed, throttling or fully open."""
 
 import numpy as np
 
 from fieldtool.diagnosis import thresholds as t
-from fieldtool.diagnosis.arrays import (
-    last_where,
-    usual_range,
-)
+from fieldtool.diagnosis.arrays import last_where, usual_range
 from fieldtool.diagnosis.episodes.conditions import at_seat
 from fieldtool.diagnosis.episodes.model import Answer, Episodes, Kind, above, both, either, is_true, opposite
 from fieldtool.diagnosis.limits import reading_tolerance
@@ -27,17 +24,17 @@ def little_flow(e: Episodes) -> Answer:
 
 
 def under_load(e: Episodes) -> Answer:
-    """The meter showed a real load."""
+    """The meter showed more flow than a leak would pass."""
     return opposite(little_flow(e))
 
 
 def outlet_empty(e: Episodes) -> Answer:
-    """The outlet had fallen to next to nothing."""
+    """The outlet had fallen below a quarter of the setpoint."""
     return e.mostly(e.trace.gauge(e.trace.outlet) < t.NEAR_EMPTY)
 
 
 def inlet_intact(e: Episodes) -> Answer:
-    """The inlet was above the setpoint, or had half of that with none of it getting through."""
+    """The inlet was above the setpoint, or above half of it with no pressure reaching the outlet."""
     trace = e.trace
     held_back = (trace.gauge(trace.inlet) > t.LARGE) & (trace.gauge(trace.outlet) < t.VENTED)
     held_back &= ~trace.metered_flow
@@ -45,7 +42,7 @@ def inlet_intact(e: Episodes) -> Answer:
 
 
 def rose_then_emptied(e: Episodes) -> Answer:
-    """The outlet passed its upper limit and then fell straight to nothing, as when a slam-shut trips."""
+    """The outlet passed its upper limit and then fell straight to near zero, as when a slam-shut trips."""
     trace = e.trace
     dead = e.whole.first_row(trace.gauge(trace.outlet) < t.NEAR_EMPTY)
     top = last_where(trace.highest > trace.ceiling + reading_tolerance(trace))[dead]
@@ -53,7 +50,7 @@ def rose_then_emptied(e: Episodes) -> Answer:
 
 
 def emptied_afterward(e: Episodes) -> Answer:
-    """The outlet fell from here straight to nothing, as when a slam-shut trips."""
+    """The outlet then fell straight to near zero, as when a slam-shut trips."""
     trace = e.trace
     soon = np.searchsorted(trace.start, trace.end[e.after - 1] + t.SETTLE_S)
     tripped = np.append(0, np.cumsum(e.context.labeled("slam_shut")))
@@ -61,7 +58,7 @@ def emptied_afterward(e: Episodes) -> Answer:
 
 
 def at_rated_cv(e: Episodes) -> Answer:
-    """The flow and the drop took all of the rated Cv, within the errors of the nameplate and the gauges."""
+    """All of the rated Cv was in use, within the errors of the nameplate and the gauges."""
     trace = e.trace
     if e.context.labeled("inconsistent_inputs").any():
         return np.nan
@@ -74,7 +71,7 @@ def at_rated_cv(e: Episodes) -> Answer:
 
 
 def rating_is_sure(e: Episodes) -> Answer:
-    """The Cv is the maker's own and the flow turbulent, or else two loads showed the valve fully open."""
+    """The Cv is the manufacturer's and the flow is turbulent, or two loads showed the valve fully open."""
     trace, hydraulics = e.trace, e.trace.hydraulics
     if not (hydraulics.estimated or hydraulics.skid.fluid.viscosity):
         return 1.0
@@ -98,7 +95,7 @@ def design_flow_too_much(e: Episodes) -> Answer:
 
 
 def follows_inlet(e: Episodes) -> Answer:
-    """The outlet stood near the inlet, so the valve was taking next to no drop."""
+    """The outlet stayed near the inlet, so there was almost no pressure drop across the valve."""
     trace = e.trace
     near = trace.drop < np.maximum(t.QUARTER * (trace.inlet - trace.setpoint), trace.mismatch)
     return above(e.mean(near & (trace.inlet > trace.ceiling), ~np.isnan(trace.drop)), t.QUARTER)
@@ -115,13 +112,13 @@ def has_more_cv(e: Episodes) -> Answer:
 
 
 def stood_level(e: Episodes) -> Answer:
-    """The outlet stayed about level once it was up."""
+    """The outlet held about steady once it had risen."""
     levels = e.sampled(e.trace.offset, t.CYCLES)[:, 1:-1]
     return np.asarray(np.ptp(levels, axis=1) < 2 * t.LEVEL)
 
 
 def on_makers_curve(e: Episodes) -> Answer:
-    """The outlet was where the maker's curve puts it at this flow."""
+    """The outlet matched the manufacturer's curve at this flow."""
     curve = makers_curve(e.trace)
     if np.isnan(curve).all():
         return 0.0
@@ -129,7 +126,7 @@ def on_makers_curve(e: Episodes) -> Answer:
 
 
 def below_makers_curve(e: Episodes) -> Answer:
-    """The outlet was well below the maker's curve at this flow."""
+    """The outlet was well below the manufacturer's curve at this flow."""
     return e.mostly(e.trace.outlet < makers_curve(e.trace) - t.LEVEL * e.trace.scale)
 
 

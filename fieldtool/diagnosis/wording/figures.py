@@ -14,7 +14,7 @@ from fieldtool.diagnosis.labeling import Label
 from fieldtool.diagnosis.limits import maop_ceiling
 from fieldtool.diagnosis.regulator.gauge_between import gauge_between
 from fieldtool.diagnosis.regulator.point import FLOW_SOURCES, Point
-from fieldtool.diagnosis.signals import record as r
+from fieldtool.diagnosis.signals.record import INLET, OUTLET, SPIKES
 from fieldtool.diagnosis.signs import response, rise, valve
 from fieldtool.physics.conversions import leak_rate
 from fieldtool.physics.display import Display, percent, significant, system_of
@@ -297,13 +297,13 @@ class Figures:
     @property
     def _channel(self) -> int:
         is_inlet = self.label.rule.name in ("inlet_gauge_low", "inlet_gauge_suspect")
-        return r.INLET if is_inlet else self.episodes.channel
+        return INLET if is_inlet else self.episodes.channel
 
     def place(self) -> str:
         return _PLACES[self._channel]
 
     def reading(self) -> str:
-        return {r.INLET: self.inlet, r.OUTLET: self.outlet}.get(self._channel, self.before_filter)()
+        return {INLET: self.inlet, OUTLET: self.outlet}.get(self._channel, self.before_filter)()
 
     def inlet_tag(self) -> str:
         return self.regulator.upstream or ""
@@ -312,7 +312,7 @@ class Figures:
         return self.regulator.downstream
 
     def spikes(self) -> str:
-        return str(int(self.trace.record.table[r.SPIKES, self.label.rows].sum()))
+        return str(int(self.trace.record.table[SPIKES, self.label.rows].sum()))
 
     # Pipes and monitors
 
