@@ -124,9 +124,7 @@ class Finding(Immutable):
     times: Times
     point: Point  # the worst moment
     row: str = ""  # the name of its cause rule
-    rank: int = (
-        0  # of two with one code and severity, the higher rank gives the words, then the higher weight
-    )
+    rank: int = 0  # within one code and severity, the highest rank and then weight gives the words
     weight: float = 0.0  # its size times its length
     outside: float = 0.0  # the same, for what lay outside the band
     joins: bool = False  # it is part of another finding of its code, and has no words

@@ -102,11 +102,7 @@ def status_of(evidence: Evidence | None, session: Assessment, when: Session) -> 
 
 
 def _is_fully_open(evidence: Evidence, point: Point) -> bool:
-    if (
-        not evidence.modes.running[-1]
-        or not point.flow_known
-        or not point.least_utilisation <= t.OVER_CAPACITY
-    ):
+    if not (evidence.modes.running[-1] and point.flow_known and point.least_utilisation <= t.OVER_CAPACITY):
         return False
     is_open = bool(evidence.modes.fully_open[-1]) and point.most_utilisation >= 1
     return point.utilisation >= t.FULLY_OPEN or is_open

@@ -57,7 +57,7 @@ def test_text_names_what_is_open_and_the_next_reading():
     for words in (
         "57 psig shut",
         "a low supply (read the inlet at this load)",
-        "too small a Cv",
+        "an undersized regulator",
         "Next reading: --inlet-flowing",
         "taken as psig",
     ):

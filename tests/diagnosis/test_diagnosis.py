@@ -35,7 +35,7 @@ def test_one_load_cannot_tell_a_restriction_from_droop_and_says_what_would():
         "excess_droop",
         ("restricted", "wrong_setting", "excess_droop"),
     )
-    assert "second, higher load" in cause.advice and "wrong setting (shut the load" in cause.other_causes
+    assert "second, higher load" in cause.advice and "wrong setting (shut off the load" in cause.other_causes
 
 
 @pytest.mark.parametrize(
@@ -75,10 +75,10 @@ def test_what_was_never_tested_is_not_called_healthy(stretches):
 @pytest.mark.parametrize(
     ("stretch", "words"),
     [
-        ((60, 150, nan, 7), "no good reading"),
+        ((60, 150, nan, 7), "no valid reading"),
         ((60, 150, -40, 7), "vacuum"),
         ((60, 97, 150, 7), "swapped"),
-        ((60, 0, 97, 7), "cannot be so"),
+        ((60, 0, 97, 7), "is impossible under flow"),
     ],
 )
 def test_sensor_faults(stretch, words):

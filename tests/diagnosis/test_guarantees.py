@@ -102,7 +102,7 @@ def test_4_the_maop_is_judged_on_the_highest_credible_reading(seed):
     findings = at_least(("warning", "alarm")[seed % 2], log.result(maop="125 psig"))
     (said,) = [fact["value"] for each in findings for fact in each["facts"] if fact["name"] == "MAOP"]
     assert float(said.split()[0]) == pytest.approx(peak, abs=0.5)
-    assert ("not its ceiling" in said) == (peak < 137.5)
+    assert ("but not the overpressure limit" in said) == (peak < 137.5)
 
 
 def warm(log, span):

@@ -35,7 +35,7 @@ def test_the_pipe_and_not_the_regulator():
     found = judged(skid_toml(cv=5, **PIPE), made_up(*sound(3, 12, 16, 5)))
     assert faults(found) == {("excess_droop", "pipe")}
     assert found.fault.evidence["pipe_loss"] == pytest.approx(psi(16), rel=0.03)
-    assert "the pipe, and not the regulator" in found.summary
+    assert "the pipe, not the regulator" in found.summary
 
 
 def test_a_pipe_that_leaves_the_outlet_in_band_is_no_fault():
@@ -47,7 +47,7 @@ def test_a_pipe_that_explains_little_excuses_nothing(cv, verdict):
     starved = [(40, 150, port - psi(sqrt(150 - port), 70), sqrt(150 - port)) for port in (84, 75, 65)]
     found = judged(skid_toml(cv=cv, **PIPE | {"pipe_length": "70 ft"}), made_up(*sound(3), *starved))
     assert (found.verdict, len(faults(found))) == (verdict, 1)
-    assert "of the fall is in the pipe" in found.fault.message
+    assert "of the droop is pipe loss" in found.fault.message
 
 
 def test_a_short_real_fault_is_not_lost_in_a_long_pipe_loss():

@@ -136,7 +136,7 @@ def test_a_gauge_between_them_tells_a_takeover_from_a_high_setting(meter):
     keys = {"between": True, "monitor": {"setpoint": "10.4 psig"}}
     worker, monitor = judge(day((0.3, 0.2), worker=1, setting=10.4), meter, **keys)
     assert (faults(worker), monitor.verdict) == ({("high_outlet", "monitor_in_control", "alarm")}, "healthy")
-    assert "so the monitor throttles" in worker.fault.message
+    assert "so the monitor is in control" in worker.fault.message
     assert judge([(90, 100, 10.4, 3000, 97)], meter, **keys)[0].verdict == "healthy"
 
 
@@ -180,7 +180,7 @@ def test_a_rise_and_then_a_dead_outlet_is_a_slam_shut(rises):
         (60, 100, 0, 0),
     ]
     dead = next(f for f in judge(log)[0].findings if f.cause == "stuck_shut")
-    assert ("a slam-shut has probably tripped" in dead.summary) == rises
+    assert ("a slam-shut valve has probably tripped" in dead.summary) == rises
 
 
 def test_a_lock_up_near_the_monitors_setting_is_no_takeover():
@@ -227,7 +227,7 @@ def test_a_standby_run_is_not_faulted_for_the_duty_runs_setting():
 
 def test_with_no_cv_for_the_monitor_size_is_not_assessed():
     worker, _ = judge(day(), monitor={"cg": None, "c1": None})
-    assert worker.verdict == "healthy" and "Size needs the Cv of both" in " ".join(worker.not_assessed)
+    assert worker.verdict == "healthy" and "the size needs the Cv of both" in " ".join(worker.not_assessed)
 
 
 def test_parallel_is_said_to_be_an_assumption():

@@ -77,7 +77,7 @@ def test_a_log_and_hand_readings_give_the_same_cv_to_order(tmp_path):
     flags = "--fluid=water --setpoint=100psig --flowing=69 --inlet-shut=150 --inlet-flowing=150 --flow=18gpm"
     for text in (log, run("check", *flags.split(), "--cv=2").stdout):
         assert text.index("Order Cv 3.9.") < text.index("What to do") < text.index("Cv needed")
-        assert re.search(r"Demand +not known; about 21.7 gpm", text)
+        assert re.search(r"Demand +estimated at 21.7 gpm", text)
 
 
 def test_a_choked_regulator_is_never_said_to_need_the_cv_that_it_has():

@@ -103,7 +103,7 @@ async def test_the_live_screen_names_an_overload_from_turn_on_and_alarms_on_a_pe
         await shown(pilot, "!! UNDERSIZED")
         await shown(pilot, "HIGH OUTLET EARLIER", "In band now")
         await pilot.press("3")
-        await shown(pilot, "its ceiling of 121.0 psig too")
+        await shown(pilot, "and the overpressure limit of 121.0 psig")
     findings = {each["code"]: each for each in run_json("analyze")["regulators"][0]["findings"]}
     assert (findings["undersized"]["severity"], findings["high_outlet"]["severity"]) == ("alarm", "alarm")
     (peak,) = findings["high_outlet"]["episodes"]

@@ -74,9 +74,8 @@ def _spikes(channels: list[ChannelChunk], zero: float, scale: float) -> list[Arr
     for number, channel in enumerate(channels):
         excess, apart = channel.sticks_out()
         level = channel.values - excess
-        size = (
-            np.abs(level) if number in (record.FLOW, record.TEMPERATURE) else np.maximum(level - zero, scale)
-        )
+        is_pressure = number not in (record.FLOW, record.TEMPERATURE)
+        size = np.maximum(level - zero, scale) if is_pressure else np.abs(level)
         least = t.SPIKE * size + 2 * t.SIGMAS * channel.state.noise
         beyond.append(excess)
         lone.append(np.abs(excess) > np.maximum(least, 2 * apart))
