@@ -1,4 +1,4 @@
-"""One record, judged: its episodes with their causes, and the totals that add up over a session."""
+"""The analysis of one record: its episodes with their causes, and the totals that add up over a session."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fieldtool.diagnosis.arrays import Mask
-from fieldtool.diagnosis.episodes import duty, excursions, instruments, movement, piping
+from fieldtool.diagnosis.episodes import conditions, excursions, instruments, movement, piping
 from fieldtool.diagnosis.episodes.model import Context, Episodes, Kind
 from fieldtool.diagnosis.excursions import ExcursionSummary, summarize
 from fieldtool.diagnosis.labeling import Label, label
@@ -17,19 +17,19 @@ from fieldtool.diagnosis.modes import Modes
 from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
 from fieldtool.diagnosis.regulator.operator_inputs import OperatorInputs
 from fieldtool.diagnosis.regulator.trace import Trace
-from fieldtool.diagnosis.signals import record as r
 from fieldtool.diagnosis.signals.history import History
+from fieldtool.diagnosis.signals.record import INLET, OUTLET
 from fieldtool.stream import Immutable
 
 Finder = Callable[[Context], Iterator[Episodes]]
 
 # A fault of an instrument rules out that channel's readings, for its own time, before anything else is read.
-_OF_INSTRUMENTS: tuple[tuple[Finder, ...], ...] = (
+_INSTRUMENT_FINDERS: tuple[tuple[Finder, ...], ...] = (
     (instruments.missing, instruments.impossible, instruments.flat),
     (instruments.reversed_pressures,),
 )
 # In this order, since a sign may ask what an episode coincided with.
-OF_THE_REGULATOR: tuple[Finder, ...] = (
+_REGULATOR_FINDERS: tuple[Finder, ...] = (
     instruments.off_zero,
     instruments.excess_flow,
     movement.oscillations,
@@ -43,12 +43,12 @@ OF_THE_REGULATOR: tuple[Finder, ...] = (
     excursions.over_maop,
     piping.pipe_loss,
     piping.high_at_port,
-    duty.design_flow,
-    duty.choked,
-    duty.nearly_open,
-    duty.barely_open,
-    duty.cavitating,
-    duty.freezing,
+    conditions.design_flow,
+    conditions.choked,
+    conditions.nearly_open,
+    conditions.barely_open,
+    conditions.cavitating,
+    conditions.freezing,
 )
 
 
@@ -71,7 +71,7 @@ class Totals(Immutable):
 
 
 class Evidence(Immutable):
-    """Of the rows in `history`, except for `totals`, which go on from those that came `earlier`."""
+    """Covers the rows in `history`. Only `totals` also includes what came `earlier`."""
 
     def __init__(
         self, history: History, hydraulics: Hydraulics, inputs: OperatorInputs, earlier: Totals
@@ -79,7 +79,7 @@ class Evidence(Immutable):
         trace = Trace(history, hydraulics, inputs)
         self.labels: list[Label] = []
         ruled_out: dict[int, Mask] = {}
-        for finders in _OF_INSTRUMENTS:
+        for finders in _INSTRUMENT_FINDERS:
             found = find_labels(Context(trace), finders)
             self.labels += found
             if false_readings := [each for one in found for each in _false_readings(one)]:
@@ -87,9 +87,9 @@ class Evidence(Immutable):
                     ruled_out[line] = rows | ruled_out.get(line, False)
                 trace = Trace(history, hydraulics, inputs, ruled_out)
         self.trace, self.context = trace, Context(trace)
-        self.labels += find_labels(self.context, OF_THE_REGULATOR)
+        self.labels += find_labels(self.context, _REGULATOR_FINDERS)
         self.modes = modes = _modes(self.context)
-        # What the outlet of a station shows is the worker's.
+        # A station's outlet shows how the worker behaves, so nothing is measured for a monitor.
         measured = (
             Characteristic() if hydraulics.regulator.monitors else measure(trace, modes, self.context.fit)
         )
@@ -112,14 +112,14 @@ def find_labels(context: Context, finders: tuple[Finder, ...]) -> list[Label]:
 
 def _false_readings(found: Label) -> Iterator[tuple[int, Mask]]:
     """An outlet that is outside its band is never set aside for being flat."""
-    episodes, cause, rows = found.episodes, found.row.cause, found.rows
-    if not found.row.code or episodes.kind is Kind.MISSING:
+    episodes, cause, rows = found.episodes, found.rule.cause, found.rows
+    if not found.rule.code or episodes.kind is Kind.MISSING:
         return
     if episodes.kind is Kind.REVERSED:
-        lines = {"swapped": (r.INLET, r.OUTLET), "over_inlet": (r.OUTLET,)}.get(cause or "", (r.INLET,))
+        lines = {"swapped": (INLET, OUTLET), "over_inlet": (OUTLET,)}.get(cause or "", (INLET,))
         yield from ((line, rows) for line in lines)
-    elif episodes.kind is Kind.FLAT and episodes.channel == r.OUTLET:
-        yield r.OUTLET, rows & episodes.trace.in_band
+    elif episodes.kind is Kind.FLAT and episodes.channel == OUTLET:
+        yield OUTLET, rows & episodes.trace.in_band
     else:
         yield episodes.channel, rows
 

@@ -1,4 +1,4 @@
-"""What the diagnosis hands over: findings, a verdict, and their JSON form."""
+"""The results of the diagnosis: findings, a verdict, and their JSON form."""
 
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
@@ -10,6 +10,7 @@ from fieldtool.diagnosis.limits import Limits
 from fieldtool.diagnosis.regulator.order import Order
 from fieldtool.diagnosis.regulator.point import Point
 from fieldtool.diagnosis.regulator.trace import Trace
+from fieldtool.diagnosis.signals.record import OUTLET
 from fieldtool.stream import Array, Immutable
 from fieldtool.version import VERSION
 
@@ -18,7 +19,7 @@ SEVERITIES: tuple[Severity, ...] = ("info", "warning", "alarm")
 Fact: TypeAlias = tuple[str, str]  # a name, and a value with its unit
 JSON_HEADER = {"format": 1, "version": VERSION}
 MOST_FACTS = 6
-WORST_OUTLET = "Worst outlet"  # the name of the fact that is taken at `Finding.point`
+WORST_OUTLET = "Worst outlet"
 _MOST_SPANS = 500
 _DECIMALS = 3  # of a second
 
@@ -37,7 +38,7 @@ def title(code: str) -> str:
 class Times:
     """When something was seen. Past a bound the nearest spans are joined; the count and seconds stay true."""
 
-    spans: Array  # a row a span: its start and end
+    spans: Array  # one row per span: its start and end
     count: int
     seconds: float
 
@@ -69,7 +70,7 @@ class Times:
         return [{"start_s": start, "end_s": end} for start, end in spans]
 
     def share_touching(self, other: "Times") -> float:
-        """Of the time, in spans that begin or end where one of the other's does."""
+        """The fraction of this time in spans that begin or end where one of the other's does."""
         touches = np.isin(self.spans, other.spans).any(axis=1)
         lengths = np.diff(self.spans)[:, 0]
         return float(lengths[touches].sum() / max(lengths.sum(), 1e-9))
@@ -104,15 +105,13 @@ class Wording:
     figures: dict[str, float] = field(default_factory=dict)
     hint: str = ""  # how to follow the advice with this tool
     order: Order | None = None
-
-    @property
-    def detail(self) -> str:
-        """The facts as running text."""
-        return " ".join(f"{name}: {value.rstrip('.')}." for name, value in self.facts)
+    order_facts: tuple[Fact, ...] = ()  # the facts that explain `order`
+    maop_fact: Fact | None = None  # the fact that says that the outlet passed the MAOP
+    has_worst_moment: bool = False
 
 
 def table(*facts: Fact) -> tuple[Fact, ...]:
-    """Those that have a value."""
+    """The facts that have a value."""
     return tuple(fact for fact in facts if fact[1])
 
 
@@ -124,13 +123,14 @@ class Finding(Immutable):
     wording: Wording
     times: Times
     point: Point  # the worst moment
-    row: str = ""  # its name in the cause table
-    rank: int = 0  # of two with one code and severity, the higher rank gives the words, and then the heavier
+    row: str = ""  # the name of its cause rule
+    rank: int = 0  # within one code and severity, the highest rank and then weight gives the words
     weight: float = 0.0  # its size times its length
     outside: float = 0.0  # the same, for what lay outside the band
     joins: bool = False  # it is part of another finding of its code, and has no words
     evidence: dict[str, Any] = field(default_factory=dict)
     seat: str | None = None  # the tag of the worker or monitor that it is in, where that is known
+    channel: int = OUTLET  # the one that a sensor fault is in
 
     @property
     def title(self) -> str:
@@ -138,7 +138,18 @@ class Finding(Immutable):
 
     @property
     def message(self) -> str:
-        return f"{self.summary} {self.wording.detail}".strip()
+        """The summary and the facts as running text."""
+        return " ".join([self.summary, *(f"{name}: {value.rstrip('.')}." for name, value in self.facts)])
+
+    @property
+    def passed_maop(self) -> bool:
+        """Whether the outlet passed the MAOP, even if another cause gives the finding its words."""
+        return self.wording.maop_fact is not None
+
+    @property
+    def has_worst_moment(self) -> bool:
+        """Whether the first fact gives the outlet at its worst, which was at `point`."""
+        return self.wording.has_worst_moment
 
     @property
     def summary(self) -> str:
@@ -159,14 +170,14 @@ class Finding(Immutable):
 
     @property
     def remaining_causes(self) -> tuple[str, ...]:
-        """All that the data leave open, a cause that is named but not proved among them."""
+        """Every cause that is still possible, including the named one if it is not proved."""
         others = [each.name for each in self.wording.suspects]
         own = [suspect_name(self.code, self.cause)] if others and (self.cause or self.code == "creep") else []
         return tuple(dict.fromkeys((*own, *others)))
 
     @property
     def other_causes(self) -> str:
-        """In words, each with the measurement that would show it."""
+        """The other possible causes in words, each with the measurement that would show it."""
         by_check: dict[str, list[str]] = {}
         for each in self.wording.suspects:
             by_check.setdefault(each.check, []).append(each.words)

@@ -36,7 +36,7 @@ class Status:
         return is_starved and any(each.code == "choked" for each in self.faults)
 
     def unread(self) -> "Status":
-        """The same once the readings have stopped. A fault stays on show."""
+        """The same once the readings have stopped. A fault stays on the screen."""
         if self.level in ("alarm", "warning"):
             return Status(self.title, self.level, self.sentence, faults=self.faults)
         return Status("NO READINGS", "idle", words.NO_READINGS)
@@ -65,8 +65,8 @@ def status_of(evidence: Evidence | None, session: Assessment, when: Session) -> 
 
     def status(title: str, level: str, sentence: str) -> Status:
         faults = tuple(present or filter(None, [session.fault]))
-        doubted = any(each.code in DOUBTED_CODES for each in present)
-        fully_open = not doubted and _is_fully_open(evidence, point)
+        is_unreliable = any(each.code in DOUBTED_CODES for each in present)
+        fully_open = not is_unreliable and _is_fully_open(evidence, point)
         in_service = bool(present) or not (modes.off[-1] or modes.starting[-1])
         return Status(title, level, sentence, fully_open, point, faults, in_service)
 
@@ -82,28 +82,30 @@ def status_of(evidence: Evidence | None, session: Assessment, when: Session) -> 
     if modes.off[-1]:
         return status("NO SUPPLY", "idle", words.NO_SUPPLY + earlier)
     if modes.starting[-1]:
-        return status("STARTING", "idle", f"The outlet is on its way into its band.{earlier}")
-    side = "" if trace.in_band[-1] else "below" if trace.outlet[-1] < trace.floor[-1] else "above"
+        return status("STARTING", "idle", f"The outlet is still approaching its band.{earlier}")
+    side = ""
+    if not trace.in_band[-1]:
+        side = "below" if trace.outlet[-1] < trace.floor[-1] else "above"
     if session.fault:
         now = f"Now {side} its band." if side else "In band now."
         return status(f"{session.title} EARLIER", "warning", f"{now} Earlier: {session.fault.summary}")
     if session.standing_by:
         return status("STANDING BY", "idle", session.summary)
     if side and not evidence.context.labeled("stated_lift", "warmed")[-1]:
-        return status("CHECKING", "idle", f"The outlet is {side} its band. Hold this load to show why.")
+        return status("CHECKING", "idle", f"The outlet is {side} its band. Hold this load to find the cause.")
     if session.verdict != "healthy":
         return status("LOCKED UP" if modes.shut_in[-1] else "MEASURING", "idle", session.summary)
     if _is_swinging(evidence):
-        sentence = f"The outlet is swinging. It takes {t.CYCLES} cycles to tell hunting from the load."
+        sentence = f"The outlet is swinging. It takes {t.CYCLES} cycles to tell whether it is hunting."
         return status("CHECKING", "idle", sentence)
     return status(session.title, "ok", session.summary)
 
 
 def _is_fully_open(evidence: Evidence, point: Point) -> bool:
-    if not evidence.modes.running[-1] or not point.flow_known or not point.least_utilisation <= 1 + t.TAIL:
+    if not (evidence.modes.running[-1] and point.flow_known and point.least_utilisation <= t.OVER_CAPACITY):
         return False
-    on_its_stop = bool(evidence.modes.fully_open[-1]) and point.most_utilisation >= 1
-    return point.utilisation >= t.FULLY_OPEN or on_its_stop
+    is_open = bool(evidence.modes.fully_open[-1]) and point.most_utilisation >= 1
+    return point.utilisation >= t.FULLY_OPEN or is_open
 
 
 def _is_swinging(evidence: Evidence) -> bool:
@@ -112,14 +114,16 @@ def _is_swinging(evidence: Evidence) -> bool:
     if any(each.episodes.kind is Kind.OSCILLATION and each.rows[-1] for each in evidence.labels):
         return False  # it has been judged
     search = trace.history.search
-    unproved = [each for each in search.oscillations() if each.end + t.FEW * each.period > trace.end[-1]]
-    forming = [each for each in search.forming() if each.regularity > t.FEW]
+    unproved = [
+        each for each in search.oscillations() if each.end + t.MIN_COUNT * each.period > trace.end[-1]
+    ]
+    forming = [each for each in search.forming() if each.regularity > t.MIN_COUNT]
     young = [
         each for each in (*unproved, *forming) if each.count < 2 * t.CYCLES and each.swing > search.least
     ]
     if young:
         labels = find_labels(Context(trace), (lambda context: iter([of_oscillations(context, young)]),))
-        return any(each.row.code or each.row.name == "ringing" for each in labels)
+        return any(each.rule.code or each.rule.name == "ringing" for each in labels)
     now = float(trace.end[-1])
     rows, last = trace.between(now - t.RECOVERY_S, now), trace.between(now - t.SETTLE_S, now)
     offset, weights = np.where(evidence.modes.running, trace.offset, np.nan), trace.seconds[rows]
@@ -130,7 +134,7 @@ def _is_swinging(evidence: Evidence) -> bool:
     if by_load > t.CORRELATED or abs(regress(offset[rows], trace.inlet[rows], weights)[1]) > t.CORRELATED:
         return False
     lowest, highest = usual_range(offset[last], trace.seconds[last])
-    stepped_once = len(moves) == 2 and highest - lowest < t.MINOR * least
-    # An outlet that was as restless some minutes ago, with no regular cycle since, has been judged.
+    stepped_once = len(moves) == 2 and highest - lowest < t.QUARTER * least
+    # An outlet that was as unsteady some minutes ago, with no regular cycle since, has been judged.
     long_ago = turns(offset[trace.between(now - 2 * t.FILL_S, now - t.FILL_S)], least)
     return not stepped_once and len(long_ago) <= 2

@@ -1,4 +1,4 @@
-"""Findings to an assessment: one finding for each code, and the most severe is the verdict."""
+"""Combines findings into an assessment: one finding for each code, and the most severe is the verdict."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -15,15 +15,16 @@ from fieldtool.diagnosis.regulator.point import FLOW_SOURCES
 from fieldtool.diagnosis.wording import session as words
 from fieldtool.physics.display import Display
 
+_RECENT_SAMPLES = 1.5  # a finding that ended this recently is still present
+
 
 @dataclass(frozen=True)
 class Session:
     end: float
-    duration_text: float
     interval: float  # between samples
 
     def is_present(self, finding: Finding) -> bool:
-        return finding.times.end >= self.end - max(t.RESPONSE_S, (1 + 0.5) * self.interval)
+        return finding.times.end >= self.end - max(t.RESPONSE_S, _RECENT_SAMPLES * self.interval)
 
 
 def _level(finding: Finding) -> int:
@@ -31,10 +32,10 @@ def _level(finding: Finding) -> int:
 
 
 def merged(findings: Iterable[Finding]) -> list[Finding]:
-    """One for each row of the table and severity, with all their times and the words of the worst."""
+    """One finding for each cause rule and severity, with all their times and the words of the worst."""
     alike: dict[object, Finding] = {}
     for finding in findings:
-        key = (finding.row, finding.severity, finding.facts[:1] if finding.code == "sensor_fault" else None)
+        key = (finding.row, finding.severity, finding.channel)
         if earlier := alike.get(key):
             worst = max(earlier, finding, key=lambda each: abs(each.point.droop))
             finding = replace(
@@ -48,11 +49,11 @@ def merged(findings: Iterable[Finding]) -> list[Finding]:
 
 
 def final_findings(hydraulics: Hydraulics, findings: list[Finding], show: Display) -> tuple[Finding, ...]:
-    """The most severe first. Of two causes on one side of the band, the one that cost more comes first."""
+    """The most severe first. Of two causes on one side of the band, the larger one comes first."""
     for side in (LOW_CODES, HIGH_CODES):
-        findings = _with_fringes_joined(findings, side)
+        findings = _with_minor_joined(findings, side)
     groups = [[each for each in findings if each.code == code] for code in CODES]
-    final = [_as_one(hydraulics, group, show) for group in groups if group]
+    final = [_combined(hydraulics, group, show) for group in groups if group]
 
     def order(finding: Finding) -> tuple[int, int, float]:
         side = next((each for each in (LOW_CODES, HIGH_CODES) if finding.code in each), (finding.code,))
@@ -65,14 +66,14 @@ def final_findings(hydraulics: Hydraulics, findings: list[Finding], show: Displa
     return tuple(sorted(final, key=order))
 
 
-def _with_fringes_joined(findings: list[Finding], side: tuple[str, ...]) -> list[Finding]:
-    """The way into an excursion, and slight ones beside deep ones, show too little to be a cause apart."""
+def _with_minor_joined(findings: list[Finding], side: tuple[str, ...]) -> list[Finding]:
+    """Folds the start of an excursion, and slight ones near deep ones, into the main finding."""
     faults = [each for each in findings if each.code in side and each.severity != "info" and each.outside]
     if not faults:
         return findings
     main = max(faults, key=lambda each: each.outside)
 
-    def is_fringe(finding: Finding) -> bool:
+    def is_minor(finding: Finding) -> bool:
         point = finding.point
         is_lesser = (
             _level(finding) <= _level(main) and finding is not main and not (finding.joins or finding.rank)
@@ -83,38 +84,38 @@ def _with_fringes_joined(findings: list[Finding], side: tuple[str, ...]) -> list
         is_short = finding.times.seconds < main.times.seconds / 2
         return (
             is_lesser
-            and finding.outside < t.MINOR * main.outside
+            and finding.outside < t.QUARTER * main.outside
             and (is_slight or (is_passing and is_short))
         )
 
-    joined = {id(each) for each in faults if is_fringe(each)}
+    joined = {id(each) for each in faults if is_minor(each)}
     return [replace(each, code=main.code, joins=True) if id(each) in joined else each for each in findings]
 
 
-def _as_one(hydraulics: Hydraulics, group: list[Finding], show: Display) -> Finding:
-    """The gravest of one code. The times of a fault are not mixed with those when the same was harmless."""
+def _combined(hydraulics: Hydraulics, group: list[Finding], show: Display) -> Finding:
+    """One finding for a code, in the words of the most severe. Notes do not add to a fault's times."""
     severity = max(group, key=_level).severity
     group = [each for each in group if severity == "info" or each.severity != "info"]
     first, *rest = sorted(group, key=lambda f: (not f.joins, _level(f), f.rank, f.weight), reverse=True)
     times = sum((other.times for other in rest), first.times)
-    maop = [fact for each in rest for fact in each.facts if fact[0] == "MAOP"]
+    maop = next((each.wording.maop_fact for each in (first, *rest) if each.passed_maop), None)
     # Another size to order would be a second answer.
     others = [
         each.summary
         for each in rest
         if each.cause not in (None, first.cause, "over_maop") and not (each.joins or each.wording.order)
     ]
-    repeats = severity != "info" and times.count > 1 and not first.row.startswith("design_flow_ahead")
+    repeats = severity != "info" and times.count > 1 and first.row != "design_flow_ahead"
     more = table(
         ("Also", " ".join(dict.fromkeys(others))),
-        ("Seen", f"{times.count} times, for {duration_text(times.seconds)} in all" if repeats else ""),
+        ("Seen", f"{times.count} times, for {duration_text(times.seconds)} in total" if repeats else ""),
     )
     lead, *facts = first.facts
-    if "MAOP" not in dict(facts):
-        facts = [*maop[:1], *facts]
+    if maop and not first.passed_maop:
+        facts.insert(0, maop)
     evidence = evidence_json(hydraulics, first.point, show)
     evidence |= {name: rounded(value) for name, value in first.wording.figures.items()}
-    wording = replace(first.wording, facts=(lead, *facts, *more)[:MOST_FACTS])
+    wording = replace(first.wording, facts=(lead, *facts, *more)[:MOST_FACTS], maop_fact=maop)
     outside = sum(each.outside for each in group)
     return replace(first, severity=severity, times=times, wording=wording, evidence=evidence, outside=outside)
 
@@ -122,7 +123,7 @@ def _as_one(hydraulics: Hydraulics, group: list[Finding], show: Display) -> Find
 def assess(
     hydraulics: Hydraulics,
     findings: list[Finding],
-    culprit: str | None,
+    caused_by: str | None,
     totals: Totals,
     show: Display,
     session: Session,
@@ -138,7 +139,7 @@ def assess(
         tuple(words.excursions(totals.excursions, show)),
         (*words.not_assessed(hydraulics, totals, show, session.interval), limits.note),
         tuple(name for source, name in FLOW_SOURCES.items() if source in totals.coverage.sources),
-        culprit if verdict in ("low_supply", "undersized") else None,
+        caused_by if verdict in ("low_supply", "undersized") else None,
         limits,
     )
 

@@ -77,7 +77,7 @@ def test_a_log_and_hand_readings_give_the_same_cv_to_order(tmp_path):
     flags = "--fluid=water --setpoint=100psig --flowing=69 --inlet-shut=150 --inlet-flowing=150 --flow=18gpm"
     for text in (log, run("check", *flags.split(), "--cv=2").stdout):
         assert text.index("Order Cv 3.9.") < text.index("What to do") < text.index("Cv needed")
-        assert re.search(r"Demand +not known; about 21.7 gpm", text)
+        assert re.search(r"Demand +estimated at 21.7 gpm", text)
 
 
 def test_a_choked_regulator_is_never_said_to_need_the_cv_that_it_has():
@@ -85,6 +85,21 @@ def test_a_choked_regulator_is_never_said_to_need_the_cv_that_it_has():
     fault = judged(*simulated(load_scenario("choked"), 60)).fault
     assert fault.cv_to_order == pytest.approx(1.25 * 0.24 * 125 / 82, abs=0.02)
     assert "0.24" not in fault.summary + fault.advice + dict(fault.facts)["Cv needed"]
+
+
+@pytest.mark.parametrize(
+    ("maop", "outlet", "cause", "passed"),
+    [(105, 108, "over_maop", True), (105, 149, "stuck_open", True), (160, 149, "stuck_open", False)],
+)
+def test_a_finding_knows_that_the_maop_was_passed_whatever_its_cause(maop, outlet, cause, passed):
+    fault = judged(skid_toml(maop=f"{maop} psig"), made_up(HOLDING, (60, 150, outlet, 1.5))).fault
+    assert (fault.cause, fault.passed_maop, fault.has_worst_moment) == (cause, passed, True)
+    assert [name for name, _ in fault.facts].count("MAOP") == passed
+
+
+def test_a_missing_channel_has_no_worst_moment():
+    fault = judged(skid_toml(), made_up(HOLDING, (60, nan, 97, 7))).fault
+    assert (fault.cause, fault.has_worst_moment) == ("missing", False)
 
 
 def test_a_log_of_several_days_gives_dates(tmp_path):

@@ -38,7 +38,7 @@ class Point(Immutable):
     flow_error: float
     source: FlowSource
     shut: bool
-    opening: float  # the Cv that this flow needs
+    cv_used: float  # the Cv that this flow needs
     utilisation: float  # the same over the rated Cv, with its bounds
     least_utilisation: float
     most_utilisation: float
@@ -59,7 +59,7 @@ class Point(Immutable):
         return self.source in ("meter", "typed")
 
     def full_demand(self, is_gas: bool) -> float:
-        """What a starved load would draw at the setpoint, if it acts as a fixed opening."""
+        """The estimated demand: the flow at the setpoint, if the load acts as a fixed opening."""
         if not self.flow_known or not self.outlet < self.setpoint:
             return self.flow
         gauge = max(self.outlet - self.atmosphere, t.VENTED * self.scale)

@@ -1,4 +1,4 @@
-"""One channel's own readings: their noise, resolution, lone spikes, flat spells and gaps."""
+"""One channel's own readings: their noise, resolution, spikes, flat stretches and gaps."""
 
 from dataclasses import dataclass, field
 
@@ -91,14 +91,14 @@ def covers(own: Array, time: Array) -> Mask:
 
 
 def _usual(intervals: Array) -> float:
-    rank = int((1 - 2 * t.TAIL) * (len(intervals) - 1))
+    rank = int((1 - t.WIDE_TAIL) * (len(intervals) - 1))
     return float(np.partition(intervals, rank)[rank])
 
 
 def _noise(values: Array) -> float:
     """From fourth differences, which ramps and slow cycles hardly enter."""
     count = len(values) - len(_FOURTH_DIFFERENCE) + 1
-    if count <= t.FEW:
+    if count <= t.MIN_COUNT:
         return 0.0
     stride = max(len(values) // _NOISE_READINGS, 1)
     terms = [weight * values[k : count + k : stride] for k, weight in enumerate(_FOURTH_DIFFERENCE)]

@@ -1,14 +1,11 @@
-"""What the valve was doing in an episode: shut, throttling or fully open."""
+"""What the valve was doing in an episode: closed, throttling or fully open."""
 
 import numpy as np
 
 from fieldtool.diagnosis import thresholds as t
-from fieldtool.diagnosis.arrays import (
-    last_where,
-    usual_range,
-)
-from fieldtool.diagnosis.episodes.duty import at_seat
-from fieldtool.diagnosis.episodes.model import Answer, Episodes, Kind, above, both, either, opposite, surely
+from fieldtool.diagnosis.arrays import last_where, usual_range
+from fieldtool.diagnosis.episodes.conditions import at_seat
+from fieldtool.diagnosis.episodes.model import Answer, Episodes, Kind, above, both, either, is_true, opposite
 from fieldtool.diagnosis.limits import reading_tolerance
 from fieldtool.diagnosis.regulator.flows import DESIGN
 from fieldtool.diagnosis.regulator.trace import Trace
@@ -18,42 +15,42 @@ from fieldtool.stream import Array
 
 def no_flow(e: Episodes) -> Answer:
     """The meter read no flow."""
-    return e.mostly(e.trace.flows.still, e.trace.flows.read)
+    return e.mostly(e.trace.flows.stopped, e.trace.flows.read)
 
 
 def little_flow(e: Episodes) -> Answer:
     """The meter read no flow, or no more than a leak or its own cutoff."""
-    return e.mostly(e.trace.flows.little, e.trace.flows.read)
+    return e.mostly(e.trace.flows.trickle, e.trace.flows.read)
 
 
 def under_load(e: Episodes) -> Answer:
-    """The meter showed a real load."""
+    """The meter showed more flow than a leak would pass."""
     return opposite(little_flow(e))
 
 
-def outlet_dead(e: Episodes) -> Answer:
-    """The outlet had fallen to next to nothing."""
-    return e.mostly(e.trace.gauge(e.trace.outlet) < t.DEAD)
+def outlet_empty(e: Episodes) -> Answer:
+    """The outlet had fallen below a quarter of the setpoint."""
+    return e.mostly(e.trace.gauge(e.trace.outlet) < t.NEAR_EMPTY)
 
 
 def inlet_intact(e: Episodes) -> Answer:
-    """The inlet was above the setpoint, or had half of that with none of it getting through."""
+    """The inlet was above the setpoint, or above half of it with no pressure reaching the outlet."""
     trace = e.trace
     held_back = (trace.gauge(trace.inlet) > t.LARGE) & (trace.gauge(trace.outlet) < t.VENTED)
     held_back &= ~trace.metered_flow
     return e.mostly(~trace.inlet_below_setpoint | held_back, ~np.isnan(trace.inlet))
 
 
-def rose_before_it_died(e: Episodes) -> Answer:
-    """The outlet passed its upper limit and then fell straight to nothing, as when a slam-shut trips."""
+def rose_then_emptied(e: Episodes) -> Answer:
+    """The outlet passed its upper limit and then fell straight to near zero, as when a slam-shut trips."""
     trace = e.trace
-    dead = e.whole.first_row(trace.gauge(trace.outlet) < t.DEAD)
+    dead = e.whole.first_row(trace.gauge(trace.outlet) < t.NEAR_EMPTY)
     top = last_where(trace.highest > trace.ceiling + reading_tolerance(trace))[dead]
     return (top >= 0) & ((dead - top <= 2) | (trace.start[dead] - trace.end[top] < t.SETTLE_S))
 
 
-def died_afterward(e: Episodes) -> Answer:
-    """The outlet fell from here straight to nothing, as when a slam-shut trips."""
+def emptied_afterward(e: Episodes) -> Answer:
+    """The outlet then fell straight to near zero, as when a slam-shut trips."""
     trace = e.trace
     soon = np.searchsorted(trace.start, trace.end[e.after - 1] + t.SETTLE_S)
     tripped = np.append(0, np.cumsum(e.context.labeled("slam_shut")))
@@ -61,25 +58,25 @@ def died_afterward(e: Episodes) -> Answer:
 
 
 def at_rated_cv(e: Episodes) -> Answer:
-    """The flow and the drop took all of the rated Cv, within the errors of the nameplate and the gauges."""
+    """All of the rated Cv was in use, within the errors of the nameplate and the gauges."""
     trace = e.trace
     if e.context.labeled("inconsistent_inputs").any():
         return np.nan
     rows = e.rows() & trace.flows.known
-    most, used = trace.utilisation(rows, 1), trace.opening / trace.hydraulics.total_cv
+    most, used = trace.utilisation(rows, 1), trace.cv_used / trace.hydraulics.total_cv
     # Short of its rating, a valve that was seen further open at other times is not fully open.
-    furthest = usual_range(used, trace.quiet * rows)[1]
+    furthest = usual_range(used, trace.steady_time * rows)[1]
     has_more = used < min(t.FULLY_OPEN, (1 - t.LOAD_CHANGE) * furthest)
     return e.mostly((most >= 1) & ~has_more & ~trace.shut, ~np.isnan(most))
 
 
 def rating_is_sure(e: Episodes) -> Answer:
-    """The Cv is the maker's own and the flow turbulent, or else two loads showed the valve fully open."""
+    """The Cv is the manufacturer's and the flow is turbulent, or two loads showed the valve fully open."""
     trace, hydraulics = e.trace, e.trace.hydraulics
     if not (hydraulics.estimated or hydraulics.skid.fluid.viscosity):
         return 1.0
-    by_its_figures = above(e.mean(trace.opening) / hydraulics.total_cv, t.LOW_RESERVE)
-    return both(by_its_figures, surely(opening_stalled(e)) if hydraulics.estimated else 1.0)
+    by_its_figures = above(e.mean(trace.cv_used) / hydraulics.total_cv, t.LOW_RESERVE)
+    return both(by_its_figures, is_true(opening_stalled(e)) if hydraulics.estimated else 1.0)
 
 
 def design_flow_too_much(e: Episodes) -> Answer:
@@ -98,10 +95,10 @@ def design_flow_too_much(e: Episodes) -> Answer:
 
 
 def follows_inlet(e: Episodes) -> Answer:
-    """The outlet stood near the inlet, so the valve was taking next to no drop."""
+    """The outlet stayed near the inlet, so there was almost no pressure drop across the valve."""
     trace = e.trace
-    near = trace.drop < np.maximum(t.MINOR * (trace.inlet - trace.setpoint), trace.mismatch)
-    return above(e.mean(near & (trace.inlet > trace.ceiling), ~np.isnan(trace.drop)), t.MINOR)
+    near = trace.drop < np.maximum(t.QUARTER * (trace.inlet - trace.setpoint), trace.mismatch)
+    return above(e.mean(near & (trace.inlet > trace.ceiling), ~np.isnan(trace.drop)), t.QUARTER)
 
 
 def cold_at_seat(e: Episodes) -> Answer:
@@ -111,17 +108,17 @@ def cold_at_seat(e: Episodes) -> Answer:
 
 def has_more_cv(e: Episodes) -> Answer:
     """The regulator is rated for more than the Cv in use, or has been seen further open."""
-    return either(opposite(at_rated_cv(e)), surely(opened_more_before(e)))
+    return either(opposite(at_rated_cv(e)), is_true(opened_more_before(e)))
 
 
 def stood_level(e: Episodes) -> Answer:
-    """The outlet stayed about level once it was up."""
-    course = e.course(e.trace.offset, t.CYCLES)[:, 1:-1]
-    return np.asarray(np.ptp(course, axis=1) < 2 * t.LEVEL)
+    """The outlet held about steady once it had risen."""
+    levels = e.sampled(e.trace.offset, t.CYCLES)[:, 1:-1]
+    return np.asarray(np.ptp(levels, axis=1) < 2 * t.LEVEL)
 
 
 def on_makers_curve(e: Episodes) -> Answer:
-    """The outlet was where the maker's curve puts it at this flow."""
+    """The outlet matched the manufacturer's curve at this flow."""
     curve = makers_curve(e.trace)
     if np.isnan(curve).all():
         return 0.0
@@ -129,7 +126,7 @@ def on_makers_curve(e: Episodes) -> Answer:
 
 
 def below_makers_curve(e: Episodes) -> Answer:
-    """The outlet was well below the maker's curve at this flow."""
+    """The outlet was well below the manufacturer's curve at this flow."""
     return e.mostly(e.trace.outlet < makers_curve(e.trace) - t.LEVEL * e.trace.scale)
 
 
