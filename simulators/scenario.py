@@ -209,6 +209,10 @@ def scenario_names() -> list[str]:
     return sorted(path.stem for path in _FOLDER.glob("*.toml"))
 
 
+def scenario_descriptions() -> dict[str, str]:
+    return {name: load_scenario(name).description for name in scenario_names()}
+
+
 def load_scenario(name: str | Path) -> Scenario:
     """A shipped scenario by name, or the user's own by its path."""
     shipped = str(name).lower().replace("_", "-")

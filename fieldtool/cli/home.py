@@ -32,11 +32,9 @@ def run_home(group: click.Group) -> None:
 
 
 def _scenarios() -> dict[str, str]:
-    """The demo's own default comes first."""
-    from simulators.scenario import load_scenario, scenario_names
+    from simulators.scenario import scenario_descriptions  # slow to import
 
-    names = sorted(scenario_names(), key=lambda name: name != "undersized")
-    return {name: load_scenario(name).description for name in names}
+    return scenario_descriptions()
 
 
 def _run(group: click.Group, arguments: list[str]) -> int:

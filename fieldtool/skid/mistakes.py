@@ -1,8 +1,9 @@
 """Every mistake in a skid file, each with its line, key and likely mend."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -15,6 +16,28 @@ _MOST_SHOWN = 50
 _HEADER = re.compile(r"\s*(\[\[?)([^\]=]+)\]")
 _KEY = re.compile(r"""\s*("[^"]*"|'[^']*'|[\w.-]+)\s*=""")
 _PART = re.compile(r""""([^"]*)"|'([^']*)'|([^.\s]+)""")
+
+
+@dataclass(frozen=True)
+class Mistake:
+    where: Where  # the path to its key, such as ("channel", "PT-101", "unit") or ("regulator", 0, "cv")
+    line: int
+    message: str
+
+
+class SkidFileError(InputError):
+    """All the mistakes in one skid file, in the order of their lines."""
+
+    def __init__(self, source: str, mistakes: Sequence[Mistake]) -> None:
+        report = [f"{len(mistakes)} mistakes in the skid file:"] if len(mistakes) > 1 else []
+        for mistake in mistakes[:_MOST_SHOWN]:
+            key = ".".join(part for part in mistake.where if isinstance(part, str))
+            report.append(f"{source}, line {mistake.line}, {key}: {mistake.message}")
+        super().__init__("\n".join(report))
+        self.source, self.mistakes = source, mistakes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SkidFileError, (self.source, self.mistakes)  # lets it be raised in a worker process
 
 
 def _key_lines(text: str) -> dict[Where, int]:
@@ -102,15 +125,9 @@ class Mistakes:
         if not self._found:
             return
         lines = _key_lines(self._text)
-        located = sorted(
-            (next((lines[where[:n]] for n in range(len(where), 0, -1) if where[:n] in lines), 1), index)
-            for index, (where, _) in enumerate(self._found)
-        )
-        report = []
-        for line, index in located[:_MOST_SHOWN]:
-            where, message = self._found[index]
-            key = ".".join(part for part in where if isinstance(part, str))
-            report.append(f"{self._source}, line {line}, {key}: {message}")
-        if len(located) > 1:
-            report.insert(0, f"{len(located)} mistakes in the skid file:")
-        raise InputError("\n".join(report))
+        mistakes = []
+        for where, message in self._found:
+            # A missing key has no line, so the nearest section that contains it is used.
+            line = next((lines[where[:n]] for n in range(len(where), 0, -1) if where[:n] in lines), 1)
+            mistakes.append(Mistake(where, line, message))
+        raise SkidFileError(self._source, sorted(mistakes, key=lambda mistake: mistake.line))

@@ -30,14 +30,14 @@ class Simulation:
         seconds: float = 1.0,
         channel: str | None = None,
     ) -> None:
-        """Put a line fault on every `every`-th request, `count` times; None goes on until cleared."""
+        """Inject a line fault on every `every`-th request, `count` times (None: until cleared)."""
         self._rig.inject(fault, count=count, every=every, seconds=seconds, channel=channel)
 
     def clear_faults(self) -> None:
         self._rig.wire.faults.clear()
 
     def set_demand(self, factor: float) -> None:
-        """Scale the scenario's demand; 1 is as written."""
+        """Scale the scenario's demand: 1 is as written, and 0.5 is half."""
         self._rig.plant.demand = max(factor, 0.0)
 
     def set_supply(self, factor: float) -> None:
@@ -55,10 +55,10 @@ def simulate(
     pty: bool = False,
     site: str | None = None,
 ) -> Iterator[Simulation]:
-    """Serve a shipped scenario, or the file of your own, on a free loopback port.
+    """Serve a shipped scenario, or your own scenario file, on a free loopback port.
 
-    Each of `faults` falls on every tenth request. With `pty`, a serial protocol is served on one.
-    A `site`, such as "gateway" or "plc", stands between the instruments and whoever reads them.
+    Each of `faults` is injected on every tenth request. With `pty`, a serial protocol is served on a pty.
+    A `site`, such as "gateway" or "plc", adds that equipment between the instruments and the client.
     """
     # pytest loads this package for every run in the environment, so the simulator loads only on use.
     from simulators.rig import Rig

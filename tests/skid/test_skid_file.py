@@ -1,3 +1,5 @@
+import pickle
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -5,12 +7,13 @@ from hypothesis import strategies as st
 from fieldtool import InputError, load_skid
 from fieldtool.skid import parse_skid
 from fieldtool.skid.editing import TEMPLATE, skid_text
+from fieldtool.skid.mistakes import SkidFileError
 from tests.support import run, skid_toml
 
 TEXT = skid_text(TEMPLATE).replace("My skid", "Régulateur")
 
 
-def test_every_mistake_comes_at_once_with_its_line_and_mend(tmp_path):
+def test_every_mistake_comes_at_once_with_its_line_and_fix(tmp_path):
     wrong = {
         "design_flow": "desing_flow",
         "100 psig": "100 psgi",
@@ -26,8 +29,8 @@ def test_every_mistake_comes_at_once_with_its_line_and_mend(tmp_path):
     for new in wrong.values():
         line = next(number for number, each in enumerate(text.split("\n"), 1) if new in each)
         assert f"s.toml, line {line}," in errors
-    for mend in ("design_flow", "psig", "keller-30", "PT-102"):
-        assert f'Did you mean "{mend}"' in errors
+    for fix in ("design_flow", "psig", "keller-30", "PT-102"):
+        assert f'Did you mean "{fix}"' in errors
 
 
 @pytest.mark.parametrize(
@@ -77,9 +80,19 @@ def test_a_file_as_people_save_it_loads_the_same(tmp_path, data):
         ('"keller-30"', '"waveshare-8ch"', "analog input"),
     ],
 )
-def test_mistakes_name_their_mend(old, new, complaint):
+def test_mistakes_name_their_fix(old, new, complaint):
     with pytest.raises(InputError, match=complaint):
         parse_skid(TEXT.replace(old, new))
+
+
+def test_mistakes_are_records_with_their_key_and_line():
+    text = 'fluid.name = "air"\n[[regulator]]\ntag = "R"\ndownstream = "P"\n[channel.P]\nunit = "psgi"\n'
+    with pytest.raises(SkidFileError) as raised:
+        parse_skid(text)
+    missing, misspelled = pickle.loads(pickle.dumps(raised.value)).mistakes
+    assert (missing.where, missing.line) == (("regulator", 0, "setpoint"), 2)
+    assert (misspelled.where, misspelled.line) == (("channel", "P", "unit"), 6)
+    assert 'Did you mean "psig"' in misspelled.message
 
 
 @given(

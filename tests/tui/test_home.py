@@ -9,7 +9,7 @@ from pathlib import Path
 from fieldtool.cli import home, main
 from fieldtool.logbook.location import default_log
 from fieldtool.tui.home.app import Home, Memory
-from simulators.scenario import load_scenario
+from simulators.scenario import load_scenario, scenario_names
 from tests.support import run, simulated, write_table
 from tests.tui.test_screen import shown
 
@@ -40,12 +40,12 @@ async def test_a_log_that_is_no_log_leaves_the_menu_working_by_mouse():
     async with app.run_test(size=(80, 24)) as pilot:
         await shown(pilot, "import`")
         await pilot.click("#menu", offset=(6, 0))
-        await shown(pilot, "a leaking seat")
-        await pilot.click("OptionList", offset=(2, 1))
+        await shown(pilot, "Start with these", "a leaking seat")
+        await pilot.click("OptionList", offset=(2, 2))
     assert app.return_value == ["demo", "creep"]
 
 
-async def test_the_picker_takes_several_tables_and_their_skid_file():
+async def test_the_picker_takes_several_files_and_their_skid_file():
     (folder := Path("site").resolve()).mkdir()
     for name in ("[a].toml", "down.csv", "up.csv"):
         (folder / name).touch()
@@ -61,6 +61,18 @@ async def test_the_picker_takes_several_tables_and_their_skid_file():
     assert app.return_value == ["analyze", *tables, f"--skid={folder / '[a].toml'}"]
 
 
+def test_the_demo_list_starts_with_the_basic_scenarios_and_has_a_line_for_each():
+    listing = run("demo", "--list")
+    names = [line.split()[0] for line in listing.stdout.splitlines()]
+    assert names[:3] == ["undersized", "healthy", "creep"]
+    assert sorted(names) == scenario_names()
+    assert (
+        listing.output.index("Start with")
+        < listing.output.index("low-supply")
+        < listing.output.index("More sc")
+    )
+
+
 def test_an_error_is_shown_and_the_home_screen_returns(monkeypatch, capsys):
     duty = ["size", "--fluid=water", "--inlet=100 psig", "--outlet=75 psig"]
     choices = iter([["replay", "gone.db"], [*duty, "--cv=x"], [*duty, "--cv=2"], None])
@@ -72,7 +84,7 @@ def test_an_error_is_shown_and_the_home_screen_returns(monkeypatch, capsys):
     assert re.search(r"Flow +10(\.0+)? gpm", out)  # 2 times the root of 25 psi
 
 
-async def test_a_sound_station_is_listed_as_healthy(tmp_path):
+async def test_a_healthy_station_is_listed_as_healthy(tmp_path):
     run("import", *write_table(tmp_path, *simulated(load_scenario("station"), 30)))
     async with a_home().run_test(size=(80, 24)) as pilot:
         assert "INCONCLUSIVE" not in await shown(pilot, "HEALTHY")

@@ -7,8 +7,7 @@ from pathlib import Path
 import pytest
 
 from fieldtool.skid.editing import skid_text
-from fieldtool.tui.wizard import form
-from fieldtool.tui.wizard import scan_choices as scan_offers
+from fieldtool.tui.wizard import form, scan_choices
 from fieldtool.tui.wizard.app import Wizard
 from fieldtool.tui.wizard.problems import FieldError, problems
 from fieldtool.tui.wizard.scan_choices import discover
@@ -17,14 +16,14 @@ from tests.support import run_json
 from tests.tui.test_screen import shown
 from tests.wires import Scripted, rtu
 
-DEFAULTS = {key: q.default for key, q in form.QUESTIONS.items()}
+DEFAULTS = {key: field.default for key, field in form.QUESTIONS.items()}
 GOOD = DEFAULTS | {"setpoint": "100 psig", "protocol": "modbus-rtu", "target": "COM3"}
 GOOD |= {"upstream-register": "2", "downstream-register": "2"}
 
 
 @pytest.fixture(autouse=True)
 def short_listening(monkeypatch):
-    monkeypatch.setattr(scan_offers, "_LISTEN_S", 0.4)
+    monkeypatch.setattr(scan_choices, "_LISTEN_S", 0.4)
 
 
 async def fill(pilot, answers, *then):
@@ -72,11 +71,14 @@ async def test_a_scan_is_cancelled_and_a_late_mistake_leads_back_to_its_field():
 @pytest.mark.parametrize(
     ("answers", "key", "words"),
     [
-        ({"fluid": "brine"}, "fluid", "phase and specific gravity"),
+        ({"fluid": "brine"}, "fluid", "also needs its phase"),
         ({"phase": "gas"}, "specific_gravity", "needs it"),
         ({"cv": "big"}, "cv", "not a number"),
-        ({"setpoint": ""}, "setpoint", "needed"),
-        ({"target": ""}, "target", "needed"),
+        ({"setpoint": ""}, "setpoint", "required"),
+        ({"target": ""}, "target", "required"),
+        ({"protocol": "not sure"}, "protocol", "scan"),
+        ({"protocol": "ascii"}, "upstream-profile", "enter its pattern"),
+        ({"elevation": "high"}, "elevation", "high"),
         ({"downstream-tag": "PT-101"}, "downstream-tag", "inlet has this tag"),
         ({"downstream-address": "1"}, "downstream-address", "same reading"),
         ({"upstream-tag": "a.b: [c]", "upstream-scale": "0"}, "upstream-scale", "hide the reading"),
@@ -86,7 +88,7 @@ async def test_a_scan_is_cancelled_and_a_late_mistake_leads_back_to_its_field():
         ({"flow-address": "3", "flow-register": "2", "flow-unit": "gpm"}, "flow-unit", "liquid"),
     ],
 )
-def test_each_mistake_is_laid_at_its_field(answers, key, words):
+def test_each_mistake_is_reported_at_its_field(answers, key, words):
     first = problems(GOOD | answers)[0]
     assert first.key == key
     assert words in str(first)
@@ -105,9 +107,9 @@ def test_an_integer_register_is_offered_and_read_with_its_scale():
     with Scripted(tenths) as device:
         line = {"target": device.host, "protocol": "modbus-rtu-over-tcp", "addresses": "1"}
         found = discover(GOOD | line, lambda *_: None)
-        (offer,) = (each for each in found.offers if each.what == "holding 2, int16")
-        assert offer.value == "1503"
-        answers = GOOD | line | found.line | offer.filling("upstream") | {"upstream-scale": "0.1"}
+        (choice,) = (each for each in found.choices if each.what == "holding 2, int16")
+        assert choice.value == "1503"
+        answers = GOOD | line | found.line | choice.answers_for("upstream") | {"upstream-scale": "0.1"}
         Path("made.toml").write_text(skid_text(skid_content(answers)))
         assert run_json("read", "made.toml")["channels"]["PT-101"]["value"] == pytest.approx(150.3)
 
@@ -115,7 +117,7 @@ def test_an_integer_register_is_offered_and_read_with_its_scale():
 def test_streaming_gauges_are_told_apart_by_their_address():
     lines = b"01 P +150.1 psig\r\n02 P +95.3 psig\r\n" * 3
     with Scripted(None, greeting=lines) as gauges:
-        first, second = discover(DEFAULTS | {"target": f"socket://{gauges.host}"}, lambda *_: None).offers
+        first, second = discover(DEFAULTS | {"target": f"socket://{gauges.host}"}, lambda *_: None).choices
     assert (first.value, second.value) == ("+150.1", "+95.3")
     assert re.match(second.answers["pattern"], "02 P -0.25 psig")["value"] == "-0.25"
     assert not re.match(second.answers["pattern"], "01 P +150.1 psig")

@@ -18,9 +18,9 @@ from fieldtool.tui.live.live_app import DemoApp
 @db_option
 @screen_options
 def command(scenario: str, protocol: str, db: Path | None, plain: bool, light: bool) -> None:
-    """Run the live screen on a simulated skid, through the real drivers, and log it.
+    """Try the live screen on a simulated skid. The run uses the real drivers and is logged.
 
-    SCENARIO is a name from --list or a file of your own; the default is undersized.
+    SCENARIO is a name from --list or your own scenario file. The default is undersized.
     """
     with closing(start_rig(scenario, protocol)) as rig:
         recording = Recording(

@@ -14,11 +14,11 @@ from fieldtool.skid.editing import TEMPLATE, skid_text
 @click.option("--template", is_flag=True, help="Write an example to edit, without questions.")
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
 def command(file: Path, template: bool, force: bool) -> None:
-    """Write a commented skid file to FILE, by default skid.toml."""
+    """Answer a few questions to create a skid file. FILE is skid.toml by default."""
     if file.exists() and not force:
         raise InputError(f"{file} exists. Name another file, or add --force to replace it.")
     if not file.parent.is_dir():
-        raise InputError(f"The folder {file.parent} does not exist. Make it, or name another file.")
+        raise InputError(f"The folder {file.parent} does not exist. Create it, or name another file.")
     if template:
         text: str | None = skid_text(TEMPLATE)
     elif sys.stdin.isatty():
@@ -27,17 +27,11 @@ def command(file: Path, template: bool, force: bool) -> None:
 
         text = Wizard(discover).run()
     else:
-        raise InputError("The questions need a terminal. Add --template to write an example without them.")
+        raise InputError("The wizard needs a terminal. Add --template to write an example file instead.")
     if text is None:
         print_message("Nothing was written.")
         return
     with replacing(file) as out:
         out.write(text)
-    print_message(
-        f"Wrote {file}. "
-        + (
-            f"Edit it, then check it with: fieldtool read {file}"
-            if template
-            else f"Next: fieldtool monitor {file}"
-        )
-    )
+    next_step = "Edit it, then check it with: fieldtool read" if template else "Next: fieldtool monitor"
+    print_message(f"Wrote {file}. {next_step} {file}")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from fieldtool.cli.options.scenarios import as_input_errors, list_option, protocol_option, start_rig
+from fieldtool.cli.options.scenarios import list_option, protocol_option, start_rig
 from fieldtool.cli.output_files import replacing
 from fieldtool.cli.terminal.output import print_message
 from fieldtool.cli.terminal.signals import on_signals
@@ -33,22 +33,22 @@ from simulators.sites import SITES
     "--port", type=click.IntRange(0, 65535), default=0, help="The loopback port; a free one by default."
 )
 @click.option(
-    "--pty/--socket", default=True, help="Where a serial protocol is served. Windows has only sockets."
+    "--pty/--socket", default=True, help="Serve a serial protocol on a pty or a socket (Windows: socket)."
 )
-@click.option("--baud", type=click.IntRange(50), help="Delay replies as a line of this speed would.")
+@click.option("--baud", type=click.IntRange(50), help="Delay replies to match this baud rate.")
 @click.option(
     "--fault", "faults", type=click.Choice(list(FAULTS)), multiple=True, help="A line fault to inject."
 )
 @click.option(
     "--fault-every", type=click.IntRange(1), default=20, show_default=True, help="Requests between faults."
 )
-@click.option("--site", type=click.Choice(list(SITES)), help="A gateway, PLC or quirk to put on the line.")
+@click.option("--site", type=click.Choice(list(SITES)), help="Add a gateway, a PLC or an instrument quirk.")
 @click.option(
     "--load",
     type=click.FloatRange(0, 400),
     default=100,
     metavar="PERCENT",
-    help="Of the scenario's, at first.",
+    help="The starting load, as a percentage of the scenario's.",
 )
 @click.option("--duration", metavar="TIME", help="Stop after this long, such as 10min.")
 def command(
@@ -61,18 +61,17 @@ def command(
     load: float,
     **line: object,
 ) -> None:
-    """Serve a scenario's virtual instruments on this computer alone, until Ctrl-C.
+    """Run a scenario's simulated instruments on this computer until Ctrl+C.
 
-    Prints the path of the matching skid file once they answer.
+    Once they are ready, it prints the path of a skid file that describes them.
     """
     seconds = parse_elapsed(duration) if duration else float("inf")
     if skid.is_file() and skid.stat().st_size and not skid.read_bytes().startswith(SKID_MARK.encode()):
-        raise InputError(f"{skid} exists and is not the simulator's. Name another file with --skid.")
+        raise InputError(f"{skid} exists and the simulator did not write it. Choose another with --skid.")
     stop = threading.Event()
     with on_signals(lambda _: stop.set()), closing(start_rig(scenario, protocol, **line)) as rig:
-        with as_input_errors():
-            for fault in faults:
-                rig.inject(fault, count=None, every=fault_every)
+        for fault in faults:
+            rig.inject(fault, count=None, every=fault_every)
         rig.plant.demand = load / 100
         with replacing(skid, generated=True) as file:
             file.write(rig.skid_text())

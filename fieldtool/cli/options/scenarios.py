@@ -1,20 +1,24 @@
 """Starting the simulator, for `demo` and `simulate`."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import click
 
-from fieldtool.cli.terminal.output import print_table
+from fieldtool.cli.terminal.output import print_message
 from fieldtool.errors import InputError
+from fieldtool.tui.home.demo_groups import group_demos
 from simulators.rig import PROTOCOLS, Rig
-from simulators.scenario import SimulatorError, load_scenario, scenario_names
+from simulators.scenario import SimulatorError, load_scenario, scenario_descriptions
 
 
 def _list(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted:
-        print_table([(name, load_scenario(name).description) for name in scenario_names()], heading=False)
+        descriptions = scenario_descriptions()
+        width = max(map(len, descriptions))
+        for heading, names in group_demos(descriptions).items():
+            print_message(f"\n{heading}:")  # on stderr, so that a script reads only scenario lines
+            for name in names:
+                click.echo(f"{name:<{width}}  {descriptions[name]}")
         ctx.exit()
 
 
@@ -26,14 +30,8 @@ protocol_option = click.option(
 )
 
 
-@contextmanager
-def as_input_errors() -> Iterator[None]:
+def start_rig(scenario: str, protocol: str, **options: Any) -> Rig:
     try:
-        yield
+        return Rig(load_scenario(scenario), protocol, **options)
     except SimulatorError as error:
         raise InputError(str(error)) from None
-
-
-def start_rig(scenario: str, protocol: str, **options: Any) -> Rig:
-    with as_input_errors():
-        return Rig(load_scenario(scenario), protocol, **options)

@@ -10,26 +10,26 @@ import time
 from fieldtool.cli.terminal.output import print_message
 from simulators.plant import Plant
 
-HINT = "Type + or - and Enter to change the load, or a percentage: 50, or supply 80."
+HINT = "To change the load, type +, - or a percentage and press Enter. For the supply, type: supply 80"
+_COMMAND = re.compile(r"(?:(s|supply)|l|load|demand)? *(?:([-+]+)|(\d{1,4}(?:\.\d*)?) *%?)?")
 _STEP = 0.1
-_MOST = {"demand": 4.0, "supply": 2.0}
+_MAXIMUM = {"demand": 4.0, "supply": 2.0}
 
 
-def turn(plant: Plant, line: str) -> str:
-    """Does what the line says, and returns what to tell."""
-    found = re.fullmatch(
-        r"(s|supply|l|load|demand)? *(?:([-+]+)|(\d{1,4}(?:\.\d*)?) *%?)?", line.strip().lower()
-    )
-    if not found:
+def apply_command(plant: Plant, line: str) -> str:
+    """Change the load or supply as the typed line asks, and return the message to print."""
+    if not (found := _COMMAND.fullmatch(line.strip().lower())):
         return HINT
-    knob = "supply" if (found[1] or "").startswith("s") else "demand"
-    nudged = getattr(plant, knob) + _STEP * ((found[2] or "").count("+") - (found[2] or "").count("-"))
-    setattr(plant, knob, min(max(float(found[3]) / 100 if found[3] else round(nudged, 4), 0.0), _MOST[knob]))
+    is_supply, signs, percentage = found.groups("")
+    setting = "supply" if is_supply else "demand"
+    stepped = round(getattr(plant, setting) + _STEP * (signs.count("+") - signs.count("-")), 4)
+    value = float(percentage) / 100 if percentage else stepped
+    setattr(plant, setting, min(max(value, 0.0), _MAXIMUM[setting]))
     return f"Load {plant.demand:.0%} and supply {plant.supply:.0%} of the scenario's."
 
 
 def follow_typing(plant: Plant) -> None:
-    """Only on a terminal: a script's input is not ours to take."""
+    """Apply typed commands in the background. Input that is not from a terminal is left unread."""
     if not (sys.stdin and sys.stdin.isatty()):
         return
     if (stop := getattr(signal, "SIGTTIN", None)) is not None:
@@ -45,7 +45,7 @@ def follow_typing(plant: Plant) -> None:
                 time.sleep(1)
                 continue
             for line in typed.decode(errors="replace").splitlines():
-                print_message(turn(plant, line))
+                print_message(apply_command(plant, line))
 
     print_message(HINT)
     threading.Thread(target=follow, daemon=True).start()

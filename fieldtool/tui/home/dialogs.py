@@ -1,4 +1,4 @@
-"""What the home screen asks before a command: a scenario, or a duty to size."""
+"""What the home screen asks before a command: which demo to run, or the conditions to size for."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,20 +10,22 @@ from textual.binding import BindingType
 from textual.containers import Horizontal, Vertical
 from textual.screen import ModalScreen
 from textual.widgets import Button, Input, Label, OptionList
+from textual.widgets.option_list import Option
 
+from fieldtool.tui.home.demo_groups import group_demos
 from fieldtool.tui.widgets.form_fields import rows
 from fieldtool.tui.wizard.form import FormField
 
 Result = TypeVar("Result")
 # Each key is an option of `size`.
-_DUTY = (
+_SIZING_FIELDS = (
     FormField("fluid", "Fluid", hint="such as air, N2 or water"),
     FormField("inlet", "Inlet", hint="the lowest, such as 150 psig"),
     FormField("outlet", "Outlet", hint="such as 60 psig"),
     FormField("flow", "Flow", hint="the peak: 100 scfm, 20 gpm"),
-    FormField("cv", "Cv", hint="empty, to find the one to order"),
-    FormField("temperature", "Temperature", hint="optional; 60 F"),
-    FormField("sg", "Specific gravity", hint="only for your own fluid"),
+    FormField("cv", "Cv", hint="leave blank to get the Cv to order"),
+    FormField("temperature", "Temperature", hint="optional; 60 F by default"),
+    FormField("sg", "Specific gravity", hint="only for an unlisted fluid"),
 )
 
 
@@ -40,7 +42,7 @@ class Dialog(ModalScreen[Result | None]):
             self.accept(message.button.id or "")
 
     def accept(self, button: str) -> None:
-        """For a dialog with other buttons."""
+        """Called for any button other than Cancel."""
 
 
 class Scenarios(Dialog[str]):
@@ -50,23 +52,25 @@ class Scenarios(Dialog[str]):
 
     def compose(self) -> ComposeResult:
         width = max(map(len, self._described))
+        options = []
+        for heading, names in group_demos(self._described).items():
+            options.append(Option(Text(heading, "bold underline"), disabled=True))
+            options += [Option(Text(f" {name:<{width}}  {self._described[name]}"), name) for name in names]
         with Vertical(classes="dialog tall"):
-            yield Label("Which simulated skid?", classes="asked")
-            yield OptionList(
-                *(Text(f"{name:<{width}}  {about}") for name, about in self._described.items()), compact=True
-            )
+            yield Label("Choose a simulated skid", classes="asked")
+            yield OptionList(*options, compact=True)
             yield Label(id="described", markup=False)
             yield Horizontal(Button("Cancel", compact=True, id="cancel"), classes="buttons")
 
     def on_option_list_option_highlighted(self, message: OptionList.OptionHighlighted) -> None:
-        self.query_one("#described", Label).update(list(self._described.values())[message.option_index])
+        self.query_one("#described", Label).update(self._described[message.option_id or ""])
 
     def on_option_list_option_selected(self, message: OptionList.OptionSelected) -> None:
-        self.dismiss(list(self._described)[message.option_index])
+        self.dismiss(message.option_id)
 
 
 class Sizing(Dialog[dict[str, str]]):
-    """Starts from the last duty, so that one figure can be changed."""
+    """Starts with the last values entered, so that one of them can be changed."""
 
     def __init__(self, last: Mapping[str, str]) -> None:
         super().__init__()
@@ -74,8 +78,10 @@ class Sizing(Dialog[dict[str, str]]):
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog"):
-            yield Label("Give three of inlet, outlet, flow and Cv, to get the fourth.\n", classes="asked")
-            yield from rows([replace(q, default=self._last.get(q.key, "")) for q in _DUTY])
+            yield Label("Enter any three of inlet, outlet, flow and Cv to get the fourth.\n", classes="asked")
+            yield from rows(
+                [replace(field, default=self._last.get(field.key, "")) for field in _SIZING_FIELDS]
+            )
             with Horizontal(classes="buttons"):
                 yield Button("Size", compact=True, id="size", variant="primary")
                 yield Button("Cancel", compact=True, id="cancel")

@@ -9,22 +9,28 @@ from textual.widgets import Button, Input, Label, Select
 from fieldtool.tui.wizard import form
 
 
-def _entry(q: form.FormField) -> Widget:
-    if q.choices:
-        return Select.from_values(q.choices, value=q.default, allow_blank=False, compact=True, id=q.key)
-    empty = {"upstream-address": "no gauge", "flow-address": "no meter"}.get(q.key, "")
-    return Input(q.default, empty, compact=True, id=q.key, max_length=0 if "pattern" in q.key else 200)
+def _entry(field: form.FormField) -> Widget:
+    if field.choices:
+        return Select.from_values(
+            field.choices, value=field.default, allow_blank=False, compact=True, id=field.key
+        )
+    empty = {"upstream-address": "no gauge", "flow-address": "no meter"}.get(field.key, "")
+    return Input(
+        field.default, empty, compact=True, id=field.key, max_length=0 if "pattern" in field.key else 200
+    )
 
 
 def rows(questions: Sequence[form.FormField]) -> Iterator[Widget]:
-    for q in questions:
-        name = Label(q.label, markup=False, id=f"label-{q.key}")
-        yield Horizontal(name, _entry(q), Label(q.hint, classes="hint"), classes="field", id=f"row-{q.key}")
+    for field in questions:
+        name = Label(field.label, markup=False, id=f"label-{field.key}")
+        yield Horizontal(
+            name, _entry(field), Label(field.hint, classes="hint"), classes="field", id=f"row-{field.key}"
+        )
 
 
 def columns() -> Widget:
     """Tab runs down one instrument before the next. The widgets of a row share the class of-KEY."""
-    names = (Label(q.label, classes=f"of-{q.key}") for q in form.INSTRUMENT)
+    names = (Label(field.label, classes=f"of-{field.key}") for field in form.INSTRUMENT)
     return Horizontal(
         Vertical(Label(), Label("From scan", classes="found"), *names, classes="names"),
         *(
@@ -32,8 +38,8 @@ def columns() -> Widget:
                 Label(title, classes="asked"),
                 Button("Choose...", compact=True, id=f"choose-{role}", classes="found"),
                 *(
-                    _entry(own).add_class(f"of-{q.key}")
-                    for q, own in zip(form.INSTRUMENT, form.COLUMNS[role], strict=True)
+                    _entry(own).add_class(f"of-{field.key}")
+                    for field, own in zip(form.INSTRUMENT, form.COLUMNS[role], strict=True)
                 ),
             )
             for role, title in form.ROLES.items()

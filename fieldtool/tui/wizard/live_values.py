@@ -1,4 +1,4 @@
-"""The wizard's one thread on the port, so that a scan and a live reading never meet there."""
+"""The one thread that uses the port, so that a scan and a live reading never overlap."""
 
 import threading
 import time
@@ -12,11 +12,11 @@ from fieldtool.acquisition.assumptions import assumption
 from fieldtool.acquisition.pollers import Pollers
 from fieldtool.skid import Skid
 
-Job: TypeAlias = Callable[[Callable[[], bool]], None]  # it is told whether it is still wanted
+Job: TypeAlias = Callable[[Callable[[], bool]], None]  # its argument returns False once the job should stop
 _READ_EVERY_S = 0.5
 
 
-class Wire:
+class PortWorker:
     def __init__(self) -> None:
         self.crash: Exception | None = None
         self._wanted: Job | None = None
@@ -25,7 +25,7 @@ class Wire:
         self._thread.start()
 
     def start(self, job: Job) -> None:
-        """It begins once the one before has let go of the port."""
+        """Queue a job. It starts once the previous job has released the port."""
         self._wanted = job
         self._jobs.put(job)
 

@@ -1,4 +1,4 @@
-"""The wizard's scan: what it is handed, its progress, and the choice among what was found."""
+"""The wizard's scan dialogs: one shows progress, and one lists the values that were found."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,10 +13,10 @@ from fieldtool.skid.model import ROLES
 from fieldtool.textfile import printable
 from fieldtool.tui.home.dialogs import Dialog
 from fieldtool.tui.wizard import form
-from fieldtool.tui.wizard.live_values import Wire
+from fieldtool.tui.wizard.live_values import PortWorker
 from fieldtool.tui.wizard.problems import FieldError
 
-_ASKED = {"upstream": "inlet pressure", "downstream": "outlet pressure", "flow": "flow"}
+_ROLE_NAMES = {"upstream": "inlet pressure", "downstream": "outlet pressure", "flow": "flow"}
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,12 @@ class ScanChoice:
     what: str
     value: str
     answers: Mapping[str, str]
-    kind: str = ""  # of quantity, where that is known
+    kind: str = ""  # "pressure", "flow" and so on, if known
+    is_ambiguous: bool = False  # a float whose byte order or alignment is uncertain
 
-    def filling(self, role: str) -> dict[str, str]:
-        """Nothing of an earlier choice is left, but for the tag and the unit."""
-        blank = {q.key: q.default for q in form.INSTRUMENT if q.key not in ("tag", "unit")}
+    def answers_for(self, role: str) -> dict[str, str]:
+        """The answers for this role's column. They clear an earlier choice, except its tag and unit."""
+        blank = {field.key: field.default for field in form.INSTRUMENT if field.key not in ("tag", "unit")}
         return {f"{role}-{k}": text for k, text in {**blank, "address": self.address, **self.answers}.items()}
 
 
@@ -39,40 +40,43 @@ class ScanChoice:
 class Discovery:
     summary: str
     line: Mapping[str, str]  # answers for the line's page
-    offers: Sequence[ScanChoice]
+    choices: Sequence[ScanChoice]
 
 
-Report: TypeAlias = Callable[[str, float], None]  # a stage, and the share of it that is done
-Scanner: TypeAlias = Callable[[Mapping[str, str], Report], Discovery]
-_LEFT_OUT = {"upstream": "There is no inlet gauge", "flow": "There is no flow meter"}
+ReportProgress: TypeAlias = Callable[[str, float], None]  # takes the name of a stage and the fraction done
+Scanner: TypeAlias = Callable[[Mapping[str, str], ReportProgress], Discovery]
+_NO_INSTRUMENT = {"upstream": "There is no inlet gauge", "flow": "There is no flow meter"}
 
 
 class _CancelledError(Exception):
     pass
 
 
-class Scanning(Dialog[Discovery | FieldError]):
+class ScanDialog(Dialog[Discovery | FieldError]):
     """Ends with None if it is cancelled."""
 
-    def __init__(self, scanner: Scanner, answers: Mapping[str, str], wire: Wire) -> None:
+    def __init__(self, scanner: Scanner, answers: Mapping[str, str], worker: PortWorker) -> None:
         super().__init__()
-        self._scanner, self._answers, self._wire = scanner, answers, wire
+        self._scanner, self._answers, self._worker = scanner, answers, worker
         self._state = ("Waiting for the port", 0.0)
         self._outcome: Discovery | FieldError | None = None
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog"):
-            yield Label(printable(f"Scanning {self._answers['target']}. It only reads."), markup=False)
+            yield Label(
+                printable(f"ScanDialog {self._answers['target']}. Nothing is written to the instruments."),
+                markup=False,
+            )
             yield Label(id="stage")
             yield ProgressBar(total=1.0, show_eta=False)
             yield Button("Cancel", compact=True, id="cancel")
 
     def on_mount(self) -> None:
-        self._wire.start(self._scan)
+        self._worker.start(self._scan)
         self.set_interval(0.1, self._show)
 
     def on_unmount(self) -> None:
-        self._wire.stop(self._scan)
+        self._worker.stop(self._scan)
 
     def _scan(self, wanted: Callable[[], bool]) -> None:
         def report(stage: str, share: float) -> None:
@@ -95,43 +99,39 @@ class Scanning(Dialog[Discovery | FieldError]):
             self.query_one(ProgressBar).update(progress=self._state[1])
 
 
-class Choosing(Dialog[ScanChoice]):
-    """Which of the values is this role's. `taken` names those that other roles have."""
+class ChoiceDialog(Dialog[ScanChoice]):
+    """Asks which scanned value belongs to a role. `taken` holds the choices made for other roles."""
 
     def __init__(self, role: str, discovery: Discovery, taken: Mapping[str, ScanChoice]) -> None:
         super().__init__()
         self._role, self._summary, self._taken = role, discovery.summary, taken
-        self._offers = [offer for offer in discovery.offers if offer.kind in ("", ROLES[role])]
-        if role in _LEFT_OUT:
-            self._offers.append(ScanChoice("", _LEFT_OUT[role], "", {}))
+        self._choices = [choice for choice in discovery.choices if choice.kind in ("", ROLES[role])]
+        if role in _NO_INSTRUMENT:
+            self._choices.append(ScanChoice("", _NO_INSTRUMENT[role], "", {}))
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog tall"):
             yield Label(printable(self._summary), markup=False)
             yield Label(
-                f"Which is the {_ASKED[self._role]}? Go by the instrument's display.", classes="asked"
+                f"Which is the {_ROLE_NAMES[self._role]}? Match it to the instrument's display.",
+                classes="asked",
             )
-            yield Label(f"{'Address':<9}{'Reads':<16}As", classes="hint")
-            yield OptionList(*map(self._row, self._offers), compact=True)
+            yield Label(f"{'Address':<9}{'Reads':<16}Read as", classes="hint")
+            yield OptionList(*map(self._row, self._choices), compact=True)
             yield Button("Type it in instead (Esc)", compact=True, id="cancel")
 
     def on_mount(self) -> None:
-        """The cursor starts on another instrument, read in the same way as those already chosen."""
-        used, ways = ({getattr(each, key) for each in self._taken.values()} for key in ("address", "what"))
-        ranks = [
-            (
-                bool(offer.address) and offer.address in used,
-                offer in self._taken.values(),
-                offer.what not in ways,
-            )
-            for offer in self._offers
-        ]
+        """Start the cursor on an unused instrument that is read the same way as those already chosen."""
+        taken = self._taken.values()
+        used = {choice.address for choice in taken if choice.address}
+        ways = [choice.answers for choice in taken if choice.answers]
+        ranks = [(each.address in used, each in taken, each.answers not in ways) for each in self._choices]
         self.query_one(OptionList).highlighted = ranks.index(min(ranks)) if ranks else None
 
-    def _row(self, offer: ScanChoice) -> Text:
-        mark = "".join(f" (the {_ASKED[role]})" for role, each in self._taken.items() if each is offer)
-        row = printable(f"{offer.address:<8} {offer.value:<15} {offer.what}{mark}")
+    def _row(self, choice: ScanChoice) -> Text:
+        mark = "".join(f" (the {_ROLE_NAMES[role]})" for role, each in self._taken.items() if each is choice)
+        row = printable(f"{choice.address:<8} {choice.value:<15} {choice.what}{mark}")
         return Text(row, "dim" if mark else "")
 
     def on_option_list_option_selected(self, message: OptionList.OptionSelected) -> None:
-        self.dismiss(self._offers[message.option_index])
+        self.dismiss(self._choices[message.option_index])

@@ -1,4 +1,4 @@
-"""A scan for the wizard: its answers as a search, and the result as answers to offer."""
+"""Runs a scan from the wizard's answers, and turns the result into choices for the user."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -17,19 +17,18 @@ from fieldtool.acquisition.scanning.search import scan
 from fieldtool.errors import InputError
 from fieldtool.physics.units import parse_elapsed
 from fieldtool.tui.wizard import form
-from fieldtool.tui.wizard.problems import FieldError, blaming
-from fieldtool.tui.wizard.scan import Discovery, Report, ScanChoice
+from fieldtool.tui.wizard.problems import FieldError, reporting_at
+from fieldtool.tui.wizard.scan import Discovery, ReportProgress, ScanChoice
 
 _LISTEN_S = 2.0
-_ZERO = ", but zero shows no byte order"
-_ASTRIDE = ", perhaps halves of two values"
 _NUMBER = r"[-+]?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?"
 
 
-def discover(answers: Mapping[str, str], report: Report) -> Discovery:
-    """Raises a FieldError where there is nothing to offer."""
-    search, register = _search_of(answers), _whole(answers, "look-at", 0, 65534) or 0
-    stage, silent = "Searching", answers["listen"] == "yes"
+def discover(answers: Mapping[str, str], report: ReportProgress) -> Discovery:
+    """Raises a FieldError if the scan cannot start or finds nothing."""
+    search, register = _search_of(answers), _whole_number(answers, "look-at", 0, 65534) or 0
+    stage = "Searching"
+    silent = answers["listen"] == "yes"
     seconds = _LISTEN_S * (3 if silent else 1)
 
     def on_busy() -> None:
@@ -38,22 +37,20 @@ def discover(answers: Mapping[str, str], report: Report) -> Discovery:
 
     report("Listening for another master", 0.0)
     try:
-        with blaming("addresses"):
+        with reporting_at("addresses"):
             result = scan(
                 search, register, seconds, lambda share: report(stage, share), on_busy, only_listen=silent
             )
     except LinkError as error:
         raise FieldError("target", str(error)) from None
-    if isinstance(result, Traffic) and not (result.is_busy or result.is_understood):
-        raise FieldError(
-            "listen", 'Nothing was heard. Check the wiring. If no PLC polls this line, choose "no".'
-        )
     if isinstance(result, Traffic):
-        return _overheard(result)
+        if result.is_busy or result.is_understood:
+            return _discovery_from_traffic(result)
+        raise FieldError("listen", 'No traffic was heard. Check the wiring, or choose "no" if no PLC polls.')
     if not result:
         raise FieldError(
             "addresses",
-            "No instrument answered. Check power and wiring (try exchanging A and B). Or search wider: "
+            "No instrument answered. Check power and wiring (try swapping A and B). Or widen the scan: "
             "addresses 1-247, a timeout of 0.5 s, no baud or parity.",
         )
     slowest = max(result, key=lambda found: found.latency)
@@ -61,11 +58,11 @@ def discover(answers: Mapping[str, str], report: Report) -> Discovery:
         f"Found {'address' if len(result) == 1 else 'addresses'} "
         f"{', '.join(str(found.address) for found in result)}: {slowest.settings}.",
         _line(slowest.settings) | {"timeout": timeout_for(slowest) or answers["timeout"]},
-        [offer for found in result for offer in _answered(found, register)],
+        [choice for found in result for choice in _choices_from_reply(found, register)],
     )
 
 
-def _whole(answers: Mapping[str, str], key: str, least: int, most: int) -> int | None:
+def _whole_number(answers: Mapping[str, str], key: str, least: int, most: int) -> int | None:
     if (text := answers[key]) and not (text.isdecimal() and least <= int(text) <= most):
         raise FieldError(key, f"This must be a whole number from {least} to {most}.")
     return int(text) if text else None
@@ -73,29 +70,29 @@ def _whole(answers: Mapping[str, str], key: str, least: int, most: int) -> int |
 
 def _search_of(answers: Mapping[str, str]) -> Search:
     if not (target := answers["target"]):
-        raise FieldError("target", "Name the one to scan, such as COM3 or 192.168.1.20:502.")
+        raise FieldError("target", "Enter the port or host to scan, such as COM3 or 192.168.1.20:502.")
     protocol = None if answers["protocol"] == form.NOT_SURE else cast(Protocol, answers["protocol"])
     # A bare word is taken for a port, so that a mistyped one is never looked up on the network.
     looks_like_host = not re.search(r"[/\\]", target) and bool(re.search(r"[.:]", target))
     if is_host := protocol in HOST_PROTOCOLS if protocol else looks_like_host:
-        with blaming("target"):
+        with reporting_at("target"):
             split_host(target)
     if (parity := answers["parity"].upper()) not in ("", "N", "E", "O", "NONE", "EVEN", "ODD"):
         raise FieldError("parity", "This must be N, E or O. Leave it empty to try each.")
-    with blaming("addresses"):
+    with reporting_at("addresses"):
         parse_addresses(answers["addresses"])
-    with blaming("timeout"):
+    with reporting_at("timeout"):
         if not 0 < parse_elapsed(timeout := answers["timeout"] or "0.15 s") <= 60:
             raise InputError("This must be from 0 to 60 s, such as 0.5 s.")
-    baud = _whole(answers, "baud", 50, 4_000_000)
+    baud = _whole_number(answers, "baud", 50, 4_000_000)
     return Search(
         port=None if is_host else target,
         host=target if is_host else None,
         protocol=protocol,
         bauds=(baud,) if baud else (),
         parities=(cast(Parity, parity[0]),) if parity else (),
-        data_bits=_whole(answers, "data_bits", 7, 8),
-        stop_bits=_whole(answers, "stop_bits", 1, 2),
+        data_bits=_whole_number(answers, "data_bits", 7, 8),
+        stop_bits=_whole_number(answers, "stop_bits", 1, 2),
         rts=answers["rts"] == "yes",
         addresses=answers["addresses"],
         timeout=timeout,
@@ -104,24 +101,21 @@ def _search_of(answers: Mapping[str, str]) -> Search:
 
 def _line(settings: BusSettings) -> dict[str, str]:
     serial = settings.protocol not in HOST_PROTOCOLS
-    return {
-        "protocol": settings.protocol,
-        "listen": "yes" if settings.listen else "no",
-        **{
-            key: str(getattr(settings, key)) if serial else ""
-            for key in ("baud", "parity", "data_bits", "stop_bits")
-        },
-    }
+    keys = ("baud", "parity", "data_bits", "stop_bits")
+    framing = {key: str(getattr(settings, key)) if serial else "" for key in keys}
+    return {"protocol": settings.protocol, "listen": "yes" if settings.listen else "no", **framing}
 
 
-def _answered(found: Found, register: int) -> list[ScanChoice]:
+def _choices_from_reply(found: Found, register: int) -> list[ScanChoice]:
     address = str(found.address)
-    offers = [
+    choices = [
         each for name, reading in found.profiles.items() for each in _by_profile(address, name, reading)
     ]
     for table, data in found.registers.items():
-        offers += _in_registers(address, table, register, data, found.wide)
-    return sorted(offers, key=_rank) or [ScanChoice(address, "answers; its manual has the register", "", {})]
+        choices += _in_registers(address, table, register, data, found.wide)
+    return sorted(choices, key=_rank) or [
+        ScanChoice(address, "responds; see its manual for the register", "", {})
+    ]
 
 
 def _by_profile(address: str, name: str, reading: Reading) -> Iterator[ScanChoice]:
@@ -132,28 +126,30 @@ def _by_profile(address: str, name: str, reading: Reading) -> Iterator[ScanChoic
     if profile.protocol == "hart" or first == "signal":
         yield ScanChoice(address, f"profile {name}", value, {"profile": name})
         return
-    yield ScanChoice(address, f"profile {name}, if it is one", value, {"profile": name}, first)
+    yield ScanChoice(address, f"profile {name} (a guess)", value, {"profile": name}, first)
     for kind in others:
-        yield ScanChoice(address, f"profile {name}, if it is one", "not read yet", {"profile": name}, kind)
+        yield ScanChoice(address, f"profile {name} (a guess)", "not read yet", {"profile": name}, kind)
 
 
-def _rank(offer: ScanChoice) -> int:
-    """A profile that checks nothing fits any float, and would lend it a unit: it comes after the floats."""
-    if name := offer.answers.get("profile"):
+def _rank(choice: ScanChoice) -> int:
+    """Lower ranks are listed first. A profile that checks nothing fits any float, so it follows them."""
+    if name := choice.answers.get("profile"):
         measure = next(iter(shipped_profile(name).measure.values()))
         checked = measure.unit_from or measure.status or measure.float_copy is not None
         return 0 if checked and measure.kind != "signal" else 2
-    if offer.answers["type"] != "float32":
+    if choice.answers["type"] != "float32":
         return 3
-    return 2 if offer.what.endswith((_ZERO, _ASTRIDE)) else 1
+    return 2 if choice.is_ambiguous else 1
 
 
 def _in_registers(address: str, table: str, start: int, data: bytes, wide: bool) -> Iterator[ScanChoice]:
-    """Each believable way to read them."""
+    """Every plausible way to read a block of registers."""
     width = 4 if wide else 2
     for at in range(0, len(data), width):
         four, ways = data[at : at + 4], list[tuple[Any, str, float]]()
-        doubt = _ASTRIDE if at % 4 else "" if any(four) else _ZERO
+        caution = "" if any(four) else ", but a zero does not show the byte order"
+        if at % 4:
+            caution = ", but it may be halves of two values"
         if len(four) == 4 and (any(four) or not at % 4):
             floats = [("float32", order, decode(four, "float32", order)) for order in ORDERS]
             ways += [way for way in floats if 1e-3 < abs(way[2]) < 1e7] if any(four) else floats[:1]
@@ -162,59 +158,59 @@ def _in_registers(address: str, table: str, start: int, data: bytes, wide: bool)
         ways += [(kind, "ABCD", decode(data[at : at + width], kind, "ABCD")) for kind in kinds]
         place = {"table": table, "register": str(start + at // width), "width": form.WIDTHS[wide]}
         for kind, order, value in ways:
-            how = f"{kind} {order}{doubt}" if kind == "float32" else kind
+            how = f"{kind} {order}{caution}" if kind == "float32" else kind
             yield ScanChoice(
                 address,
                 f"{table} {place['register']}, {how}",
                 f"{value:.6g}" if kind == "float32" else f"{value:.0f}",
                 place | {"type": kind, "order": order},
+                is_ambiguous=bool(caution),
             )
 
 
-def _overheard(traffic: Traffic) -> Discovery:
-    offers = [
-        offer
+def _discovery_from_traffic(traffic: Traffic) -> Discovery:
+    choices = [
+        choice
         for (address, span), read in sorted(traffic.reads.items())
-        for offer in _in_registers(str(address), span.table, span.start, read.data, span.width == 4)
+        for choice in _in_registers(str(address), span.table, span.start, read.data, span.width == 4)
     ]
-    offers = list({(offer.address, offer.what): offer for offer in offers}.values())  # reads may overlap
-    offers.sort(key=lambda offer: (int(offer.address), _rank(offer)))
+    choices = list(
+        {(choice.address, choice.what): choice for choice in choices}.values()
+    )  # reads may overlap
+    choices.sort(key=lambda choice: (int(choice.address), _rank(choice)))
     for each in heard_json(traffic):
-        offers += [
+        choices += [
             ScanChoice(
                 str(each["address"]), f"profile hart, {name}", value, {"profile": "hart", "measure": name}
             )
             for name, value in each.get("values", {}).items()
         ]
-    # A first word that never comes again is a counter. Otherwise it may tell one gauge from another.
-    counted = len(traffic.lines) > 3 and len({line.split()[0] for line in traffic.lines}) == len(
-        traffic.lines
-    )
+    # A first word that never repeats is a counter. Otherwise it may be the address of a gauge.
+    first_words = {line.split()[0] for line in traffic.lines}
+    counted = len(traffic.lines) > 3 and len(first_words) == len(traffic.lines)
     streamed = {
-        offer.answers["pattern"]: offer for line in traffic.lines for offer in _in_line(line, counted)
+        choice.answers["pattern"]: (line, choice)
+        for line in traffic.lines
+        for choice in _in_line(line, counted)
     }
-    offers += sorted(streamed.values(), key=lambda offer: offer.what.partition(":")[::-1])
-    if not offers:
+    choices += [choice for _, choice in sorted(streamed.values(), key=lambda pair: pair[0])]
+    if not choices:
         raise FieldError(
             "baud",
-            "Something is sending on this line, but no values could be made out, so nothing was asked. "
-            "Try exchanging A and B, or give the baud.",
+            "There is traffic on this line, but no values could be decoded, so no requests were sent. "
+            "Try swapping A and B, or enter the baud rate.",
         )
-    manner = "It sends unasked" if traffic.lines else "The line is in use, so fieldtool will only listen"
+    manner = "It streams readings" if traffic.lines else "The line is in use, so fieldtool will only listen"
     # A timeout that was meant for a reply is too short for the wait between another master's polls.
-    return Discovery(f"{manner}: {traffic.settings}.", _line(traffic.settings) | {"timeout": ""}, offers)
+    return Discovery(f"{manner}: {traffic.settings}.", _line(traffic.settings) | {"timeout": ""}, choices)
 
 
 def _in_line(line: str, counted: bool) -> Iterator[ScanChoice]:
     """Each number of a streamed line, with the pattern that picks it out. Digits in a name stay as text."""
-    past_address = r"(?!^\d+\s.*\d\.\d)" * (not counted)
+    past_address = "" if counted else r"(?!^\d+\s.*\d\.\d)"
     parts = re.split(rf"{past_address}(?<![\w.])(?<![A-Za-z]-)({_NUMBER})", line)
-    shape = [
-        _NUMBER
-        if at % 2
-        else r"\s*".join(["", *map(re.escape, part.split()), ""] if part.strip() else ["", ""])
-        for at, part in enumerate(parts)
-    ]
+    shape = [r"\s*".join(["", *map(re.escape, part.split()), ""]) for part in parts]
+    shape[1::2] = [_NUMBER] * (len(parts) // 2)
     for at in range(1, len(parts), 2):
         pattern = "".join(["^", *shape[:at], f"(?P<value>{_NUMBER})", *shape[at + 1 :], "$"])
         yield ScanChoice("", f"number {at // 2 + 1} of: {line}", parts[at], {"pattern": pattern})

@@ -17,14 +17,14 @@ _NUMERIC = {"specific_gravity", "cv", "baud", "data_bits", "stop_bits"}
 _NUMERIC |= {"address", "input", "register", "scale", "offset"}
 
 
-def _typed(text: str) -> str | int | float:
-    """A number where the text is one. Anything else is left for the skid file's own checks to word."""
+def _as_number(text: str) -> str | int | float:
+    """The text as a number if it is one. Otherwise the skid file's checks will report it."""
     with suppress(InputError):
         return int(text) if text.isdecimal() else parse_number(text)
     return text
 
 
-def _settled(role: str, answers: Mapping[str, str]) -> dict[str, str]:
+def _device_unit_keys(role: str, answers: Mapping[str, str]) -> dict[str, str]:
     sends, basis, standard = (answers.get(f"{role}-{key}", "") for key in ("sends", "basis", "standard"))
     if basis in ("gauge", "absolute"):
         if unit := find_unit(sends, "pressure"):
@@ -38,11 +38,11 @@ def range_ends(text: str) -> list[str]:
 
 
 def skid_content(answers: Mapping[str, str]) -> dict[str, Any]:
-    applying = form.applying(answers)
+    applicable = form.applicable_fields(answers)
 
     def given(*keys: str, prefix: str = "") -> dict[str, Any]:
-        texts = {key: answers[prefix + key] for key in keys if prefix + key in applying}
-        return {key: _typed(text) if key in _NUMERIC else text for key, text in texts.items() if text}
+        texts = {key: answers[prefix + key] for key in keys if prefix + key in applicable}
+        return {key: _as_number(text) if key in _NUMERIC else text for key, text in texts.items() if text}
 
     fluid = {"name": answers["fluid"]} if answers["fluid"] else {}
     fluid |= given("phase") if answers["phase"] != form.LISTED else {}
@@ -61,8 +61,8 @@ def skid_content(answers: Mapping[str, str]) -> dict[str, Any]:
         if channel.pop("width", None) == form.WIDTHS[1]:
             channel["wide_registers"] = True
         if "range" in channel:
-            channel["range"] = list(map(_typed, range_ends(channel["range"])))
-        regulator[role], channels[tag] = tag, channel | _settled(role, answers)
+            channel["range"] = list(map(_as_number, range_ends(channel["range"])))
+        regulator[role], channels[tag] = tag, channel | _device_unit_keys(role, answers)
     return {
         **given("name", "elevation"),
         "fluid": fluid | given("specific_gravity", "temperature"),
