@@ -20,15 +20,15 @@ def run_home(group: click.Group) -> None:
             code = _run(group, ["init", str(SKID)])
             if not SKID.exists():
                 if code:
-                    _let_it_be_read()
+                    _wait_for_enter()
                 continue
         if arguments[0] == "report":
             arguments += ["-o", f"report-{datetime.now():%Y%m%d-%H%M%S}.html"]
         code = _run(group, arguments)
-        # A table's replay leaves what was understood of it, and a session's leaves nothing.
+        # Replaying a file prints how it was read. Replaying a session prints nothing to wait for.
         silent = not code and arguments[0] == "replay" and arguments[-1].startswith("--session")
         if not silent and code != _INTERRUPTED:
-            _let_it_be_read()
+            _wait_for_enter()
 
 
 def _scenarios() -> dict[str, str]:
@@ -38,7 +38,7 @@ def _scenarios() -> dict[str, str]:
 
 
 def _run(group: click.Group, arguments: list[str]) -> int:
-    """Its exit code. The command is shown, so that it can be typed next time."""
+    """Run a command and return its exit code. The command is printed so that the user can learn it."""
     print_message(f"\n> {command_line(arguments)}")
     try:
         return int(group.main(arguments, "fieldtool", standalone_mode=False) or 0)
@@ -48,12 +48,12 @@ def _run(group: click.Group, arguments: list[str]) -> int:
         return _INTERRUPTED
     except Exception:
         print_message(
-            f"{traceback.format_exc()}Error: this is a fault in fieldtool. Please report the lines above."
+            f"{traceback.format_exc()}Error: this is a bug in fieldtool. Please report the lines above."
         )
     return 2
 
 
-def _let_it_be_read() -> None:
+def _wait_for_enter() -> None:
     print_message("\nPress Enter for the home screen.")
     with contextlib.suppress(KeyboardInterrupt):
         sys.stdin.readline()

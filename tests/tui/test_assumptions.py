@@ -31,7 +31,7 @@ async def test_the_live_screen_marks_an_assumed_value_and_says_what_settles_it()
     ):
         async with LiveApp(log, write_report).run_test(size=(80, 24)) as pilot:
             await pilot.press("4")
-            screen = await shown(pilot, "OUTLET PT-2 UNIT? see 4", "INLET PT-1 good", "sends gauge pressure")
+            screen = await shown(pilot, "OUTLET CHECK UNIT (key 4)", "INLET PT-1 0.", "sends gauge pressure")
             assert screen.count("Assumed") == 1
 
 

@@ -63,14 +63,27 @@ def test_nothing_reassures_beside_a_fault_and_the_verdict_is_said_once(name):
     assert text_of(rows).count(view.assessments[view.index].fault.title) == 1
 
 
-def test_a_frozen_gauge_is_in_doubt_only_while_it_is_frozen():
+def test_a_frozen_gauge_is_suspect_only_while_it_is_frozen():
     rows = made_up((300, 150, 98, 5))
     rows[120:400, 2] = 98
     frozen, thawed = (text_of(top(viewed(skid_toml(), part))) for part in (rows[:400], rows))
-    assert "P2 IN DOUBT" in frozen
-    assert "DROOP now in doubt" in frozen
+    assert "P2 SUSPECT" in frozen
+    assert "DROOP now suspect reading" in frozen
     assert "SENSOR FAULT EARLIER" in thawed
     assert "in doubt" not in thawed.lower()
+    assert "suspect" not in thawed.lower()
+
+
+def test_an_outlet_above_its_setpoint_is_not_a_negative_droop():
+    screen = text_of(top(viewed(skid_toml(), made_up((30, 150, 130, 5), noise=0))))
+    assert "ABOVE SETPOINT 30.0 psi 30" in screen
+    assert "DROOP" not in screen
+
+
+def test_the_worst_droop_is_a_number_and_never_less_than_the_present_one():
+    screen = text_of(top(viewed(skid_toml(), made_up((30, 150, 69, 18), (1.5, 150, 68.6, 18), noise=0))))
+    assert "DROOP now 31.4 psi" in screen
+    assert "worst 31.4 psi" in screen
 
 
 def test_a_healthy_cylinder_and_a_standby_monitor_are_calm():
@@ -78,7 +91,7 @@ def test_a_healthy_cylinder_and_a_standby_monitor_are_calm():
     assert "CHOKED" not in text_of(top(cylinder) + pages.findings(cylinder, 80))
     assert (" ENOUGH ", "bold ok") in comparison(cylinder, 80, 4)[0]
     station = viewed(*simulated(load_scenario("station"), 30))
-    station.index, station.follows_blame = 1, False
+    station.index, station.follows_fault = 1, False
     for station.overview in (False, True):
         station.update(station.time)
         screen = text_of(top(station) + pages.findings(station, 80))
@@ -95,11 +108,11 @@ def test_an_outlet_gauge_alone_has_no_inlet_on_screen_and_marks_its_estimate():
 
 
 def test_the_guided_test_reads_an_outlet_gauge_alone():
-    study, conductor = Study(parse_skid(OUTLET_ALONE)), GuidedTest("PCV", 0.0)
-    block, events = block_of(made_up((15, 103), (25, 98))), [conductor.started()]
+    study, test = Study(parse_skid(OUTLET_ALONE)), GuidedTest("PCV", 0.0)
+    block, events = block_of(made_up((15, 103), (25, 98))), [test.started()]
     for first in range(0, len(block), 10):
         study.feed(block.rows(first, first + 10))
-        events += conductor.follow(study.diagnosis.analyzers[0], study.diagnosis.end)
+        events += test.follow(study.diagnosis.analyzers[0], study.diagnosis.end)
     whole = studied(OUTLET_ALONE, made_up((15, 103), (25, 98)), events)
     results = whole.tests[0].results(whole.skid.regulators[0].display)
     assert [(each.name, each.passed) for each in results[:2]] == [("Lock-up", True), ("Droop", True)]

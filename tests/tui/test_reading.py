@@ -69,7 +69,7 @@ async def test_one_bell_a_questioned_setpoint_a_whole_note_and_a_tests_close():
     async with demo("undersized") as (pilot, _):
         rung = []
         pilot.app.bell = lambda: rung.append(pilot.app.view.time)
-        await shown(pilot, "PT-102 good", "this Cv needs")
+        await shown(pilot, "PT-102 0.", "this Cv needs")
         await pilot.press("n")
         await type_in(pilot, "x" * 10_001)
         await shown(pilot, "10001 characters")
@@ -84,7 +84,7 @@ async def test_one_bell_a_questioned_setpoint_a_whole_note_and_a_tests_close():
         await pilot.press("escape")
         await shown(pilot, "!! UNDERSIZED")
         await pilot.press("g", "x")
-        await shown(pilot, "25 % of the most seen", "Waiting for")
+        await shown(pilot, "25 % of the highest flow so far", "Waiting for")
         await pilot.press("g")
         await shown(pilot, "TEST INCOMPLETE: 0 of 9 steps")
         assert len(rung) == 1

@@ -25,7 +25,7 @@ async def test_a_long_slow_log_opens_whole_and_is_never_stale_between_its_sample
         for moment in (600, 1700):
             app.player.seek(moment)
             app.redraw()
-            assert app.view.health("P2")[0] == "good"
+            assert app.view.health("P2").is_good
             assert app.view.status.title != "NO READINGS"
 
 
@@ -34,7 +34,7 @@ async def test_a_marked_span_has_its_own_verdict_and_report(tmp_path):
     async with replay(*write_table(tmp_path, skid_toml(), rows), size=(108, 24), speed=None) as pilot:
         await shown(pilot, "m mark a span")
         await pilot.press("m", "{", "m", "{", "{", "m")  # a column is a second, and the cursor starts halfway
-        await shown(pilot, "OK HEALTHY from 0:20 to 0:40")
+        await shown(pilot, "OK HEALTHY from 0:20 to 0:40", "MARKED SPAN  0:20 to 0:40")
         row = pilot.app.query_one("#page").rows[1]
         assert sum(len(text) for text, ink in row if "on_span" in ink) == 21
         await pilot.press("r", "escape")

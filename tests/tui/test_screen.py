@@ -68,7 +68,7 @@ async def test_the_demo_shows_its_fault_and_its_log_replays_the_same():
             "DROOP",
             "this Cv needs",
             "Cv IN USE",
-            "good",
+            "s ago",
             "- - band",
             "q quit",
         ):
@@ -112,7 +112,7 @@ async def test_the_live_screen_names_an_overload_from_turn_on_and_alarms_on_a_pe
 
 async def test_typed_things_are_checked_logged_and_stay_text():
     async with demo("no-meter", size=(80, 70)) as (pilot, rig):
-        await shown(pilot, "no flow figure")
+        await shown(pilot, "FLOW not measured")
         await pilot.press("n")
         await type_in(pilot, "[bold]valve [/oops] opened")
         await pilot.press("s")
@@ -140,7 +140,7 @@ async def test_typed_things_are_checked_logged_and_stay_text():
 
 async def test_a_failed_channel_and_a_locked_log_are_shown_while_the_rest_goes_on():
     async with demo("healthy") as (pilot, rig):
-        await shown(pilot, "PT-102 good")
+        await shown(pilot, "PT-102 0.")
         rig.inject("status", count=None, channel="PT-102")
         await pilot.press("4")
         await shown(pilot, "DEVICE_ERROR", "DROOP now --", "it has failed")
@@ -150,7 +150,7 @@ async def test_a_failed_channel_and_a_locked_log_are_shown_while_the_rest_goes_o
             other.execute("BEGIN IMMEDIATE")
             await shown(pilot, "NOT LOGGING")
             rig.wire.faults.clear()
-            await shown(pilot, "PT-102 good", "NOT LOGGING")
+            await shown(pilot, "PT-102 0.", "NOT LOGGING")
         await shown(pilot, "logging 0:")
         live = pilot.app.view.study
     assert run_json("analyze")["samples"] == live.diagnosis.samples

@@ -31,8 +31,8 @@ SKID = Path("skid.toml")
 _MENU = {
     "demo": ("d", "Demo", "see it work on a simulated skid"),
     "connect": ("c", "Connect", f"watch and log the instruments in {SKID}"),
-    "open": ("o", "Open", "a log, or a logger's tables (CSV, xlsx)"),
-    "check": ("h", "Hand readings", "judge a regulator from a few gauge readings"),
+    "open": ("o", "Open", "a log, or a data logger's files (CSV, xlsx)"),
+    "check": ("h", "Hand readings", "check a regulator from a few gauge readings"),
     "size": ("s", "Size", "find the Cv to order, or a flow or pressure"),
     "quit": ("q", "Quit", ""),
 }
@@ -41,7 +41,7 @@ _FIRST_TIME = f"find the instruments, write {SKID}, then watch them"
 
 @dataclass
 class Memory:
-    """What is kept from one showing of the home screen to the next."""
+    """What the home screen remembers while a command runs."""
 
     log: Path = field(default_factory=default_log)
     folder: Path = field(default_factory=Path.cwd)
@@ -51,11 +51,11 @@ class Memory:
 
 
 class _List(OptionList):
-    """The arrows run on from the menu into the sessions, and back."""
+    """The arrow keys move from the end of the menu into the sessions, and back."""
 
     def action_cursor_down(self) -> None:
         if self.highlighted == self.option_count - 1:
-            self._cross(0)
+            self._move_to_other_list(0)
         else:
             super().action_cursor_down()
 
@@ -63,9 +63,9 @@ class _List(OptionList):
         if self.highlighted:
             super().action_cursor_up()
         else:
-            self._cross(-1)
+            self._move_to_other_list(-1)
 
-    def _cross(self, to: int) -> None:
+    def _move_to_other_list(self, to: int) -> None:
         other = next(
             (each for each in self.screen.query(_List) if each is not self and each.option_count), self
         )
@@ -201,9 +201,10 @@ class _Front(Screen[None]):
         if listed != self._listed:
             self._listed, numbers = listed, [info.number for info in listed]
             table.set_options(rows)
-            if again := self._memory.session in numbers:
+            table.highlighted = 0 if rows else None
+            if self._memory.session in numbers:
+                table.highlighted = numbers.index(self._memory.session or 0)
                 table.focus()
-            table.highlighted = numbers.index(self._memory.session or 0) if again else 0 if rows else None
             self._memory.session = None
         else:
             for at, (old, new) in enumerate(zip(self._rows, rows, strict=True)):
@@ -211,7 +212,9 @@ class _Front(Screen[None]):
                     table.replace_option_prompt_at_index(at, new)
         self._rows = rows
         self.query("#captions, Button").set(display=bool(listed))
-        title = "Recent sessions" if log == default_log() else f"Sessions in {log.name} (Esc: your own log)"
+        title = (
+            "Recent sessions" if log == default_log() else f"Sessions in {log.name} (Esc: back to your log)"
+        )
         self.query_one("#log", Static).update(printable(title))
         info = self._highlighted()
         about = f"No. {info.number}  {self._sessions.verdict(info).summary}" if info else self._sessions.note
@@ -221,7 +224,7 @@ class _Front(Screen[None]):
 
 
 class Home(AnyTerminalApp[list[str]]):
-    """Ends with a command's arguments, or with None to quit."""
+    """Returns the arguments of the chosen command, or None to quit."""
 
     CSS_PATH = "../widgets/forms.tcss"
     ENABLE_COMMAND_PALETTE = False

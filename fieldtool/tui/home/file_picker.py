@@ -1,4 +1,4 @@
-"""The file picker: one log, or the tables of one skid with or without its skid file."""
+"""The file picker. It chooses one log, or one skid's data files and optionally its skid file."""
 
 import os
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from fieldtool.textfile import printable
 from fieldtool.tui.home.dialogs import Dialog
 
 COMMANDS = {"replay": "Replay", "analyze": "Findings", "report": "Report"}
-_HOW = "Enter opens. Space or a click marks several tables, and their skid file."
+_HINT = "Enter opens. Space or a click marks several files, and their skid file."
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Picked:
 
 
 class _Entries(OptionList):
-    """A click selects, which only marks a file. Enter must be told from that."""
+    """A click or Space only marks a file, so Enter needs its own binding to open one."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         ("enter", "screen.open"),
@@ -48,7 +48,7 @@ class Files(Dialog[Picked]):
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog tall"):
-            yield Label("Open a log or table. A folder, drive or file can be typed here:", classes="asked")
+            yield Label("Open a log or data file. You can also type a path here:", classes="asked")
             yield Input(compact=True)
             yield _Entries(compact=True)
             yield Label(id="note", markup=False)
@@ -67,15 +67,18 @@ class Files(Dialog[Picked]):
         elif os.path.isfile(path):
             self._finish("replay", [*self._marked, path])
         else:
-            self._say(f"There is no {path}. Check the path.", wrong=True)
+            self._show_note(f"{path} does not exist. Check the path.", wrong=True)
 
     def on_option_list_option_selected(self, message: OptionList.OptionSelected) -> None:
         if (path := self._entries[message.option_index]) in self._folders:
             self._enter(path)
             return
-        self._marked.remove(path) if path in self._marked else self._marked.append(path)
+        if path in self._marked:
+            self._marked.remove(path)
+        else:
+            self._marked.append(path)
         message.option_list.replace_option_prompt_at_index(message.option_index, self._row(path))
-        self._say_marked()
+        self._show_marked()
 
     def action_up(self) -> None:
         self._enter(self._folder.parent)
@@ -87,7 +90,7 @@ class Files(Dialog[Picked]):
             self.accept("replay")
 
     def accept(self, button: str) -> None:
-        """The marked files. Where no table is marked, the one under the cursor too."""
+        """Open the marked files. If no data file is marked, open the highlighted one too."""
         path, paths = self._highlighted(), list(self._marked)
         if path and path not in self._folders and all(map(_is_skid, paths)):
             paths.append(path)
@@ -97,11 +100,11 @@ class Files(Dialog[Picked]):
         paths = list(dict.fromkeys(paths))
         skids, files = [p for p in paths if _is_skid(p)], [p for p in paths if not _is_skid(p)]
         if not files:
-            self._say("Choose a log or a table. A skid file holds no readings.", wrong=True)
+            self._show_note("Choose a log or a data file. A skid file holds no readings.", wrong=True)
         elif len(skids) > 1:
-            self._say("Mark only one skid file.", wrong=True)
+            self._show_note("Mark only one skid file.", wrong=True)
         elif len(files) > 1 and any(map(looks_like_log, files)):
-            self._say("A log is read on its own. Mark one log, or tables of one skid.", wrong=True)
+            self._show_note("Open a log by itself. Mark one log, or one skid's data files.", wrong=True)
         else:
             self.dismiss(Picked(command, files, skids[0] if skids else None))
 
@@ -113,7 +116,7 @@ class Files(Dialog[Picked]):
         try:
             inside = [path for path in folder.iterdir() if not path.name.startswith((".", "~$"))]
         except OSError as error:
-            self._say(f"Cannot open {folder}: {error.strerror}. Choose another folder.", wrong=True)
+            self._show_note(f"Cannot open {folder}: {error.strerror}. Choose another folder.", wrong=True)
             return
         above = [folder.parent] if folder.parent != folder else []
         came_from, self._folder = self._folder, folder
@@ -125,7 +128,7 @@ class Files(Dialog[Picked]):
         entries.highlighted = self._entries.index(came_from) if came_from in inside else first
         entries.focus()
         self.query_one(Input).value = printable(str(folder))
-        self._say_marked()
+        self._show_marked()
 
     def _row(self, path: Path) -> Text:
         if path in self._folders:
@@ -133,10 +136,10 @@ class Files(Dialog[Picked]):
             return Text(printable(f"    {name}{os.sep}"), "bold")
         return Text(printable(f"[{'x' if path in self._marked else ' '}] {path.name}"))
 
-    def _say_marked(self) -> None:
-        self._say(f"Marked: {', '.join(path.name for path in self._marked)}" if self._marked else _HOW)
+    def _show_marked(self) -> None:
+        self._show_note(f"Marked: {', '.join(path.name for path in self._marked)}" if self._marked else _HINT)
 
-    def _say(self, text: str, wrong: bool = False) -> None:
+    def _show_note(self, text: str, wrong: bool = False) -> None:
         note = self.query_one("#note", Label)
         note.update(printable(text))
         note.set_class(wrong, "wrong")

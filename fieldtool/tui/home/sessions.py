@@ -1,4 +1,4 @@
-"""A log's latest sessions, judged on a thread so that the home screen does not wait."""
+"""A log's latest sessions, analyzed in a background thread so that the home screen stays responsive."""
 
 import threading
 from collections.abc import Callable
@@ -29,7 +29,7 @@ class _StoppedError(Exception):
 
 
 class Sessions:
-    """`known` outlives it, so that a session is judged again only once it has changed."""
+    """`known` caches the verdicts, so that a session is analyzed again only if it has changed."""
 
     def __init__(self, log: Path, known: Known) -> None:
         self.log = log
@@ -43,7 +43,7 @@ class Sessions:
 
     def verdict(self, info: "SessionInfo") -> Verdict:
         judging = self._judging
-        waiting = f"judging, {judging[1]:.0%}" if judging and judging[0] == info else "..."
+        waiting = f"analyzing, {judging[1]:.0%}" if judging and judging[0] == info else "..."
         return self._known.get((self.log, info)) or Verdict(waiting)
 
     def close(self) -> None:
@@ -58,7 +58,7 @@ class Sessions:
                 self.listed = list_sessions(self.log)[::-1][:_MOST_SESSIONS]
             self.note = "" if self.listed else "Nothing has been logged yet. Try the demo."
         except Exception as error:  # whatever is wrong with a log, the menu must work
-            self.note = _worded(error)
+            self.note = _error_text(error)
         # A month's recording must not hold up the verdicts of the short ones.
         for info in sorted(self.listed, key=lambda info: info.samples > 100_000):
             if self._stop.is_set():
@@ -69,7 +69,7 @@ class Sessions:
             except _StoppedError:
                 return
             except Exception as error:
-                self._known[self.log, info] = Verdict("unreadable", _worded(error), "caution")
+                self._known[self.log, info] = Verdict("unreadable", _error_text(error), "caution")
 
     def _progress_of(self, info: "SessionInfo") -> Callable[[float], None]:
         def progress(share: float) -> None:
@@ -80,7 +80,7 @@ class Sessions:
         return progress
 
 
-def _worded(error: Exception) -> str:
+def _error_text(error: Exception) -> str:
     return str(error) if isinstance(error, FieldtoolError) else f"The log cannot be read: {error!r}"
 
 

@@ -1,11 +1,13 @@
 """The screen that live monitoring, the demo and replay share."""
 
+from bisect import bisect
 from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import accumulate
 from pathlib import Path
 from typing import ClassVar
 
-from textual import events
+from textual import events, on
 from textual.app import ComposeResult, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
@@ -27,6 +29,7 @@ from fieldtool.tui.widgets.panel import Panel, StyledLine, spread, width_of
 from fieldtool.tui.widgets.themes import DARK, LIGHT
 
 PAGES = ("Trend", "Flow curve", "Findings", "Bus", "Test")
+TREND, FLOW_CURVE, FINDINGS, BUS, TEST = range(len(PAGES))
 _TICK_S = 0.25
 _SLOW_EVERY = 2  # ticks between redraws of the charts
 _WIDE, _TALL = 118, 34
@@ -42,30 +45,20 @@ class FieldApp(AnyTerminalApp[None]):
         *(Binding(str(n), f"page({n - 1})", f"{name} view") for n, name in enumerate(PAGES, 1)),
         Binding("plus,equals_sign", "zoom(-1)", "Zoom in", key_display="+"),
         Binding("minus", "zoom(1)", "Zoom out", key_display="-"),
-        Binding("c", "cursor", "Cursor on the trend, on or off; or click it"),
-        Binding(
-            "left_square_bracket,shift+left",
-            "move_cursor(-1)",
-            "Cursor earlier; or shift+left",
-            key_display="[",
-        ),
-        Binding(
-            "right_square_bracket,shift+right",
-            "move_cursor(1)",
-            "Cursor later; or shift+right",
-            key_display="]",
-        ),
-        Binding("left_curly_bracket", "move_cursor(-10)", "Cursor much earlier", key_display="{"),
-        Binding("right_curly_bracket", "move_cursor(10)", "Cursor much later", key_display="}"),
+        Binding("c", "cursor", "Show or hide the trend cursor (or click the trend)"),
+        Binding("left_square_bracket,shift+left", "move_cursor(-1)", "Cursor left", key_display="["),
+        Binding("right_square_bracket,shift+right", "move_cursor(1)", "Cursor right", key_display="]"),
+        Binding("left_curly_bracket", "move_cursor(-10)", "Cursor left 10 columns", key_display="{"),
+        Binding("right_curly_bracket", "move_cursor(10)", "Cursor right 10 columns", key_display="}"),
         Binding("escape", "hide_cursor"),
         Binding("pageup", "scroll_page(-1)", "Scroll text up"),
         Binding("pagedown", "scroll_page(1)", "Scroll text down"),
         Binding("v", "next_regulator", "Next regulator"),
         Binding("w", "what_if", "What if: size from this operating point"),
         Binding("r", "report", "Write the report"),
-        Binding("u", "units", "US, metric or the skid file's units"),
+        Binding("u", "units", "Switch between US, metric and the skid file's units"),
         Binding("t", "sunlight", "Light theme for sunlight"),
-        Binding("b", "plain", "Charts with or without braille"),
+        Binding("b", "plain", "Plain charts, if the charts show empty boxes"),
         Binding("question_mark,h,f1", "help", "Help", key_display="?"),
         Binding("q", "quit", "Quit"),
         Binding("ctrl+c", "quit", priority=True),
@@ -83,7 +76,7 @@ class FieldApp(AnyTerminalApp[None]):
         super().__init__(encoding)
         self.view = View(study, plain or not self._has_braille, blocks=can_show(HALF_BLOCKS, self.encoding))
         self.view.update(0.0)
-        self.page = 0
+        self.page = TREND
         self._scrolled = self._ticks = self._banner_height = 0
         self._write_report = write_report
         self._panels: list[Panel] = []
@@ -96,7 +89,7 @@ class FieldApp(AnyTerminalApp[None]):
         return can_show("⣿", self.encoding)
 
     def advance(self) -> float:
-        """Bring the study up to date, and return the time on show."""
+        """Bring the study up to date, and return the time being shown."""
         raise NotImplementedError
 
     def title_row(self, width: int) -> StyledLine:
@@ -139,14 +132,14 @@ class FieldApp(AnyTerminalApp[None]):
         if self._panels:
             self.call_after_refresh(self._fit)
 
-    def redraw(self, *, everything: bool = True, at_leisure: bool = False) -> None:
-        self.view.update(self.advance(), at_leisure=at_leisure)
+    def redraw(self, *, everything: bool = True, throttled: bool = False) -> None:
+        self.view.update(self.advance(), throttled=throttled)
         self._fit_banner()
         for panel in self._panels:
             if everything or panel.id not in ("page", "aside"):
                 panel.redraw()
 
-    def tell(self, message: str) -> None:
+    def show_message(self, message: str) -> None:
         self.notify(printable(message), markup=False, timeout=4)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
@@ -154,11 +147,8 @@ class FieldApp(AnyTerminalApp[None]):
 
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
         for binding in self._own_bindings():
-            yield SystemCommand(
-                binding.description,
-                f"key {self._key_name(binding)}",
-                partial(self.run_action, binding.action),
-            )
+            key = f"key {self._key_name(binding)}"
+            yield SystemCommand(binding.description, key, partial(self.run_action, binding.action))
 
     def action_page(self, page: int) -> None:
         self.page, self._scrolled = page, 0
@@ -167,10 +157,10 @@ class FieldApp(AnyTerminalApp[None]):
 
     def action_zoom(self, direction: int) -> None:
         self.view.step_zoom(direction)
-        self.action_page(0)
+        self.action_page(TREND)
 
     def action_cursor(self) -> None:
-        if self.view.cursor is None or self.page:
+        if self.view.cursor is None or self.page != TREND:
             self.action_move_cursor(0)
         else:
             self.action_hide_cursor()
@@ -179,7 +169,7 @@ class FieldApp(AnyTerminalApp[None]):
         view = self.view
         column = view.zoom / max(self._main.query_one("#page").size.width - GUTTER, 1)
         view.place_cursor((view.time if view.cursor is None else view.cursor) + columns * column)
-        self.action_page(0)
+        self.action_page(TREND)
 
     def action_hide_cursor(self) -> None:
         self.view.cursor = None
@@ -190,7 +180,8 @@ class FieldApp(AnyTerminalApp[None]):
         self.redraw()
 
     def action_next_regulator(self) -> None:
-        self.view.index, self.view.follows_blame = (self.view.index + 1) % len(self.view.statuses), False
+        self.view.index = (self.view.index + 1) % len(self.view.statuses)
+        self.view.follows_fault = False
         self.redraw()
 
     def action_units(self) -> None:
@@ -210,7 +201,7 @@ class FieldApp(AnyTerminalApp[None]):
 
     def action_plain(self) -> None:
         if not self._has_braille:
-            self.tell(f"This terminal's encoding, {self.encoding}, has no braille.")
+            self.show_message(f"This terminal's encoding, {self.encoding}, can show only plain charts.")
             return
         self.view.plain = not self.view.plain
         self.redraw()
@@ -225,26 +216,21 @@ class FieldApp(AnyTerminalApp[None]):
 
     def action_report(self) -> None:
         try:
-            self.tell(f"Report written to {self._write_report(self.reported_study(), self.view)}")
+            self.show_message(f"Report written to {self._write_report(self.reported_study(), self.view)}")
         except InputError as error:
             self.notify(printable(str(error)), severity="error", markup=False, timeout=10)
 
     def on_click(self, event: events.Click) -> None:
         if event.widget and event.widget.id == "tabs":
-            edge = 0
-            for page, name in enumerate(PAGES):
-                if edge <= event.x < (edge := edge + len(name) + 4):
-                    self.action_page(page)
+            right_edges = list(accumulate(len(name) + 4 for name in PAGES))
+            if (page := bisect(right_edges, event.x)) < len(PAGES):
+                self.action_page(page)
 
-    def on_mouse_down(self, event: events.MouseDown) -> None:
-        self._point(event)
-
-    def on_mouse_move(self, event: events.MouseMove) -> None:
-        self._point(event)
-
-    def _point(self, event: events.MouseEvent) -> None:
-        """A press or a drag on the trend puts the cursor there."""
-        if event.button != 1 or self.page or len(self.screen_stack) > 1:
+    @on(events.MouseDown)
+    @on(events.MouseMove)
+    def _place_cursor(self, event: events.MouseEvent) -> None:
+        """A click or a drag on the trend puts the cursor there."""
+        if event.button != 1 or self.page != TREND or len(self.screen_stack) > 1:
             return
         page = self._main.query_one("#page", Panel)
         if page.region.contains(event.screen_x, event.screen_y) and page.size.width > GUTTER:
@@ -260,10 +246,10 @@ class FieldApp(AnyTerminalApp[None]):
 
     def _tick(self) -> None:
         self._ticks += 1
-        self.redraw(everything=self._ticks % _SLOW_EVERY == 0, at_leisure=True)
+        self.redraw(everything=self._ticks % _SLOW_EVERY == 0, throttled=True)
 
     def _fit(self) -> None:
-        self._main.set_class(self.size.width >= _WIDE and PAGES[self.page] != "Findings", "wide")
+        self._main.set_class(self.size.width >= _WIDE and self.page != FINDINGS, "wide")
         self._main.set_class(self.size.height >= _TALL, "tall")
         self._fit_banner()
 
@@ -292,23 +278,23 @@ class FieldApp(AnyTerminalApp[None]):
         return [spread(tabs, _keys(hints), width, "on_bar")]
 
     def _hints(self, width: int, height: int) -> list[StyledLine]:
-        right, hints = (
-            _keys((("?", "help"), ("q", "quit"))),
-            [*self.key_hints(), ("u", "units"), ("t", "theme")],
-        )
+        right = _keys((("?", "help"), ("q", "quit")))
+        hints = [*self.key_hints(), ("u", "units"), ("t", "theme")]
         while hints and width_of(_keys(hints) + right) > width:
             hints.pop()
         return [spread(_keys(hints), right, width, "on_bar")]
 
     def _page(self, width: int, height: int) -> list[StyledLine]:
-        if self.page < 2:
-            return (charts.trends, charts.flow_curve)[self.page](self.view, width, height)
-        rows = (partial(pages.findings, self.view), self.channel_rows, self.test_rows)[self.page - 2](width)
+        if self.page in (TREND, FLOW_CURVE):
+            chart = charts.trends if self.page == TREND else charts.flow_curve
+            return chart(self.view, width, height)
+        texts = {FINDINGS: partial(pages.findings, self.view), BUS: self.channel_rows, TEST: self.test_rows}
+        rows = texts[self.page](width)
         self._scrolled = min(self._scrolled, max(len(rows) - height, 0))
-        return _with_more(rows[self._scrolled :], height, "PageDown for more")
+        return _with_more(rows[self._scrolled :], height, "press PageDown for more")
 
     def _aside(self, width: int, height: int) -> list[StyledLine]:
-        rows = _with_more(pages.findings(self.view, width - 1, aside=True), height, "3 for more")
+        rows = _with_more(pages.findings(self.view, width - 1, aside=True), height, "press 3 for more")
         return [[("│", "faint"), *row] for row in rows + [[]] * (height - len(rows))]
 
 

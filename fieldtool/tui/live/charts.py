@@ -53,15 +53,13 @@ class _Trends:
 
         outlet = self.trace("outlet", convert)
         setpoints = view.charted.trace(view.index, "setpoint", self.start, self.end, self.steps).low
-        setpoints = np.where(setpoints == setpoints, setpoints, view.now.setpoint)
+        setpoints = np.where(np.isnan(setpoints), view.now.setpoint, setpoints)
         setpoint = convert(setpoints)
-        floor, ceiling = (
-            convert(view.hydraulics.floor(setpoints)),
-            convert(view.hydraulics.ceiling(setpoints)),
-        )
-        read = [] if view.cursor is None else self.read(view.cursor)[: max(height - 2, 1)]
+        floor = convert(view.hydraulics.floor(setpoints))
+        ceiling = convert(view.hydraulics.ceiling(setpoints))
+        readings = [] if view.cursor is None else self.cursor_rows(view.cursor)[: max(height - 2, 1)]
         limits = extremes(outlet.low, outlet.high, floor, ceiling)
-        canvas = Canvas(self.width, height - (len(read) or 1), *limits, view.plain)
+        canvas = Canvas(self.width, height - (len(readings) or 1), *limits, view.plain)
         canvas.shade(floor, ceiling)
         canvas.line(setpoint, setpoint, "faint", _DOTTED)
         for edge in (floor, ceiling):
@@ -75,10 +73,11 @@ class _Trends:
             ("  - - band", "good"),
             (f"  ··· setpoint{view.hydraulics.regulator.setpoint_mark}", "faint"),
         ]
-        heading = spread(legend + gaps, [(f" {duration_text(view.zoom)} wide ", "faint")], self.width)
-        return [*(read or [heading]), *canvas.rows()]
+        extent = f" {'showing' if view.overview else 'last'} {duration_text(view.zoom)} "
+        heading = spread(legend + gaps, [(extent, "faint")], self.width)
+        return [*(readings or [heading]), *canvas.rows()]
 
-    def read(self, time: float) -> list[StyledLine]:
+    def cursor_rows(self, time: float) -> list[StyledLine]:
         return readout(self.view, time, self.view.zoom / (self.width - GUTTER), self.width)
 
     def inlet(self, height: int) -> list[StyledLine]:
@@ -87,9 +86,8 @@ class _Trends:
             self.trace(line, lambda p: unit.from_si(p, show.atmosphere))
             for line in ("inlet", "before_filter")
         )
-        canvas = Canvas(
-            self.width, height - 1, *extremes(inlet.low, inlet.high, before.low, before.high), self.view.plain
-        )
+        limits = extremes(inlet.low, inlet.high, before.low, before.high)
+        canvas = Canvas(self.width, height - 1, *limits, self.view.plain)
         canvas.line(before.low, before.high, "faint", _DASHED)
         legend = [("  - - before filter", "faint")] if self.view.hydraulics.regulator.before_filter else []
         gaps = self.draw(canvas, inlet, "inlet")
@@ -108,7 +106,7 @@ def trends(view: View, width: int, height: int) -> list[StyledLine]:
     charts = _Trends(view, width)
     small = max(3, (height - 1) // 4)
     with_inlet = bool(view.hydraulics.regulator.upstream)
-    with_flow = height >= 16 and view.now.source not in ("none", "design")
+    with_flow = height >= 16 and view.has_flow
     rows = charts.outlet(height - 1 - small * (with_inlet + with_flow))
     rows += charts.inlet(small) if with_inlet else []
     rows += charts.flow(small) if with_flow else []
@@ -122,43 +120,42 @@ def flow_curve(view: View, width: int, height: int) -> list[StyledLine]:
     show, now = view.show, view.now
     curve, unit = view.study.flow_curve(view.index), show.outlet_unit
 
-    def up(pascals: Array | float) -> Array:
+    def in_unit(pascals: Array | float) -> Array:
         return unit.from_si(np.asarray(pascals), show.atmosphere)
 
     ticks = round_ticks(0.0, 1.08 * curve.widest / show.flow_factor, (width - GUTTER) // 9)
     edge = ticks[-1] * show.flow_factor
-    setpoint, floor = float(up(now.setpoint)), float(up(view.hydraulics.floor(now.setpoint)))
-    ceiling = float(up(view.hydraulics.ceiling(now.setpoint)))
+    setpoint, floor = float(in_unit(now.setpoint)), float(in_unit(view.hydraulics.floor(now.setpoint)))
+    ceiling = float(in_unit(view.hydraulics.ceiling(now.setpoint)))
     room = np.array([ceiling, floor - 2 * (setpoint - floor)])
-    canvas = Canvas(
-        width, height - 2, *extremes(up(curve.measured[1]), up(np.array([now.outlet])), room), view.plain
-    )
+    limits = extremes(in_unit(curve.measured[1]), in_unit(np.array([now.outlet])), room)
+    canvas = Canvas(width, height - 2, *limits, view.plain)
     canvas.shade(floor, ceiling)
     canvas.level(setpoint, "faint", _DOTTED)
     canvas.level(ceiling, "good", _DASHED)
     canvas.level(floor, "good", _DASHED)
     moment = "shown" if view.overview else "now"
     legend: StyledLine = [
-        (f" outlet {unit.label} by {show.flow_unit.name}", "bold"),
-        (f"  o seen  @ {moment}", "outlet"),
+        (f" outlet {unit.label} vs {show.flow_unit.name}", "bold"),
+        (f"  o data  @ {moment}", "outlet"),
     ]
     if len(curve.data_sheet[0]):
         flows = np.linspace(0, edge, canvas.steps)
-        sheet = np.interp(flows, curve.data_sheet[0], up(curve.data_sheet[1]), np.nan, np.nan)
+        sheet = np.interp(flows, curve.data_sheet[0], in_unit(curve.data_sheet[1]), np.nan, np.nan)
         canvas.line(sheet, sheet, "inlet", _DASHED)
-        legend.append(("  - - maker", "inlet"))
+        legend.append(("  - - catalog", "inlet"))
     for (flows, outlets), ink, name in (
         (curve.limit, "limit", f"rated Cv at {show.inlet(curve.inlet)}"),
         (curve.fitted, "flow", "fitted"),
     ):
         if np.isfinite(flows).any():
             fine, given = np.linspace(0, len(flows) - 1, 2000), np.arange(len(flows))
-            canvas.dots(np.interp(fine, given, flows) / edge, up(np.interp(fine, given, outlets)), ink)
+            canvas.dots(np.interp(fine, given, flows) / edge, in_unit(np.interp(fine, given, outlets)), ink)
             legend.append((f"  ── {name}", ink))
-    for flow, outlet in zip(curve.measured[0].tolist(), up(curve.measured[1]).tolist(), strict=True):
+    for flow, outlet in zip(curve.measured[0].tolist(), in_unit(curve.measured[1]).tolist(), strict=True):
         canvas.mark(flow / edge, outlet, "o", "outlet")
-    if now.source not in ("none", "design"):
-        canvas.mark(max(now.flow, 0.0) / edge, float(up(now.outlet)), "@", "bold outlet")
+    if view.has_flow:
+        canvas.mark(max(now.flow, 0.0) / edge, float(in_unit(now.outlet)), "@", "bold outlet")
     elif not len(curve.measured[0]):
         legend[1] = ("  no flow measured", "caution")
     return [legend, *canvas.rows(), axis_row([(tick / ticks[-1], tick_label(tick)) for tick in ticks], width)]

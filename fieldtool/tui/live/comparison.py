@@ -8,7 +8,7 @@ from fieldtool.study.worst import ALIKE
 from fieldtool.tui.live.view import View
 from fieldtool.tui.widgets.panel import StyledLine, spread, width_of
 
-_BAR_TOP = 1.2
+_BAR_FULL_SCALE = 1.2
 _NO_BAR = (Outcome.DOUBTED, Outcome.TAKEN_OVER, Outcome.OUT_OF_SERVICE)
 
 
@@ -17,7 +17,7 @@ def comparison(view: View, width: int, height: int) -> list[StyledLine]:
 
 
 def _columns(cells: list[StyledLine], width: int, ink: str = "") -> StyledLine:
-    """Under the three values. A long cell pushes the next along, and the gaps close before one is cut."""
+    """Lines the cells up under the three large values. The gaps shrink before any cell is cut."""
     row: StyledLine = []
     for number, cell in enumerate(cells):
         at = min(number * (width // 3), width - sum(map(width_of, cells[number:])))
@@ -35,8 +35,8 @@ def _drop(view: View, width: int) -> list[StyledLine]:
     if check.outcome is Outcome.NO_INLET:
         cells = [[(" DROP ", "bold on_bar"), ("not known: there is no inlet gauge", "faint on_bar")]]
     if check.outcome.label:
-        is_calm = check.outcome in (Outcome.ENOUGH, Outcome.JUST_ENOUGH)
-        ink = "idle" if view.status.level == "ok" and not is_calm else view.status.level
+        is_enough = check.outcome in (Outcome.ENOUGH, Outcome.JUST_ENOUGH)
+        ink = "idle" if view.status.level == "ok" and not is_enough else view.status.level
         cells.append([(" ", "on_bar"), (f" {check.outcome.label} ", f"bold {ink}")])
     meaning: StyledLine = [(f" {check.meaning(show)}", "on_bar" if check.outcome.label else "faint on_bar")]
     notes = [] if math.isnan(check.measured) else [f" Measured drop {show.drop(check.measured)}."]
@@ -49,30 +49,22 @@ def _drop(view: View, width: int) -> list[StyledLine]:
 
 
 def _droop(view: View, width: int) -> StyledLine:
-    now, show, worst = view.now, view.show, view.worst
+    now, show = view.now, view.show
     droop, scale = now.setpoint - now.outlet, now.setpoint - show.atmosphere
     floor, ceiling = view.hydraulics.floor(now.setpoint), view.hydraulics.ceiling(now.setpoint)
-    share = f" {percent(droop / scale)}" if math.isfinite(droop) and scale > 0 else ""
+    share = f" {percent(abs(droop) / scale)}" if math.isfinite(droop) and scale > 0 else ""
     is_outside = view.status.in_service and (now.outlet < floor or now.outlet > ceiling)
-    present: StyledLine = [
-        (" DROOP " if view.overview else " DROOP now ", "bold"),
-        (show.droop(droop) + share, "bold bad" if is_outside else "bold"),
-    ]
+    label = " DROOP " if view.overview else " DROOP now "
     past: StyledLine = []
     if view.assessments[view.index].standing_by:
-        present[1] = ("does not apply", "faint")
-    elif view.doubts("outlet"):
-        present[1] = ("in doubt", "caution")
-    elif worst and view.status.in_service:
-        # A mean of some seconds beside one of a single second: noise must not make "now" beat "worst".
-        ahead = (droop - worst.droop) / (ALIKE * scale) if scale > 0 else math.nan
-        size, when = "the same" if ahead >= -0.3 else show.droop(worst.droop), view.charted.when(worst.time)
-        name = " worst lately " if worst.recent else " worst "
-        past = (
-            [(" worst is now", "faint")]
-            if ahead > 1
-            else [(name, "faint"), (size, ""), (f", {when} ", "faint")]
-        )
+        value = ("does not apply", "faint")
+    elif view.is_suspect("outlet"):
+        value = ("suspect reading", "caution")
+    else:
+        label = " ABOVE SETPOINT " if droop < 0 else label
+        value = (show.droop(abs(droop)) + share, "bold bad" if is_outside else "bold")
+        past = _worst_droop(view, droop, scale)
+    present: StyledLine = [(label, "bold"), value]
     setting: StyledLine = [(" set ", "faint"), (show.outlet(now.setpoint), "")]
     setting.append((view.hydraulics.regulator.setpoint_mark, "caution"))
     ends = " to ".join(show.number(float(end), show.outlet_unit) for end in (floor, ceiling))
@@ -81,6 +73,17 @@ def _droop(view: View, width: int) -> StyledLine:
         if width_of(present + middle + last) <= width:
             break
     return _columns([present, middle, last], width)
+
+
+def _worst_droop(view: View, droop: float, scale: float) -> StyledLine:
+    if not (worst := view.worst) or not view.status.in_service:
+        return []
+    if scale > 0 and droop - worst.droop > ALIKE * scale:
+        return [(" the worst so far", "faint")]
+    # The worst is averaged over longer than the present droop, so noise can make it the smaller of the two.
+    size = view.show.droop(max(worst.droop, droop))
+    name = " recent worst " if worst.recent else " worst "
+    return [(name, "faint"), (size, ""), (f" at {view.charted.when(worst.time)} ", "faint")]
 
 
 def _cv_bar(view: View, width: int) -> StyledLine:
@@ -99,7 +102,10 @@ def _cv_bar(view: View, width: int) -> StyledLine:
         ink = "bad" if view.status.level == "alarm" else "caution"
     right: StyledLine = [(f" {percent(used)}", f"bold {ink}"), (f"{spread_text} of Cv {cv:.4g}{at}", "faint")]
     cells = max(width - width_of(label) - 31 - len(at), 10)
-    rated, filled = round(cells / _BAR_TOP), round(cells * min(used, _BAR_TOP) / _BAR_TOP)
+    rated, filled = (
+        round(cells / _BAR_FULL_SCALE),
+        round(cells * min(used, _BAR_FULL_SCALE) / _BAR_FULL_SCALE),
+    )
     inside, over = min(filled, rated), max(filled - rated, 0)
     bar = [
         ("█" * inside, ink),

@@ -8,12 +8,12 @@ from fieldtool.study.study import Line
 from fieldtool.tui.live.view import View
 from fieldtool.tui.widgets.panel import StyledLine, spread, width_of
 
-_ONE_VALUE = 0.02  # a column whose samples spread further than this share is read as a range
-_NOISIER = 2.5  # a flow meter than a pressure transmitter
+_ONE_VALUE = 0.02  # a column whose samples differ by more than this fraction is shown as a range
+_FLOW_NOISE_RATIO = 2.5  # a flow meter is this many times noisier than a pressure transmitter
 
 
 def readout(view: View, time: float, span: float, width: int) -> list[StyledLine]:
-    """The samples within `span` about `time`, which is one column of the chart, or else the nearest."""
+    """The values in the chart column at `time`, which is `span` wide, or else the nearest samples."""
     study, show = view.charted, view.show
 
     def cell(line: Line, text: Callable[[float], str], zero: float, scale: float) -> StyledLine:
@@ -29,8 +29,8 @@ def readout(view: View, time: float, span: float, width: int) -> list[StyledLine
     cells = [cell("outlet", show.outlet, show.atmosphere, show.scale)]
     if view.hydraulics.regulator.upstream:
         cells.append(cell("inlet", show.inlet, show.atmosphere, show.scale))
-    if view.now.source not in ("none", "design") or view.peak_flow:
-        cells.append(cell("flow", show.flow, 0.0, _NOISIER * view.peak_flow))
+    if view.has_flow or view.peak_flow:
+        cells.append(cell("flow", show.flow, 0.0, _FLOW_NOISE_RATIO * view.peak_flow))
     cells += [[(f"  {e.describe()}", "")] for e in study.events if abs(e.time - time) <= span][-1:]
     read_at = study.sample(view.index, "outlet", time, span)[0]
     rows: list[StyledLine] = [[(f" {study.when(read_at, seconds=True)} ", "bold reverse")]]

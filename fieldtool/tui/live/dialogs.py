@@ -1,4 +1,4 @@
-"""Small screens over the main one: a typed value, and help."""
+"""Dialogs over the live screen: a prompt for a value, and help."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -17,9 +17,9 @@ from fieldtool.textfile import printable
 MAX_TYPED = 10_000
 
 
-class _WholeInput(Input):
+class _MultilinePasteInput(Input):
     def _on_paste(self, event: events.Paste) -> None:
-        """An Input keeps only the first line of what is pasted."""
+        """Join the pasted lines, since a plain Input keeps only the first."""
         event.prevent_default().stop()
         self.replace(" ".join(event.text.splitlines()), *self.selection)
 
@@ -27,22 +27,22 @@ class _WholeInput(Input):
 class Prompt(ModalScreen[None]):
     """Stays open until `accept` takes the text without an InputError.
 
-    `doubt` comes first. A text that it questions is taken when it is entered again.
+    If `warning` returns a message for the text, the user must enter the same text again to confirm it.
     """
 
     BINDINGS: ClassVar[list[BindingType]] = [("escape", "dismiss", "Cancel")]
 
     def __init__(
-        self, question: str, accept: Callable[[str], None], doubt: Callable[[str], str] | None = None
+        self, question: str, accept: Callable[[str], None], warning: Callable[[str], str] | None = None
     ) -> None:
         super().__init__()
-        self._question, self._accept, self._doubt = question, accept, doubt
+        self._question, self._accept, self._warning = question, accept, warning
         self._questioned: str | None = None
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog"):
             yield Label(printable(self._question), markup=False)
-            yield _WholeInput(compact=True)
+            yield _MultilinePasteInput(compact=True)
             yield Label("Enter accepts, Esc cancels.", id="problem", markup=False)
 
     def on_input_submitted(self, message: Input.Submitted) -> None:
@@ -50,9 +50,9 @@ class Prompt(ModalScreen[None]):
         try:
             if len(text) > MAX_TYPED:
                 raise InputError(
-                    f"That is {len(text)} characters. Shorten it to {MAX_TYPED}; nothing was kept."
+                    f"That is {len(text)} characters. Shorten it to {MAX_TYPED} or fewer. Nothing was logged."
                 )
-            if self._doubt and text != self._questioned and (question := self._doubt(text)):
+            if self._warning and text != self._questioned and (question := self._warning(text)):
                 self._questioned = text
                 raise InputError(f"{question} Correct it, or press Enter again if it is right.")
             self._accept(text)

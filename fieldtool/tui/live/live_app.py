@@ -17,19 +17,19 @@ from fieldtool.stream import Block, Event
 from fieldtool.study.guided_test.steps import GuidedTest
 from fieldtool.study.study import Study
 from fieldtool.tui.live import pages
-from fieldtool.tui.live.base_app import PAGES, FieldApp
+from fieldtool.tui.live.base_app import TEST, FieldApp
 from fieldtool.tui.live.dialogs import Prompt
 from fieldtool.tui.live.guided_page import guided_test
 from fieldtool.tui.widgets.panel import StyledLine, padded, spread
 
-_NUDGE = 0.1
-_FAR = 0.25  # of a typed setpoint, from the outlet
+_CONTROL_STEP = 0.1
+_FAR_FROM_OUTLET = 0.25  # a typed setpoint that differs from the outlet by this fraction is questioned
 _NEW_AFTER_S = 60.0  # an alarm that comes back sooner is the same one
-_QUOTED = 200  # characters of a note, in the message that it was logged
+_LONGEST_ECHO = 200  # the longest note that is repeated in the "Logged" message
 
 
 class Running(Protocol):
-    """A recording that goes on in its own threads, whatever the screen does."""
+    """A recording that runs in its own threads, independently of the screen."""
 
     pollers: Pollers
     merger: Merger
@@ -40,7 +40,7 @@ class Running(Protocol):
 
 
 class Controls(Protocol):
-    """The simulator's knobs, as factors on its scenario."""
+    """The simulator's settings, as factors that scale its scenario."""
 
     demand: float
     supply: float
@@ -60,7 +60,7 @@ class LiveApp(FieldApp):
     def __init__(self, running: Running, *args: Any, **options: Any) -> None:
         super().__init__(running.study, *args, **options)
         self.running = running
-        self.conductor: GuidedTest | None = None
+        self.test: GuidedTest | None = None
         self._tested = 0
         self._alarms: dict[tuple[str, str], float] = {}  # when each was last seen
 
@@ -72,14 +72,14 @@ class LiveApp(FieldApp):
             for tag, reading in dict(self.running.pollers.latest).items()
             if (text := self.running.pollers.caveat(tag, reading))
         }
-        if self.conductor and self.conductor.step:
-            self.log_test(self.conductor.follow(study.diagnosis.analyzers[self._tested], study.diagnosis.end))
-            if not self.conductor.step:
-                self.tell("The guided test is finished. Its summary is under 5.")
+        if self.test and self.test.step:
+            self.log_test(self.test.follow(study.diagnosis.analyzers[self._tested], study.diagnosis.end))
+            if not self.test.step:
+                self.show_message("The guided test is finished. Press 5 for the summary.")
         return self.running.merger.now()
 
-    def redraw(self, *, everything: bool = True, at_leisure: bool = False) -> None:
-        super().redraw(everything=everything, at_leisure=at_leisure)
+    def redraw(self, *, everything: bool = True, throttled: bool = False) -> None:
+        super().redraw(everything=everything, throttled=throttled)
         new = False
         for assessment in self.view.assessments:
             for finding in assessment.findings:
@@ -105,11 +105,9 @@ class LiveApp(FieldApp):
         if writer.problem:
             return padded([(f" !! {writer.warning}", "alarm bold")], width, "alarm")
         name = [(f" {view.study.skid.name} ", "bold on_bar"), (view.hydraulics.regulator.tag, "on_bar")]
-        log = (
-            (f" {writer.warning} ", "bold bad on_bar")
-            if writer.lost
-            else (f" logging {elapsed_text(view.time)} ", "faint on_bar")
-        )
+        log = (f" logging {elapsed_text(view.time)} ", "faint on_bar")
+        if writer.lost:
+            log = (f" {writer.warning} ", "bold bad on_bar")
         return spread(name, [(f" {self.mode_text()} ", "bold on_bar"), log], width, "on_bar")
 
     def channel_rows(self, width: int) -> list[StyledLine]:
@@ -122,9 +120,8 @@ class LiveApp(FieldApp):
         return pages.channels(self.view, pollers.buses, details, width)
 
     def test_rows(self, width: int) -> list[StyledLine]:
-        return guided_test(
-            self.view, self.conductor if self.view.index == self._tested else None, True, width
-        )
+        test = self.test if self.view.index == self._tested else None
+        return guided_test(self.view, test, True, width)
 
     def action_note(self) -> None:
         def note(text: str) -> Event:
@@ -143,18 +140,17 @@ class LiveApp(FieldApp):
             self.view.study.skid.parse_setpoint(regulator, text)
             return Event(0.0, "setpoint", text, regulator.tag)
 
-        def doubt(text: str) -> str:
-            now, show, text = self.view.now, self.view.show, setpoint(text).text
+        def warning(text: str) -> str:
+            now, show = self.view.now, self.view.show
+            text = setpoint(text).text
             typed = self.view.study.skid.parse_setpoint(regulator, text)
             if typed >= now.inlet:
                 return f"{text} is not below the inlet, {show.inlet(now.inlet)}: no regulator can hold that."
-            if abs(typed - now.outlet) > _FAR * (typed - show.atmosphere):
+            if abs(typed - now.outlet) > _FAR_FROM_OUTLET * (typed - show.atmosphere):
                 return f"{text} is far from the outlet, which reads {show.outlet(now.outlet)}."
             return ""
 
-        self._ask(
-            f"The setpoint that {regulator.tag} now has, in {unit.label} or with a unit", setpoint, doubt
-        )
+        self._ask(f"New setpoint of {regulator.tag}, in {unit.label} or with a unit", setpoint, warning)
 
     def action_flow(self) -> None:
         regulator, unit = self.view.hydraulics.regulator, self.view.show.flow_unit
@@ -167,48 +163,52 @@ class LiveApp(FieldApp):
             return Event(0.0, "flow", text, regulator.tag)
 
         self._ask(
-            f"The flow now, in {unit.name} or with a unit. It lapses when the load changes; empty clears it",
+            f"Present flow, in {unit.name} or with a unit. Used until the load changes; blank clears it",
             flow,
         )
 
     def action_test(self) -> None:
-        if self.conductor and self.conductor.step:
-            self.log_test([self.conductor.stopped()])
+        if self.test and self.test.step:
+            self.log_test([self.test.stopped()])
         else:
-            self._tested, self.view.follows_blame = self.view.index, False
+            self._tested = self.view.index
+            self.view.follows_fault = False
             regulator = self.view.hydraulics.regulator
-            peak = regulator.design_flow or self.view.flowed or math.nan
-            self.conductor = GuidedTest(regulator.tag, self.running.merger.now(), peak)
-            self.log_test([self.conductor.started()])
-        self.action_page(PAGES.index("Test"))
+            peak = regulator.design_flow or self.view.peak_real_flow or math.nan
+            self.test = GuidedTest(regulator.tag, self.running.merger.now(), peak)
+            self.log_test([self.test.started()])
+        self.action_page(TEST)
 
     def action_test_step(self, take: bool) -> None:
-        if self.conductor and self.conductor.step:
-            before = self.conductor.index
-            self.log_test(self.conductor.take_now() if take else self.conductor.skip())
-            if self.conductor.index == before:
-                self.tell("This step has no reading yet. Hold it for a few more seconds.")
+        if self.test and self.test.step:
+            before = self.test.index
+            self.log_test(self.test.take_now() if take else self.test.skip())
+            if self.test.index == before:
+                self.show_message("This step has no reading yet. Hold it for a few more seconds.")
             self.redraw()
 
     def _ask(
-        self, question: str, make: Callable[[str], Event], doubt: Callable[[str], str] | None = None
+        self, question: str, make: Callable[[str], Event], warning: Callable[[str], str] | None = None
     ) -> None:
         def accept(text: str) -> None:
-            self.running.merger.add_event(event := make(text))
+            event = make(text)
+            self.running.merger.add_event(event)
             said = event.describe()
-            self.tell(f"Logged: {said}" if len(said) <= _QUOTED else f"Logged all {len(said)} characters.")
+            self.show_message(
+                f"Logged: {said}" if len(said) <= _LONGEST_ECHO else f"Logged all {len(said)} characters."
+            )
 
-        self.push_screen(Prompt(question, accept, doubt))
+        self.push_screen(Prompt(question, accept, warning))
 
 
 class DemoApp(LiveApp):
-    """In the guided test the simulator moves the load itself, as a rehearsal."""
+    """The live screen on the simulator. During the guided test, the simulator changes the load itself."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("up", "turn(1, 0)", "More demand"),
-        Binding("down", "turn(-1, 0)", "Less demand"),
-        Binding("right", "turn(0, 1)", "More supply pressure"),
-        Binding("left", "turn(0, -1)", "Less supply pressure"),
+        Binding("up", "adjust(1, 0)", "More demand"),
+        Binding("down", "adjust(-1, 0)", "Less demand"),
+        Binding("right", "adjust(0, 1)", "More supply pressure"),
+        Binding("left", "adjust(0, -1)", "Less supply pressure"),
     ]
 
     def __init__(self, controls: Controls, *args: Any, **options: Any) -> None:
@@ -223,11 +223,11 @@ class DemoApp(LiveApp):
 
     def log_test(self, events: list[Event]) -> None:
         super().log_test(events)
-        step = self.conductor.step if self.conductor else None
+        step = self.test.step if self.test else None
         self._controls.held_demand = step.load if step else None
 
-    def action_turn(self, demand: int, supply: int) -> None:
+    def action_adjust(self, demand: int, supply: int) -> None:
         controls = self._controls
-        controls.demand = min(max(round(controls.demand + demand * _NUDGE, 2), 0.0), 4.0)
-        controls.supply = min(max(round(controls.supply + supply * _NUDGE, 2), 0.0), 2.0)
+        controls.demand = min(max(round(controls.demand + demand * _CONTROL_STEP, 2), 0.0), 4.0)
+        controls.supply = min(max(round(controls.supply + supply * _CONTROL_STEP, 2), 0.0), 2.0)
         self.redraw()

@@ -42,18 +42,17 @@ def _finding(finding: Finding, study: Study, width: int, *, headed: bool) -> lis
         [(f" {title} ", _SEVERITY_INKS[finding.severity]), (finding.severity, "faint")],
         *wrapped(finding.summary, width),
     ]
+    advice = f"What to do: {finding.advice}" if finding.advice else ""
     return [
         *(heading if headed else []),
-        *wrapped(
-            finding.advice and f"What to do: {finding.advice}", width, "bold" * (finding.severity != "info")
-        ),
+        *wrapped(advice, width, "" if finding.severity == "info" else "bold"),
         *_table(facts, width),
         [],
     ]
 
 
 def findings(view: View, width: int, *, aside: bool = False) -> list[StyledLine]:
-    """As an `aside` it carries on from the banner, and does not say again what that says."""
+    """The Findings view. With `aside`, it is the side panel and leaves out what the banner says."""
     assessment, study = view.assessments[view.index], view.study
     rows = wrapped(view.span and f"From {view.span} only", width, "bold caution")
     if not assessment.fault and assessment.summary != view.status.sentence:
@@ -78,41 +77,31 @@ def channels(
     view: View, buses: Mapping[str, Bus], details: Mapping[str, str], width: int
 ) -> list[StyledLine]:
     study = view.study
-    rows: list[StyledLine] = [
-        [
-            (
-                f" {'CHANNEL':<14}{'VALUE':>12} {'':<9}{'QUALITY':<14}{'AGE':>8}{'GOOD':>10}{'FAILED':>9}",
-                "faint",
-            )
-        ]
-    ]
+    heading = f" {'CHANNEL':<14}{'VALUE':>12} {'':<9}{'QUALITY':<14}{'AGE':>8}{'GOOD':>10}{'FAILED':>9}"
+    rows: list[StyledLine] = [[(heading, "faint")]]
     for column, channel in enumerate(study.skid.channels):
-        quality, age = view.health(channel.tag)
-        value = significant(float(study.values[column]), 5) if quality == "good" else "--"
+        health = view.health(channel.tag)
+        value = significant(float(study.values[column]), 5) if health.is_good else "--"
         good, failed = study.counts[column, 0], sum(study.failures(column).values())
         rows.append(
             [
                 (f" {channel.tag:<14.14}{value:>12} {channel.unit.label:<9.9}", "bold"),
-                (f"{quality:<14}", "good" if quality == "good" else "bold bad"),
-                (f"{age_text(age):>8}{good:>10}{failed:>9}", ""),
+                (f"{health.label:<14}", "good" if health.is_good else "bold bad"),
+                (f"{age_text(health.age):>8}{good:>10}{failed:>9}", ""),
             ]
         )
-        if quality != "good":
-            rows += wrapped(details.get(channel.tag, ""), width, "caution")
-        else:
-            rows += wrapped(view.assumed.get(channel.tag, ""), width, "caution")
+        notes = view.assumed if health.is_good else details
+        rows += wrapped(notes.get(channel.tag, ""), width, "caution")
+    seconds = max(view.time, 1e-3)
     for name, bus in buses.items():
         stats = bus.stats
         rows += [[], [(f" BUS {name} ", "bold"), (str(bus.settings), "faint")]]
         figures = (
-            f"{stats.requests / max(view.time, 1e-3):.1f} requests/s, "
-            f"{stats.polls / max(view.time, 1e-3):.1f} polls/s"
-        )
-        figures += (
-            f", latency {significant(1000 * stats.latency, 2)} ms, {stats.errors} errors, "
+            f"{stats.requests / seconds:.1f} requests/s, {stats.polls / seconds:.1f} polls/s, "
+            f"latency {significant(1000 * stats.latency, 2)} ms, {stats.errors} errors, "
             f"{stats.reconnects} reconnects"
         )
-        rows += wrapped(figures, width) + wrapped(
-            (f"Last error: {stats.problem}" if stats.problem else ""), width, "faint"
-        )
+        rows += wrapped(figures, width)
+        if stats.problem:
+            rows += wrapped(f"Last error: {stats.problem}", width, "faint")
     return rows

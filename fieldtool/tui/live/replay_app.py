@@ -13,7 +13,7 @@ from fieldtool.source import Excerpt
 from fieldtool.study.player import SPEEDS, Player
 from fieldtool.study.sources.opening import study_of
 from fieldtool.study.study import Study
-from fieldtool.tui.live.base_app import FieldApp
+from fieldtool.tui.live.base_app import TREND, FieldApp
 from fieldtool.tui.live.dialogs import Prompt
 from fieldtool.tui.live.view import ZOOMS
 from fieldtool.tui.widgets.panel import StyledLine, spread
@@ -35,7 +35,7 @@ class ReplayApp(FieldApp):
         Binding("g", "go_to", "Go to a time"),
         Binding("home", "skip(-1e12)", "Go to the start"),
         Binding("end", "skip(1e12)", "Go to the end"),
-        Binding("m", "mark", "Mark one end of a span at the cursor, to judge that span alone"),
+        Binding("m", "mark", "Mark one end of a span at the cursor, to analyze only that span"),
         Binding("escape", "whole_log", "Hide the cursor, or show the whole log", key_display="Esc"),
     ]
 
@@ -46,7 +46,7 @@ class ReplayApp(FieldApp):
         interval = player.whole.diagnosis.interval
         self._playing_zoom = next((zoom for zoom in ZOOMS[2:] if zoom >= 40 * interval), ZOOMS[-1])
         self.view.zoom = self._playing_zoom
-        # Unasked, a slow log plays at about a sample a second.
+        # By default a slow log plays at about one sample per second.
         player.speed = speed or max(each for each in SPEEDS if each <= max(1.1 * interval, 1))
         if speed is None:
             self._show_overview(player.whole)
@@ -71,23 +71,24 @@ class ReplayApp(FieldApp):
         if view.span:
             return [("Esc", "whole log"), ("r", "report this span"), ("m", "mark another")]
         if view.overview:
-            return [("space", "play"), ("m", "mark a span"), ("j", "finding"), ("g", "go to")]
+            return [("space", "play"), ("m", "mark a span"), ("j", "next finding"), ("g", "go to")]
         moves = [("↑↓", "speed"), ("←→", "seek"), ("Esc", "whole log"), ("j", "finding"), ("g", "go to")]
         return [("space", "play" if self.player.paused else "pause"), *moves, ("m", "mark"), (",.", "step")]
 
     def title_row(self, width: int) -> StyledLine:
         player, source, study = self.player, self.player.source, self.player.whole
         is_part = isinstance(source, Excerpt)
-        if self.view.overview:
+        if self.view.span:
+            state, place = "MARKED SPAN", f"{self.view.span} "
+        elif self.view.overview:
             state = "PART OF LOG" if is_part else "WHOLE LOG"
             place = f"{study.when(source.first)} to {study.when(source.last)} "
         else:
-            state = "END" if player.at_end else "PAUSED" if player.paused else f"x{player.speed:g}"
+            speed = "PAUSED" if player.paused else f"x{player.speed:g}"
+            state = "END" if player.at_end else speed
             when = f"{study.moment(player.position, '%Y-%m-%d %H:%M:%S')}  " if study.dated else ""
             within = f"in {elapsed_text(source.first)} to" if is_part else "of"
             place = f"{when}{elapsed_text(player.position)} {within} {elapsed_text(source.last)} "
-        if self.view.span:
-            state = "A SPAN WITHIN"
         name = [(f" {study.skid.name} ", "bold on_bar"), (self.view.hydraulics.regulator.tag, "on_bar")]
         return spread(name, [(f" REPLAY {state}  ", "bold on_bar"), (place, "faint on_bar")], width, "on_bar")
 
@@ -103,10 +104,10 @@ class ReplayApp(FieldApp):
             start, end = sorted((view.marks[0], view.cursor))
             span = Excerpt(self.player.source, start, end)  # never closed: that would close the log
             if span.samples < 2:
-                self.tell("That span has too few samples. Move the cursor further, and press m.")
+                self.show_message("That span has too few samples. Move the cursor farther and press m.")
             else:
                 self._show_overview(study_of(span), (start, end))
-        self.action_page(0)
+        self.action_page(TREND)
 
     def action_whole_log(self) -> None:
         if self.view.cursor is None or self.view.span:
@@ -138,7 +139,7 @@ class ReplayApp(FieldApp):
     def action_jump(self, direction: int) -> None:
         self._leave_overview(self.player.source.first if direction > 0 else self.player.source.last)
         if not self.player.jump(direction):
-            self.tell(f"There is no {'later' if direction > 0 else 'earlier'} finding.")
+            self.show_message(f"There is no {'later' if direction > 0 else 'earlier'} finding.")
         self.redraw()
 
     def action_go_to(self) -> None:

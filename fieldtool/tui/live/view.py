@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +23,13 @@ ZOOMS = (30.0, 60.0, 120.0, 300.0, 900.0, 3600.0, 4 * 3600.0, 86400.0, 7 * 86400
 _STALE_S = 3.0
 _UNREAD_S = 1.5  # so that the banner leaves green within 2 s
 _JUDGE_EVERY_S = 0.9
-_JUDGE_SHARE = 0.05  # of the time, at the most
+_JUDGE_SHARE = 0.05  # the most of the time that is spent on diagnosis
+
+
+class ChannelHealth(NamedTuple):
+    label: str
+    age: float  # seconds since its last good reading
+    is_good: bool = False
 
 
 @dataclass
@@ -31,19 +38,21 @@ class View:
     plain: bool = False
     system: System = "skid"
     index: int = 0
-    follows_blame: bool = True
+    follows_fault: bool = True  # switch to the regulator with the most urgent fault
     zoom: float = 60.0
     time: float = 0.0
     assessments: list[Assessment] = field(default_factory=list)
     statuses: list[Status] = field(default_factory=list)
     peak_flow: float = 0.0
-    assumed: dict[str, str] = field(default_factory=dict)  # by tag; known only of live instruments
+    assumed: dict[str, str] = field(
+        default_factory=dict
+    )  # what was assumed about each live instrument, by tag
     blocks: bool = True  # whether the terminal has half blocks
     cursor: float | None = None  # a time on the trend
     worst: Worst | None = None
     whole: Study | None = None  # of the log that is being replayed
-    overview: bool = False  # the trend has all of the log, and the verdict is for all of `study`
-    marks: tuple[float, ...] = ()  # the ends of a span, as far as they are marked
+    overview: bool = False  # the trend shows the whole log, and the verdict covers all of `study`
+    marks: tuple[float, ...] = ()  # the ends of a span that have been marked so far
     edge: float = math.inf  # the trend ends no later than this
     now: Now = field(init=False)
     drop: DropCheck = field(init=False)
@@ -53,11 +62,12 @@ class View:
     _judged_statuses: list[Status] = field(default_factory=list)
     _judge_at: float = 0.0
 
-    def update(self, time: float, *, at_leisure: bool = False) -> None:
-        """`at_leisure`, new samples may wait a moment to be judged."""
-        self.time, study, began = time, self.study, perf_counter()
+    def update(self, time: float, *, throttled: bool = False) -> None:
+        """Move to `time`. If `throttled`, the diagnosis of new samples may be put off to save CPU time."""
+        self.time = time
+        study, began = self.study, perf_counter()
         key = (study, study.diagnosis.samples, len(study.events), self.system, self.index, self.overview)
-        if key != self._judged and not (at_leisure and began < self._judge_at):
+        if key != self._judged and not (throttled and began < self._judge_at):
             self._judged = key
             self._judge()
             self._judge_at = began + max(_JUDGE_EVERY_S, (perf_counter() - began) / _JUDGE_SHARE)
@@ -76,12 +86,12 @@ class View:
 
     @property
     def charted(self) -> Study:
-        """A marked span is judged alone, but is drawn within its log."""
+        """The study to draw. A marked span is analyzed alone, but drawn as part of its log."""
         return self.whole if self.whole and self.overview else self.study
 
     @property
     def span(self) -> str:
-        """From and to, while the verdict is that of a marked span."""
+        """The marked span's start and end as text, or "" if no span is marked."""
         if self.charted is self.study:
             return ""
         ends = (self.study.diagnosis.start, self.study.diagnosis.end)
@@ -98,7 +108,7 @@ class View:
         self.cursor = min(max(time, start, self.charted.diagnosis.start), end, self.time)
 
     def step_zoom(self, direction: int) -> None:
-        """A log's own length is one of the steps. The overview zooms about the cursor."""
+        """Zoom one step. The log's full length is one of the steps. The overview centers on the cursor."""
         zooms = set(ZOOMS)
         if self.whole:
             zooms.add(max(self.whole.diagnosis.end - self.whole.diagnosis.start, 1.0))
@@ -108,10 +118,14 @@ class View:
             self.edge = self.cursor + self.zoom / 2
 
     @property
-    def flowed(self) -> float:
+    def peak_real_flow(self) -> float:
         """The highest flow so far; zero if the meter has shown only its own noise."""
         evidence = self.study.diagnosis.analyzers[self.index].evidence
         return self.peak_flow if evidence and not evidence.trace.flows.still.all() else 0.0
+
+    @property
+    def has_flow(self) -> bool:
+        return self.now.source not in ("none", "design")
 
     @property
     def status(self) -> Status:
@@ -125,20 +139,20 @@ class View:
     def show(self) -> Display:
         return self.study.skid.regulators[self.index].display.in_system(self.system)
 
-    def doubts(self, reading: str) -> bool:
-        """Whether a sensor fault has ruled out the "inlet", "outlet" or "flow" that is on show."""
+    def is_suspect(self, reading: str) -> bool:
+        """Whether a sensor fault has ruled out the "inlet", "outlet" or "flow" on the screen."""
         point = self.status.point
         return bool(point) and is_doubted(point, self.status.faults) and math.isnan(getattr(point, reading))
 
-    def health(self, tag: str) -> tuple[str, float]:
-        """A channel's quality in a word, and the age of its last good reading."""
+    def health(self, tag: str) -> ChannelHealth:
         column = self.study.skid.columns[tag]
         time = self.study.diagnosis.end if self.overview else self.time
         quality, age = Quality(self.study.quality[column]), time - float(self.study.good_at[column])
         if quality is Quality.SKIPPED:
-            return "waiting", math.nan
-        is_stale = quality is Quality.GOOD and age > self._stale_after()[column]
-        return "stale" if is_stale else quality.label, age
+            return ChannelHealth("waiting", math.nan)
+        if quality is Quality.GOOD and age > self._stale_after()[column]:
+            return ChannelHealth("stale", age)
+        return ChannelHealth(quality.label, age, quality is Quality.GOOD)
 
     def _judge(self) -> None:
         diagnosis = self.study.diagnosis
@@ -149,7 +163,7 @@ class View:
         else:
             self._judged_statuses = diagnosis.statuses(self.assessments)
         worst = most_urgent(self.assessments)
-        if self.follows_blame and (worst.fault or self.assessments[self.index].standing_by):
+        if self.follows_fault and (worst.fault or self.assessments[self.index].standing_by):
             self.index = self.assessments.index(worst)
         analyzer = diagnosis.analyzers[self.index]
         self.peak_flow = analyzer.evidence.trace.flows.peak if analyzer.evidence else 0.0
@@ -166,7 +180,7 @@ class View:
         self._checked = status
 
     def _intervals(self) -> NDArray[np.float64]:
-        """A replay knows from its first sample how slow the log is."""
+        """Each channel's sample interval. A replay takes it from the whole log, so it is known at once."""
         return np.fmax(self.study.intervals(), self.whole.intervals() if self.whole else np.nan)
 
     def _is_unread(self, tag: str) -> bool:
@@ -179,7 +193,7 @@ class View:
         return bool(age > np.maximum(_UNREAD_S, 1.5 * self._intervals()[column] + 0.5))
 
     def _stale_after(self) -> NDArray[np.float64]:
-        """For each channel, since one that is overheard comes only as often as the other master asks."""
+        """The age at which each channel is stale. In listen mode it depends on how often the PLC polls."""
         rate = self.study.skid.rate
         least = max(_STALE_S, 3 * self.study.diagnosis.interval, 3 / rate if rate else 0.0)
         return np.fmax(2 * self._intervals(), least)

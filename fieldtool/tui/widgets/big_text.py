@@ -31,7 +31,7 @@ def _glyph(character: str) -> list[str]:
 
 
 def big(text: str, width: int, blocks: bool = True) -> list[str]:
-    """Three rows. Text that would not fit is given in ordinary letters, and never cut."""
+    """Three rows. Text that would not fit is returned at normal size, and is never cut."""
     if set(text) <= set(_GLYPHS if blocks else _STROKES):
         glyphs = [_glyph(character) if blocks else _STROKES[character].split("/") for character in text]
         rows = [" ".join(glyph[row] for glyph in glyphs) for row in range(3)]

@@ -1,4 +1,4 @@
-"""Stand-ins for the characters that a terminal's encoding lacks."""
+"""Substitutes for the characters that a terminal's encoding lacks."""
 
 import os
 import sys
@@ -14,7 +14,7 @@ from textual.color import Color
 from textual.filter import LineFilter
 
 _Result = TypeVar("_Result")
-_LIKE = {
+_LOOKALIKES = {
     "-": "▀▔─━═╌╍\u2013\u2014\u2212",
     "_": "▄▁▂▃",
     "#": "█▅▆▇▉▓",
@@ -29,7 +29,7 @@ _LIKE = {
     "o": "°",
     "u": "µμ",
 }
-_STAND_INS = {character: plain for plain, characters in _LIKE.items() for character in characters}
+_SUBSTITUTES = {character: plain for plain, characters in _LOOKALIKES.items() for character in characters}
 
 
 def terminal_encoding() -> str:
@@ -51,27 +51,26 @@ def can_show(text: str, encoding: str) -> bool:
 
 
 @lru_cache(maxsize=1024)
-def _shown(character: str, encoding: str) -> str:
-    """As wide as the character, so that nothing beside it moves."""
+def _substitute(character: str, encoding: str) -> str:
+    """The character or a substitute of the same width, so that the layout does not shift."""
     if can_show(character, encoding):
         return character
     bare = unicodedata.normalize("NFKD", character)[0]
-    other = bare if bare.isascii() else "+" if "─" <= character <= "╿" else "*"
-    return _STAND_INS.get(character, other) * cell_len(character)
+    symbol = "+" if "─" <= character <= "╿" else "*"  # box-drawing characters become +
+    other = bare if bare.isascii() else symbol
+    return _SUBSTITUTES.get(character, other) * cell_len(character)
 
 
-class _Narrowing(LineFilter):
+class _SubstitutionFilter(LineFilter):
     def __init__(self, encoding: str) -> None:
         super().__init__()
         self._encoding = encoding
 
     def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
-        return [
-            each
-            if each.text.isascii()
-            else each._replace(text="".join(_shown(character, self._encoding) for character in each.text))
-            for each in segments
-        ]
+        return [each if each.text.isascii() else self._substituted(each) for each in segments]
+
+    def _substituted(self, segment: Segment) -> Segment:
+        return segment._replace(text="".join(_substitute(each, self._encoding) for each in segment.text))
 
 
 class AnyTerminalApp(App[_Result]):
@@ -80,7 +79,7 @@ class AnyTerminalApp(App[_Result]):
     def __init__(self, encoding: str | None = None) -> None:
         super().__init__()
         self.encoding = encoding or terminal_encoding()
-        self._narrowing = [] if can_show("⣿", self.encoding) else [_Narrowing(self.encoding)]
+        self._substitution = [] if can_show("⣿", self.encoding) else [_SubstitutionFilter(self.encoding)]
 
     def get_line_filters(self) -> Sequence[LineFilter]:
-        return [*super().get_line_filters(), *self._narrowing]
+        return [*super().get_line_filters(), *self._substitution]

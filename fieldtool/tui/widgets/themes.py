@@ -1,8 +1,8 @@
-"""Colours for a dark room and for sunlight."""
+"""Colors for a dark room and for sunlight."""
 
 from textual.theme import Theme
 
-# Each as dark, then light.
+# An "ink" is a named style. Each has a value for the dark theme, then one for the light theme.
 INKS = {
     "text": ("#e8eaed", "#000000"),
     "faint": ("#9aa4b0", "#404750"),
