@@ -26,7 +26,7 @@ BAD_VALUES = {"nan": float("nan"), "infinite": float("inf"), "absurd": 3.4e38}
 
 
 @dataclass
-class Fault:
+class LineFault:
     name: str
     left: int | None
     every: int
@@ -37,11 +37,11 @@ class Fault:
 
 class FaultPlan:
     def __init__(self) -> None:
-        self._faults: list[Fault] = []
+        self._faults: list[LineFault] = []
         self._lock = threading.Lock()
         self.struck = 0
 
-    def add(self, fault: Fault) -> None:
+    def add(self, fault: LineFault) -> None:
         if fault.name not in FAULTS:
             raise SimulatorError(f'There is no fault "{fault.name}". Use one of: {", ".join(FAULTS)}.')
         with self._lock:
@@ -51,7 +51,7 @@ class FaultPlan:
         with self._lock:
             self._faults.clear()
 
-    def strike(self, channel: str | None) -> Fault | None:
+    def strike(self, channel: str | None) -> LineFault | None:
         """The fault, if any, that falls on this request."""
         with self._lock:
             for fault in self._faults:

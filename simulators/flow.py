@@ -6,17 +6,17 @@ shared by both would cancel out. The gas is ideal.
 
 import math
 
-from simulators.scenario import Fluid
+from simulators.scenario import FluidSpec
 
 ATMOSPHERE = 14.696
 RANKINE_AT_ZERO_F = 459.67
 STANDARD_RANKINE = 519.67
-LITRES_PER_CUBIC_FOOT = 28.3168
+LITERS_PER_CUBIC_FOOT = 28.3168
 _LAMINAR = 1e-4  # of the pressure: below this drop the flow is linear, which keeps the solver well-behaved
 
 
 class FlowLaw:
-    def __init__(self, fluid: Fluid, fahrenheit: float = 70.0) -> None:
+    def __init__(self, fluid: FluidSpec, fahrenheit: float = 70.0) -> None:
         self._liquid = fluid.phase == "liquid"
         self._gravity = fluid.specific_gravity
         self._sonic_per_xt = 8 / 9 * fluid.gamma / 1.4

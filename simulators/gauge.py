@@ -4,12 +4,12 @@ import math
 import random
 from collections.abc import Callable
 
-from simulators.scenario import Channel
+from simulators.scenario import ChannelSpec
 
 
-class Gauge:
+class SimulatedGauge:
     def __init__(
-        self, spec: Channel, true: Callable[[], float], noise: float, spikes: float, chance: random.Random
+        self, spec: ChannelSpec, true: Callable[[], float], noise: float, spikes: float, chance: random.Random
     ) -> None:
         self.spec, self._true, self._noise, self._spikes, self._chance = spec, true, noise, spikes, chance
         self.remembers = bool(spec.lag) or spec.fails == "valved_off"  # and so must `follow` each step

@@ -3,14 +3,14 @@
 import math
 
 from simulators.flow import ATMOSPHERE, RANKINE_AT_ZERO_F
-from simulators.scenario import Heat
+from simulators.scenario import HeatSpec
 from simulators.schedules import DAY_S
 
 _WARMEST_S = 15 * 3600
 
 
-class Warmth:
-    def __init__(self, spec: Heat, *, liquid: bool) -> None:
+class ThermalModel:
+    def __init__(self, spec: HeatSpec, *, liquid: bool) -> None:
         self._spec, self._liquid = spec, liquid
         self.ambient = self._ambient_at(0.0)
         self.outlet = spec.heater.thermostat if spec.heater else self.ambient

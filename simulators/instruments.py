@@ -9,10 +9,10 @@ from typing import Any
 
 from simulators.faults import BAD_VALUES
 
-NOBODY = 47  # an address that no simulated instrument has
+UNUSED_ADDRESS = 47  # an address that no simulated instrument has
 
 
-class Instruments:
+class SimulatedInstruments:
     """One instrument for each channel, at addresses from 1."""
 
     request: re.Pattern[bytes]  # its first group is the address
@@ -46,7 +46,7 @@ class Instruments:
         return BAD_VALUES.get(fault, 12345.0 if wrong else self.read(self.tags[address]))
 
 
-class TextGauges(Instruments):
+class TextGauges(SimulatedInstruments):
     """`#01?` CR gives `01 P +100.2500 psig` CR LF."""
 
     request = re.compile(rb"#(\d\d)\?\r")
@@ -59,7 +59,7 @@ class TextGauges(Instruments):
             return b""
         number = "ERR" if fault == "status" else f"{self.value(address, fault):+.4f}"
         words = [
-            f"{NOBODY if fault == 'wrong_address' else address:02}",
+            f"{UNUSED_ADDRESS if fault == 'wrong_address' else address:02}",
             "T" if fault == "wrong_function" else "P",
             number,
         ]
@@ -89,7 +89,7 @@ class StreamingGauges(TextGauges):
         return {"terminator": "\r\n", "pattern": rf"^{address:02} P (?P<value>\S+) (?P<unit>\S+)$"}
 
 
-class HartTransmitters(Instruments):
+class HartTransmitters(SimulatedInstruments):
     request = re.compile(rb"\xff{2,}(?:\x02|\x82....)(.).\x00.", re.S)
     _UNIT_CODES: Mapping[str, int] = {"psig": 6, "gpm": 16, "F": 33, "scfm": 123}
 
@@ -111,7 +111,7 @@ class HartTransmitters(Instruments):
         else:
             data, code = b"", 64  # not implemented
         data = data[:-2] if fault == "wrong_count" else data
-        sender[-1] = NOBODY if fault == "wrong_address" else sender[-1]
+        sender[-1] = UNUSED_ADDRESS if fault == "wrong_address" else sender[-1]
         header = bytes(
             (command + (fault == "wrong_function"), len(data) + 2, code, 0x80 * (fault == "status"))
         )

@@ -1,11 +1,11 @@
 """How far the load stands open, as a share of the opening that takes the peak flow at the setpoint."""
 
-from simulators.scenario import Demand
+from simulators.scenario import DemandSpec
 from simulators.schedules import DAY_S, Wander, held, ramp, within
 
 
-class Load:
-    def __init__(self, spec: Demand, seed: int) -> None:
+class SimulatedLoad:
+    def __init__(self, spec: DemandSpec, seed: int) -> None:
         self._spec = spec
         self._wander = Wander(seed, spec.wander_time) if spec.wander else None
         # A day's last point leads on to its first.

@@ -16,7 +16,7 @@ from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
 from simulators.faults import BAD_VALUES
-from simulators.instruments import NOBODY, Instruments
+from simulators.instruments import UNUSED_ADDRESS, SimulatedInstruments
 
 REGISTER = 2
 _REGISTERS = 8
@@ -58,7 +58,7 @@ class _Server:
         self._thread.join()
 
 
-class ModbusTransmitters(Instruments):
+class ModbusTransmitters(SimulatedInstruments):
     """Acts as a gateway to the server, which is where a fault can change a frame."""
 
     def __init__(self, protocol: str, units: Mapping[str, str], read: Callable[[str], float]) -> None:
@@ -96,7 +96,7 @@ class ModbusTransmitters(Instruments):
             )
             answer = bytes((7 - pdu[0] if fault == "wrong_function" else pdu[0], len(data))) + data
         frame = bytearray(
-            self._framer.encode(answer, NOBODY if fault == "wrong_address" else address, transaction)
+            self._framer.encode(answer, UNUSED_ADDRESS if fault == "wrong_address" else address, transaction)
         )
         if fault == "bad_crc":
             frame[min(8, len(frame) - 1) if self._ascii else 0 if self._tcp else 3] ^= (

@@ -5,15 +5,15 @@ Node 0 is the inlet, and each stage of regulators feeds the next node.
 
 import math
 
-from simulators.flow import ATMOSPHERE, LITRES_PER_CUBIC_FOOT, RANKINE_AT_ZERO_F, FlowLaw
-from simulators.heat import Warmth
-from simulators.load import Load
+from simulators.flow import ATMOSPHERE, LITERS_PER_CUBIC_FOOT, RANKINE_AT_ZERO_F, FlowLaw
+from simulators.heat import ThermalModel
+from simulators.load import SimulatedLoad
 from simulators.scenario import Scenario
 from simulators.schedules import ramp
 from simulators.solver import implicit_step
-from simulators.source import Source
-from simulators.station import Station
-from simulators.valve import Valve
+from simulators.station import SimulatedStation
+from simulators.supply import SimulatedSupply
+from simulators.valve import SimulatedValve
 
 _PIPE_CV_RATIO = 12.0
 _RELIEF_BAND = 0.05
@@ -32,21 +32,21 @@ class Plant:
         self.demand = self.supply = 1.0
         self.held_demand: float | None = None
         self._law = law = FlowLaw(scenario.fluid, scenario.heat.ambient)
-        self.stages: list[list[Valve]] = []
+        self.stages: list[list[SimulatedValve]] = []
         for spec in scenario.regulator:
             if not ((spec.parallel or spec.monitors) and self.stages):
                 self.stages.append([])
             before = self.stages[-2][0].setpoint if len(self.stages) > 1 else supply.pressure
-            self.stages[-1].append(Valve(spec, before, law))
+            self.stages[-1].append(SimulatedValve(spec, before, law))
         valves = {valve.spec.tag: valve for stage in self.stages for valve in stage}
         # By the tag of the worker, and of its monitor.
-        self.stations: dict[str, Station] = {}
+        self.stations: dict[str, SimulatedStation] = {}
         for tag, valve in valves.items():
             if worker := valve.spec.monitors:
-                self.stations[tag] = self.stations[worker] = Station(valves[worker], valve, peak)
-        self.feed = Source(supply, peak)
-        self.warmth = Warmth(scenario.heat, liquid=scenario.fluid.phase == "liquid")
-        self._load = Load(scenario.demand, scenario.seed)
+                self.stations[tag] = self.stations[worker] = SimulatedStation(valves[worker], valve, peak)
+        self.feed = SimulatedSupply(supply, peak)
+        self.warmth = ThermalModel(scenario.heat, liquid=scenario.fluid.phase == "liquid")
+        self._load = SimulatedLoad(scenario.demand, scenario.seed)
         self.source = supply.pressure  # before the filter
         self.flow = self.regulator_flow = 0.0  # to the load, and through the last stage
         self.delivered = 0.0  # the pressure at the load, past any line
@@ -75,7 +75,7 @@ class Plant:
     @property
     def outlet_litres(self) -> float:
         """The volume downstream, for a gas."""
-        return self._volumes[-1] / 60 * ATMOSPHERE * LITRES_PER_CUBIC_FOOT
+        return self._volumes[-1] / 60 * ATMOSPHERE * LITERS_PER_CUBIC_FOOT
 
     @property
     def restless(self) -> bool:

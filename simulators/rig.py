@@ -9,13 +9,13 @@ import tomlkit
 
 from simulators.device_server import Rfc2217Endpoint
 from simulators.endpoints import Endpoint, PtyEndpoint, SocketEndpoint
-from simulators.faults import Fault
-from simulators.instruments import HartTransmitters, Instruments, StreamingGauges, TextGauges
+from simulators.faults import LineFault
+from simulators.instruments import HartTransmitters, SimulatedInstruments, StreamingGauges, TextGauges
 from simulators.modbus import ModbusTransmitters
 from simulators.scenario import Scenario, SimulatorError
 from simulators.sites import SITES
 from simulators.transmitters import Transmitters
-from simulators.wire import Site, Wire
+from simulators.wire import SimulatedLine, Site
 
 PROTOCOLS = (
     "modbus-tcp",
@@ -62,12 +62,12 @@ class Rig:
         endpoint: Endpoint = PtyEndpoint() if on_pty else served(port)
         self.target = endpoint.target if on_pty or self._networked else f"{scheme}://{endpoint.target}"
         units = self._transmitters.units
-        self.instruments: Instruments = (
+        self.instruments: SimulatedInstruments = (
             _OTHERS[protocol](units, self._read)
             if protocol in _OTHERS
             else ModbusTransmitters(protocol, units, self._read)
         )
-        self.wire = Wire(endpoint, self.instruments, baud, self.site)
+        self.wire = SimulatedLine(endpoint, self.instruments, baud, self.site)
 
     def close(self) -> None:
         self.wire.close()
@@ -86,7 +86,7 @@ class Rig:
             raise SimulatorError(
                 f'There is no channel "{channel}". Use one of: {", ".join(self._transmitters.units)}.'
             )
-        self.wire.faults.add(Fault(fault.replace("-", "_"), count, max(every, 1), seconds, channel))
+        self.wire.faults.add(LineFault(fault.replace("-", "_"), count, max(every, 1), seconds, channel))
 
     def skid_text(self, rate: str = "5 Hz", timeout: float = 0.5) -> str:
         content = self._transmitters.skid()

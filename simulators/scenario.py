@@ -34,7 +34,7 @@ class _Section(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
 
 
-class Fluid(_Section):
+class FluidSpec(_Section):
     name: str = "nitrogen"
     phase: Literal["gas", "liquid"] = "gas"
     specific_gravity: Positive = 0.967
@@ -42,7 +42,7 @@ class Fluid(_Section):
     cooling: NotNegative = 0.027  # F for each psi dropped across a seat; nitrogen's
 
 
-class Receiver(_Section):
+class ReceiverSpec(_Section):
     cut_in: Positive
     cut_out: Positive
     delivery: Positive = 1.5  # the compressor's, as a share of the peak demand
@@ -55,11 +55,11 @@ class Receiver(_Section):
         return self
 
 
-class Supply(_Section):
+class SupplySpec(_Section):
     pressure: Positive  # also the design inlet
     ramps: Schedule = Field(default=_UNCHANGED, min_length=1)  # time and share, joined by straight lines
     cylinder_litres: Positive | None = None
-    receiver: Receiver | None = None
+    receiver: ReceiverSpec | None = None
     pipe_cv: Positive | None = None  # of the line ahead, where there is no filter
     filter_cv: Positive | None = None  # adds a transmitter before the filter
     clogging: Curve = _UNCHANGED  # time and share of the filter's Cv
@@ -77,7 +77,7 @@ class Supply(_Section):
         return self
 
 
-class Regulator(_Section):
+class RegulatorSpec(_Section):
     tag: str = "PCV-101"
     cv: Positive  # on the nameplate
     true_cv: Positive | None = None
@@ -113,14 +113,14 @@ class Regulator(_Section):
     skid: dict[str, Any] = {}  # more keys for its section of the skid file
 
 
-class Pulses(_Section):
+class PulseSpec(_Section):
     height: Positive  # share of the peak, on top of the steps
     period: Positive
     width: Positive
     start: NotNegative = 0.0
 
 
-class Demand(_Section):
+class DemandSpec(_Section):
     peak: Positive
     steps: Schedule = ((0.0, 1.0),)  # time and share of the peak, each held until the next
     ramps: Curve = _UNCHANGED  # time and a factor on the steps
@@ -128,7 +128,7 @@ class Demand(_Section):
     daily: Curve = _UNCHANGED  # hour and a factor on the steps
     wander: Share = 0.0  # standard deviation, as a share of the load
     wander_time: Positive = 20.0
-    pulses: Pulses | None = None
+    pulses: PulseSpec | None = None
     leak: Share = 0.0  # of the peak, drawn at all times
     lag: Positive = 0.8
     fill_time: Positive = 1.0  # for the peak flow to fill the outlet's volume to the setpoint
@@ -136,22 +136,22 @@ class Demand(_Section):
     relief: Positive | None = None  # where a relief valve on the outlet lifts
 
 
-class Heater(_Section):
+class HeaterSpec(_Section):
     thermostat: Fahrenheit = 120.0
     rate: Positive = 1.0  # F a minute
     turnover: Positive = 600.0  # for the peak flow to replace the tank's water
 
 
-class Heat(_Section):
+class HeatSpec(_Section):
     ambient: Fahrenheit = 70.0
     swing: Annotated[float, Field(ge=0, le=100)] = 0.0  # either way; warmest at 15:00
     chill: Annotated[float, Field(ge=0, le=200)] = 0.0  # of the outlet at the peak demand
     lag: Positive = 120.0  # of the outlet's temperature
     expansion: NotNegative = 20.0  # psi for each F that trapped liquid gains
-    heater: Heater | None = None
+    heater: HeaterSpec | None = None
 
 
-class Channel(_Section):
+class ChannelSpec(_Section):
     """One instrument's flaws, in its own unit."""
 
     lag: NotNegative = 0.0
@@ -168,7 +168,7 @@ class Channel(_Section):
     bleed_time: Positive | None = None  # while valved off; by default it holds its pressure
 
 
-class Instruments(_Section):
+class InstrumentsSpec(_Section):
     flow_meter: bool = True
     meter_at: Literal["load", "regulator"] = "load"
     temperature: bool = False
@@ -180,7 +180,7 @@ class Instruments(_Section):
     gaps: Share = 0.0  # the chance that a log lacks a reading
     swapped: bool = False
     frozen_from: float | None = None  # the outlet transmitter
-    channel: dict[str, Channel] = {}  # by tag
+    channel: dict[str, ChannelSpec] = {}  # by tag
 
 
 class Scenario(_Section):
@@ -188,12 +188,12 @@ class Scenario(_Section):
     expect: str = ""  # the finding that it is meant to show
     cause: str = ""  # and that finding's cause
     seed: int = 1
-    fluid: Fluid = Fluid()
-    supply: Supply
-    regulator: tuple[Regulator, ...] = Field(min_length=1, max_length=8)
-    demand: Demand
-    heat: Heat = Heat()
-    instruments: Instruments = Instruments()
+    fluid: FluidSpec = FluidSpec()
+    supply: SupplySpec
+    regulator: tuple[RegulatorSpec, ...] = Field(min_length=1, max_length=8)
+    demand: DemandSpec
+    heat: HeatSpec = HeatSpec()
+    instruments: InstrumentsSpec = InstrumentsSpec()
 
     @model_validator(mode="after")
     def _monitors_follow_workers(self) -> Self:

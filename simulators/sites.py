@@ -9,8 +9,8 @@ from typing import ClassVar
 
 from pymodbus.framer import FramerRTU
 
-from simulators.faults import Fault
-from simulators.wire import Site, Wire
+from simulators.faults import LineFault
+from simulators.wire import SimulatedLine, Site
 
 _GATEWAY_WAIT_S = 1.0
 _SERVICE_S = 0.015
@@ -44,7 +44,9 @@ class Gateway(Site):
         self._free_at = 0.0
         self._stale: list[tuple[float, bytes]] = []
 
-    def takes(self, wire: Wire, peer: int, address: int, request: bytes, fault: Fault | None) -> bool:
+    def takes(
+        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
+    ) -> bool:
         start, name = max(time.perf_counter(), self._free_at), fault.name if fault else ""
         reply, done = wire.instruments.reply(address, request, name), start + _SERVICE_S
         self._stale = [(due, pdu) for due, pdu in self._stale if due > start]
@@ -68,11 +70,13 @@ class IdleClose(Site):
     def __init__(self) -> None:
         self._used_at: dict[int, float] = {}
 
-    def takes(self, wire: Wire, peer: int, address: int, request: bytes, fault: Fault | None) -> bool:
+    def takes(
+        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
+    ) -> bool:
         self._used_at[peer] = time.perf_counter()
         return False
 
-    def tick(self, wire: Wire, now: float) -> None:
+    def tick(self, wire: SimulatedLine, now: float) -> None:
         self._used_at = {peer: self._used_at.get(peer, now) for peer in wire.endpoint.peers()}
         for peer, used_at in self._used_at.items():
             if now > used_at + 0.05:
@@ -87,10 +91,12 @@ class OneSocket(Site):
     def __init__(self) -> None:
         self._holder, self._held_at = 0, 0.0
 
-    def takes(self, wire: Wire, peer: int, address: int, request: bytes, fault: Fault | None) -> bool:
+    def takes(
+        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
+    ) -> bool:
         return peer != self._holder
 
-    def tick(self, wire: Wire, now: float) -> None:
+    def tick(self, wire: SimulatedLine, now: float) -> None:
         for peer in wire.endpoint.peers():
             if peer == self._holder or (
                 self._holder not in wire.endpoint.peers() and now > self._held_at + 0.1
@@ -108,7 +114,9 @@ class OneBehind(Site):
     def __init__(self) -> None:
         self._held: dict[int, bytes] = {}
 
-    def takes(self, wire: Wire, peer: int, address: int, request: bytes, fault: Fault | None) -> bool:
+    def takes(
+        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
+    ) -> bool:
         if peer not in self._held and not (fault and fault.name == "late"):
             return False
         wire.post(0.0, peer, self._held.get(peer, b""))
@@ -133,7 +141,7 @@ class Plc(Site):
     def __init__(self) -> None:
         self._turn, self._due = 0, 0.0
 
-    def tick(self, wire: Wire, now: float) -> None:
+    def tick(self, wire: SimulatedLine, now: float) -> None:
         if now < self._due:
             return
         self._turn, self._due = self._turn + 1, now + 0.06
@@ -159,11 +167,13 @@ class LeftStreaming(Site):
     def __init__(self) -> None:
         self._due = 0.0
 
-    def takes(self, wire: Wire, peer: int, address: int, request: bytes, fault: Fault | None) -> bool:
+    def takes(
+        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
+    ) -> bool:
         wire.post(self._due - 0.005, peer, wire.instruments.reply(address, request, "") * (address != 1))
         return True
 
-    def tick(self, wire: Wire, now: float) -> None:
+    def tick(self, wire: SimulatedLine, now: float) -> None:
         if now >= self._due:
             self._due, line = now + 0.06, wire.instruments.reply(1, b"", "")
             for peer in wire.endpoint.peers():
@@ -179,7 +189,7 @@ class Burst(Site):
     def __init__(self) -> None:
         self._due, self._master = 0.0, 0
 
-    def tick(self, wire: Wire, now: float) -> None:
+    def tick(self, wire: SimulatedLine, now: float) -> None:
         if now >= self._due:
             self._due, request = now + 0.3, bytes.fromhex("82 A6 06 12 34 01 03 00")
             frame = bytearray(wire.instruments.reply(1, request + bytes((reduce(xor, request),)), "")[5:-1])
@@ -201,7 +211,9 @@ class HartPrimary(Site):
         self.polls = self.collisions = 0
         self._due = self._busy_until = 0.0
 
-    def takes(self, wire: Wire, peer: int, address: int, request: bytes, fault: Fault | None) -> bool:
+    def takes(
+        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
+    ) -> bool:
         now = time.perf_counter()
         if now < self._busy_until or request.lstrip(b"\xff")[1] & 0x80:
             self.collisions += 1
@@ -212,7 +224,7 @@ class HartPrimary(Site):
         self._due = now + _HART_EXCHANGE_S + (0.01 if reply else _HART_QUIET_S)
         return True
 
-    def tick(self, wire: Wire, now: float) -> None:
+    def tick(self, wire: SimulatedLine, now: float) -> None:
         if now < self._due:
             return
         self.polls, self._busy_until = self.polls + 1, now + _HART_EXCHANGE_S
@@ -229,14 +241,18 @@ class Preambles(Site):
 
     protocols = ("hart",)
 
-    def takes(self, wire: Wire, peer: int, address: int, request: bytes, fault: Fault | None) -> bool:
+    def takes(
+        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
+    ) -> bool:
         return not request.startswith(b"\xff" * 12)
 
 
 class Slow(Site):
     """The instruments answer after 0.6 s."""
 
-    def takes(self, wire: Wire, peer: int, address: int, request: bytes, fault: Fault | None) -> bool:
+    def takes(
+        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
+    ) -> bool:
         wire.post(time.perf_counter() + 0.6, peer, wire.instruments.reply(address, request, ""))
         return True
 
@@ -247,7 +263,9 @@ class NeedsPause(Site):
     def __init__(self) -> None:
         self._last = -math.inf
 
-    def takes(self, wire: Wire, peer: int, address: int, request: bytes, fault: Fault | None) -> bool:
+    def takes(
+        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
+    ) -> bool:
         last, self._last = self._last, time.perf_counter()
         return self._last < last + 0.1
 
@@ -260,12 +278,14 @@ class BusyAtFirst(Site):
     def __init__(self) -> None:
         self._since: dict[int, float] = {}
 
-    def takes(self, wire: Wire, peer: int, address: int, request: bytes, fault: Fault | None) -> bool:
+    def takes(
+        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
+    ) -> bool:
         if busy := time.perf_counter() < self._since.get(peer, math.inf) + 1.0:
             wire.post(0.0, peer, _framed(request, bytes((_asked(request)[0] | 0x80, 6))))
         return busy
 
-    def tick(self, wire: Wire, now: float) -> None:
+    def tick(self, wire: SimulatedLine, now: float) -> None:
         self._since = {peer: self._since.get(peer, now) for peer in wire.endpoint.peers()}
 
 
@@ -274,7 +294,9 @@ class NoMerge(Site):
 
     protocols = _MODBUS
 
-    def takes(self, wire: Wire, peer: int, address: int, request: bytes, fault: Fault | None) -> bool:
+    def takes(
+        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
+    ) -> bool:
         return _asked(request)[2] > 2
 
 
@@ -295,7 +317,9 @@ class Enron(Site):
     protocols = _MODBUS
     channel_keys: ClassVar[dict[str, object]] = {"register": 7001, "wide_registers": True}
 
-    def takes(self, wire: Wire, peer: int, address: int, request: bytes, fault: Fault | None) -> bool:
+    def takes(
+        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
+    ) -> bool:
         function, start, count = _asked(request)
         if ours := address in wire.instruments.tags and start == 7001 and count <= 62:
             data = struct.pack(">f", wire.instruments.value(address, "")) + bytes(4 * count - 4)

@@ -1,13 +1,13 @@
 """A worker and its monitor: two valves in series that sense one outlet."""
 
 from simulators.solver import implicit_step
-from simulators.valve import Valve
+from simulators.valve import SimulatedValve
 
 _SPOOL_S = 0.002  # for the peak flow to fill the pipe between them to the inlet pressure
 
 
-class Station:
-    def __init__(self, worker: Valve, monitor: Valve, peak: float) -> None:
+class SimulatedStation:
+    def __init__(self, worker: SimulatedValve, monitor: SimulatedValve, peak: float) -> None:
         self.first, self.second = (worker, monitor) if monitor.spec.after_worker else (monitor, worker)
         self.between = worker.setpoint if monitor.spec.after_worker else worker.design_inlet
         self._per_flow = worker.design_inlet / (peak * _SPOOL_S)

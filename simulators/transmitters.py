@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from simulators.gauge import Gauge
+from simulators.gauge import SimulatedGauge
 from simulators.plant import Plant
-from simulators.scenario import Channel, Scenario, SimulatorError
+from simulators.scenario import ChannelSpec, Scenario, SimulatorError
 
 FLOW, BEFORE_FILTER, TEMPERATURE, SETPOINT = "FT-101", "PT-100", "TT-101", "SP-101"
 _STEP_S = 0.1
@@ -26,7 +26,7 @@ class Transmitters:
         self.scenario = scenario
         self.plant = plant = Plant(scenario)
         self.units: dict[str, str] = {}
-        self._gauges: dict[str, Gauge] = {}
+        self._gauges: dict[str, SimulatedGauge] = {}
         self._random = random.Random(scenario.seed)
         spec, last = scenario.instruments, len(plant.stages)
         spans = (scenario.supply.pressure, *(stage[0].setpoint for stage in plant.stages))
@@ -62,11 +62,13 @@ class Transmitters:
 
     def _add(self, tag: str, unit: str, true: Callable[[], float], noise: float) -> None:
         spec = self.scenario.instruments
-        flaws = spec.channel.get(tag, Channel())
+        flaws = spec.channel.get(tag, ChannelSpec())
         if spec.frozen_from is not None and tag == _pressure_tag(len(self.plant.stages)):
             flaws = flaws.model_copy(update={"fails": "frozen", "fails_from": spec.frozen_from})
         self.units[tag] = unit
-        self._gauges[tag] = Gauge(flaws, true, noise, 0.0 if tag == SETPOINT else spec.spikes, self._random)
+        self._gauges[tag] = SimulatedGauge(
+            flaws, true, noise, 0.0 if tag == SETPOINT else spec.spikes, self._random
+        )
 
     def advance_to(self, time: float) -> None:
         """A long wait is covered in long steps, which the plant's solver allows."""

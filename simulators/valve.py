@@ -3,7 +3,7 @@
 import math
 
 from simulators.flow import FlowLaw
-from simulators.scenario import Regulator
+from simulators.scenario import RegulatorSpec
 from simulators.schedules import ramp, within
 
 _FREEZING_F = 32.0
@@ -11,10 +11,10 @@ _VENT_CV_RATIO = 0.1
 _RESTING_SPEED = 0.02  # of the travel, a second: a slower stem is at rest
 
 
-class Valve:
+class SimulatedValve:
     """Each step is `prepare`, any number of trial outlets, and then `move` with the one that held."""
 
-    def __init__(self, spec: Regulator, design_inlet: float, law: FlowLaw) -> None:
+    def __init__(self, spec: RegulatorSpec, design_inlet: float, law: FlowLaw) -> None:
         self.spec, self.design_inlet, self._law = spec, design_inlet, law
         self.cv = spec.true_cv or spec.cv
         self.setpoint = spec.true_setpoint or spec.setpoint

@@ -8,8 +8,8 @@ from collections import deque
 from typing import ClassVar
 
 from simulators.endpoints import Endpoint
-from simulators.faults import Fault, FaultPlan
-from simulators.instruments import Instruments
+from simulators.faults import FaultPlan, LineFault
+from simulators.instruments import SimulatedInstruments
 
 _IDLE_S = 0.02
 _STREAM_EVERY_S = 0.1
@@ -24,21 +24,25 @@ class Site:
     channel_keys: ClassVar[dict[str, object]] = {}
     rfc2217: ClassVar[bool] = False
 
-    def takes(self, wire: "Wire", peer: int, address: int, request: bytes, fault: Fault | None) -> bool:
+    def takes(
+        self, wire: "SimulatedLine", peer: int, address: int, request: bytes, fault: LineFault | None
+    ) -> bool:
         """True if the request needs no further answer."""
         return False
 
     def changed(self, request: bytes, reply: bytes) -> bytes:
         return reply
 
-    def tick(self, wire: "Wire", now: float) -> None:
+    def tick(self, wire: "SimulatedLine", now: float) -> None:
         """Called many times a second."""
 
 
-class Wire:
+class SimulatedLine:
     """With a `baud`, a reply takes as long as it and its request would on a real line."""
 
-    def __init__(self, endpoint: Endpoint, instruments: Instruments, baud: int | None, site: Site) -> None:
+    def __init__(
+        self, endpoint: Endpoint, instruments: SimulatedInstruments, baud: int | None, site: Site
+    ) -> None:
         self.faults = FaultPlan()
         self.heard: deque[bytes] = deque(maxlen=10_000)
         self.endpoint, self.instruments, self._baud, self._site = endpoint, instruments, baud, site

@@ -6,7 +6,7 @@ import numpy as np
 import tomlkit
 
 from simulators.flow import FlowLaw
-from simulators.scenario import Fluid, Scenario
+from simulators.scenario import FluidSpec, Scenario
 from simulators.transmitters import Transmitters
 from tests.scenes.truth import Truth
 
@@ -200,4 +200,4 @@ class Draft:
         return tomlkit.dumps(skid), np.array(rows), Truth(*np.array(truths).T)
 
     def passes(self, *opening):
-        return FlowLaw(Fluid(**self.fluid)).passes(*opening)
+        return FlowLaw(FluidSpec(**self.fluid)).passes(*opening)

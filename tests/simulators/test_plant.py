@@ -9,7 +9,7 @@ from fluids.fittings import Kv_to_Cv
 from pytest import approx
 
 from simulators.flow import FlowLaw
-from simulators.scenario import Fluid
+from simulators.scenario import FluidSpec
 from tests.simulators.support import SHUT, WATER, logged
 
 PSI, HOUR, DAY = 6894.757, 3600, 86400
@@ -17,7 +17,7 @@ PSI, HOUR, DAY = 6894.757, 3600, 86400
 
 @pytest.mark.parametrize("outlet", [140, 100, 10])
 def test_gas_flow_is_near_iec_60534(outlet):
-    scfm = FlowLaw(Fluid()).passes(2.0, 150, outlet)
+    scfm = FlowLaw(FluidSpec()).passes(2.0, 150, outlet)
     normal = scfm * 0.0283168 / 60 * 273.15 / 288.71
     pressures = {"P1": (150 + 14.696) * PSI, "P2": (outlet + 14.696) * PSI}
     kv = size_control_valve_g(T=294.26, MW=28.01, mu=1.8e-5, gamma=1.4, Z=1, Q=normal, xT=0.7, **pressures)

@@ -1,12 +1,12 @@
 """What feeds the skid: a main, a cylinder or a compressor's receiver, and its shutdowns."""
 
-from simulators.flow import ATMOSPHERE, LITRES_PER_CUBIC_FOOT, STANDARD_RANKINE
-from simulators.scenario import Receiver, Supply
+from simulators.flow import ATMOSPHERE, LITERS_PER_CUBIC_FOOT, STANDARD_RANKINE
+from simulators.scenario import ReceiverSpec, SupplySpec
 from simulators.schedules import ramp, within
 
 
-class Source:
-    def __init__(self, spec: Supply, peak: float) -> None:
+class SimulatedSupply:
+    def __init__(self, spec: SupplySpec, peak: float) -> None:
         self.spec, self._peak = spec, peak
         self.stored = 0.0 if spec.receiver and self.is_shut(0.0) else spec.pressure
         self.compressing = False
@@ -28,12 +28,12 @@ class Source:
 
     def draw(self, time: float, dt: float, flow: float, rankine: float) -> None:
         if litres := self.spec.cylinder_litres:
-            taken = flow / 60 * dt * LITRES_PER_CUBIC_FOOT
+            taken = flow / 60 * dt * LITERS_PER_CUBIC_FOOT
             self.stored = max(self.stored - taken / litres * ATMOSPHERE * rankine / STANDARD_RANKINE, 0.0)
         elif receiver := self.spec.receiver:
             self._cycle(receiver, dt, *self._rates(receiver, time, flow))
 
-    def _rates(self, receiver: Receiver, time: float, flow: float) -> tuple[float, float]:
+    def _rates(self, receiver: ReceiverSpec, time: float, flow: float) -> tuple[float, float]:
         """What the flow takes and the compressor can add, in psi a second."""
         per_peak = self.spec.pressure / receiver.fill_time
         delivery = 0.0 if self.is_shut(time) else receiver.delivery
@@ -47,7 +47,7 @@ class Source:
                 share = min(share, (time - end) / self.spec.restart_time if time >= end else -1.0)
         return share
 
-    def _cycle(self, receiver: Receiver, dt: float, fall: float, rise: float) -> None:
+    def _cycle(self, receiver: ReceiverSpec, dt: float, fall: float, rise: float) -> None:
         """From one switching of the compressor to the next, since a long step may hold many."""
         while True:
             if self.compressing and rise <= fall:
