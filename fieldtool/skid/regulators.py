@@ -11,11 +11,11 @@ from fieldtool.physics.pipe_sizes import parse_pipe, parse_valve_size
 from fieldtool.physics.rating import SIZES, rated_valve
 from fieldtool.physics.units import Quantity, parse_quantity
 from fieldtool.physics.valve import ORIFICE_PER_ROOT_CV, Valve
+from fieldtool.skid.ambiguous_keys import AmbiguousKeys
 from fieldtool.skid.bands import default_band
 from fieldtool.skid.mistakes import Mistakes, Where
 from fieldtool.skid.model import ROLES, Channel, Margin, Regulator
 from fieldtool.skid.schema import RegulatorSection
-from fieldtool.skid.two_ways import Reader
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def build_regulator(
     flow_unit = flow_unit or display.flow_unit(display.system_of(outlet_unit), fluid)
     inlet_unit = units.get("upstream", outlet_unit)
     show = display.Display(fluid, inlet_unit, outlet_unit, flow_unit, setpoint - atmosphere, atmosphere)
-    read, allowed_droop, lockup = Reader(show, []), Margin(), Margin()
+    read, allowed_droop, lockup = AmbiguousKeys(show, []), Margin(), Margin()
 
     def amount(flow: Quantity) -> float:
         return flow.value * float(fluid.flow_factor(flow.unit, setpoint, service.temperature))

@@ -25,9 +25,9 @@ from fieldtool.physics.valve import Valve
 from fieldtool.physics.viscosity import with_viscosity
 from fieldtool.sizing.asked import HALF_A_PIPE, check_ranges
 from fieldtool.sizing.case import checked_pressure
+from fieldtool.skid.ambiguous_keys import AmbiguousKeys
 from fieldtool.skid.bands import default_band
 from fieldtool.skid.model import Channel, Margin, Regulator, Skid
-from fieldtool.skid.two_ways import Reader
 
 OUTLETS, INLETS = ("shut", "later", "flowing"), ("inlet_shut", "inlet_flowing")
 _SIZES = ("cv", "kv", "cg", "c1", "xt", "fl")
@@ -100,7 +100,7 @@ def parse_entries(typed: Mapping[str, str]) -> Entries:
     show = DialDisplay(fluid, inlet_unit, setpoint.unit, flow_unit, scale)
     with _naming("valve_size"):
         valve_size = parse_valve_size(typed["valve_size"], fluid) if "valve_size" in typed else None
-    droop, lockup = _band(typed, Reader(show, notes))
+    droop, lockup = _band(typed, AmbiguousKeys(show, notes))
     tag = typed.get("tag", "Regulator")
     regulator = Regulator(
         *(tag, _valve(fluid, typed), setpoint.si(), droop, lockup, "inlet", "outlet", show),
@@ -186,7 +186,7 @@ def _valve(fluid: Fluid, typed: Mapping[str, str]) -> Valve:
     return rated_valve(fluid, bore=typed.get("bore"), passes=typed.get("passes"), method=None, **sizes)
 
 
-def _band(typed: Mapping[str, str], read: Reader) -> tuple[Margin, Margin]:
+def _band(typed: Mapping[str, str], read: AmbiguousKeys) -> tuple[Margin, Margin]:
     droop, lockup = default_band(read.show.fluid, read.show.scale)
     margins = {"allowed_droop": droop, "lockup": lockup}
     for name, sense in (("allowed_droop", read.allowed_droop), ("lockup", read.lockup)):

@@ -12,7 +12,7 @@ _LARGEST_CYLINDER = 10 * CUBIC_FOOT  # of water; cylinders are sold by the gas t
 
 
 @dataclass
-class Reader:
+class AmbiguousKeys:
     show: Display
     notes: list[str]
 
