@@ -8,29 +8,8 @@ import socket
 import struct
 import sys
 import tempfile
-from typing import Protocol
 
 from simulators.scenario import SimulatorError
-
-
-class Endpoint(Protocol):
-    """Used by one thread. Each peer is known by a number."""
-
-    target: str
-
-    def plug(self) -> None: ...
-
-    def unplug(self) -> None: ...
-
-    def close(self) -> None: ...
-
-    def peers(self) -> list[int]: ...
-
-    def receive(self, wait: float) -> list[tuple[int, bytes]]: ...
-
-    def send(self, peer: int, data: bytes) -> None: ...
-
-    def reset(self, peer: int) -> None: ...
 
 
 class SocketEndpoint:
@@ -143,3 +122,6 @@ class PtyEndpoint:
     def reset(self, peer: int) -> None:
         self.unplug()
         self.plug()
+
+
+Endpoint = SocketEndpoint | PtyEndpoint  # used by one thread, which knows each peer by a number

@@ -22,6 +22,7 @@ FAULTS = {
     "reset": "the connection is reset",
     "unplug": "the port is gone for `seconds`",
 }
+WRONG_REPLIES = ("wrong_function", "wrong_count", "wrong_address")
 BAD_VALUES = {"nan": float("nan"), "infinite": float("inf"), "absurd": 3.4e38}
 
 
@@ -51,8 +52,8 @@ class FaultPlan:
         with self._lock:
             self._faults.clear()
 
-    def strike(self, channel: str | None) -> LineFault | None:
-        """The fault, if any, that falls on this request."""
+    def next_fault(self, channel: str | None) -> LineFault | None:
+        """The fault, if any, to inject on this request."""
         with self._lock:
             for fault in self._faults:
                 if fault.left != 0 and fault.channel in (None, channel):

@@ -1,4 +1,4 @@
-"""What an opening passes. Pressures are psig, flows scfm or gpm.
+"""The flow through an opening. Pressures are psig, flows scfm or gpm.
 
 The gas law is an ellipse, in the manner of ISO 6358, and not one that the diagnosis uses: a mistake
 shared by both would cancel out. The gas is ideal.
@@ -31,6 +31,6 @@ class FlowLaw:
         if self._liquid:
             return cv * math.sqrt(min(drop, 0.81 * absolute) / self._gravity)
         sonic_ratio = self._sonic_per_xt * xt
-        way = drop / absolute / sonic_ratio
-        ellipse = way * (2 - way) if way < 1 else 1.0
+        toward_sonic = drop / absolute / sonic_ratio
+        ellipse = toward_sonic * (2 - toward_sonic) if toward_sonic < 1 else 1.0
         return self._gas_factor * cv * absolute * math.sqrt(sonic_ratio * ellipse)

@@ -9,49 +9,51 @@ from simulators.scenario import ChannelSpec
 
 class SimulatedGauge:
     def __init__(
-        self, spec: ChannelSpec, true: Callable[[], float], noise: float, spikes: float, chance: random.Random
+        self, spec: ChannelSpec, true: Callable[[], float], noise: float, spikes: float, rng: random.Random
     ) -> None:
-        self.spec, self._true, self._noise, self._spikes, self._chance = spec, true, noise, spikes, chance
-        self.remembers = bool(spec.lag) or spec.fails == "valved_off"  # and so must `follow` each step
-        self._felt = true()
-        self._shown = math.nan
+        self.spec, self._true = spec, true
+        self._noise, self._spikes, self._random = noise, spikes, rng
+        self.has_memory = bool(spec.lag) or spec.fails == "valved_off"  # if so, call `follow` every step
+        self._sensed = true()
+        self._last_reading = math.nan
         self._frozen: float | None = None
-        self._turn = -1
+        self._sample = -1
 
     def follow(self, time: float, dt: float) -> None:
         if self._failure(time) == "valved_off":
-            self._felt *= math.exp(-dt / (self.spec.bleed_time or math.inf))
+            self._sensed *= math.exp(-dt / (self.spec.bleed_time or math.inf))
         else:
-            self._felt += (self._true() - self._felt) * dt / (dt + self.spec.lag)
+            self._sensed += (self._true() - self._sensed) * dt / (dt + self.spec.lag)
 
     def is_due(self, time: float) -> bool:
-        return not self.spec.interval or self._turn_at(time) > self._turn
+        return not self.spec.interval or self._sample_at(time) > self._sample
 
     def read(self, time: float) -> float:
-        """Between its own readings it repeats the last."""
+        """The reading at `time`. Between its own sample times, the gauge repeats its last reading."""
         spec, failure = self.spec, self._failure(time)
         if failure == "silent":
             return math.nan
-        if not (self.is_due(time) or math.isnan(self._shown)):
-            return self._shown
-        self._turn = self._turn_at(time)
-        value = 0.0 if failure == "dead" else self._felt if self.remembers else self._true()
-        value += spec.offset + self._chance.gauss(0, self._noise)
+        if not (self.is_due(time) or math.isnan(self._last_reading)):
+            return self._last_reading
+        self._sample = self._sample_at(time)
+        sensed = self._sensed if self.has_memory else self._true()
+        value = 0.0 if failure == "dead" else sensed
+        value += spec.offset + self._random.gauss(0, self._noise)
         if failure == "drifting":
             value += spec.drift * (time - spec.fails_from) / 3600
         if failure == "frozen":
             value = self._frozen = value if self._frozen is None else self._frozen
-        elif self._chance.random() < self._spikes:
-            value *= self._chance.choice((0.0, 1.4))
+        elif self._random.random() < self._spikes:
+            value *= self._random.choice((0.0, 1.4))
         if spec.cutoff and value < spec.cutoff:
             value = 0.0
         if spec.resolution:
             value = round(value / spec.resolution) * spec.resolution
-        if not abs(value - self._shown) < spec.deadband:
-            self._shown = value
-        return self._shown
+        if not abs(value - self._last_reading) < spec.deadband:
+            self._last_reading = value
+        return self._last_reading
 
-    def _turn_at(self, time: float) -> int:
+    def _sample_at(self, time: float) -> int:
         return math.floor((time - self.spec.delay) / self.spec.interval + 1e-6) if self.spec.interval else 0
 
     def _failure(self, time: float) -> str | None:

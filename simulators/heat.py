@@ -1,4 +1,4 @@
-"""The temperature of what the outlet holds, and what a change in it does to trapped fluid."""
+"""The temperature of the fluid downstream, and how a change in it moves a trapped pressure."""
 
 import math
 
@@ -16,7 +16,7 @@ class ThermalModel:
         self.outlet = spec.heater.thermostat if spec.heater else self.ambient
 
     def step(self, time: float, dt: float, flow_share: float, pressure: float) -> float:
-        """The outlet's pressure after the step, were nothing to enter or leave."""
+        """The outlet's pressure after the step if no fluid enters or leaves."""
         spec, self.ambient = self._spec, self._ambient_at(time)
         if heater := spec.heater:
             # Cold water takes the place of what is drawn, so only the heating changes the pressure.

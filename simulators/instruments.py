@@ -7,7 +7,7 @@ from functools import reduce
 from operator import xor
 from typing import Any
 
-from simulators.faults import BAD_VALUES
+from simulators.faults import BAD_VALUES, WRONG_REPLIES
 
 UNUSED_ADDRESS = 47  # an address that no simulated instrument has
 
@@ -25,9 +25,8 @@ class SimulatedInstruments:
     def split(self, heard: bytes) -> tuple[list[tuple[int, bytes]], bytes]:
         """The whole requests with their addresses, and the rest."""
         found = list(self.request.finditer(heard))
-        return [(self.address(match[1]), match[0]) for match in found], heard[
-            found[-1].end() if found else -600 :
-        ]
+        rest = heard[found[-1].end() :] if found else heard[-600:]
+        return [(self.address(match[1]), match[0]) for match in found], rest
 
     def address(self, field: bytes) -> int:
         return field[-1]
@@ -39,11 +38,10 @@ class SimulatedInstruments:
         return {"address": address}
 
     def close(self) -> None:
-        """Most hold nothing."""
+        """Most instruments have nothing to release."""
 
     def value(self, address: int, fault: str) -> float:
-        wrong = fault in ("wrong_function", "wrong_count", "wrong_address")
-        return BAD_VALUES.get(fault, 12345.0 if wrong else self.read(self.tags[address]))
+        return BAD_VALUES.get(fault, 12345.0 if fault in WRONG_REPLIES else self.read(self.tags[address]))
 
 
 class TextGauges(SimulatedInstruments):
@@ -58,15 +56,12 @@ class TextGauges(SimulatedInstruments):
         if address not in self.tags:
             return b""
         number = "ERR" if fault == "status" else f"{self.value(address, fault):+.4f}"
-        words = [
-            f"{UNUSED_ADDRESS if fault == 'wrong_address' else address:02}",
-            "T" if fault == "wrong_function" else "P",
-            number,
-        ]
+        sender = UNUSED_ADDRESS if fault == "wrong_address" else address
+        words = [f"{sender:02}", "T" if fault == "wrong_function" else "P", number]
         words += [] if fault == "wrong_count" else [self.units[self.tags[address]]]
         line = bytearray(" ".join(words).encode() + b"\r\n")
         # Text has no checksum, so only a flip that leaves ASCII can be seen by any reader.
-        line[7] ^= 0x80 * (fault == "bad_crc")
+        line[7] ^= 0x80 if fault == "bad_crc" else 0
         return bytes(line)
 
     def channel_keys(self, address: int) -> dict[str, Any]:
@@ -80,7 +75,7 @@ class TextGauges(SimulatedInstruments):
 
 
 class StreamingGauges(TextGauges):
-    """The same lines, sent unasked."""
+    """The same lines, sent continuously without a request."""
 
     request = re.compile(rb"(?!)()")
     streams = True
@@ -101,9 +96,8 @@ class HartTransmitters(SimulatedInstruments):
         if address not in self.tags or reduce(xor, frame):
             return b""
         sender, command, code = bytearray(frame[1:-3]), frame[-3], 0
-        variable = struct.pack(
-            ">Bf", self._UNIT_CODES[self.units[self.tags[address]]], self.value(address, fault)
-        )
+        unit_code = self._UNIT_CODES[self.units[self.tags[address]]]
+        variable = struct.pack(">Bf", unit_code, self.value(address, fault))
         if command == 0:
             data = bytes((0xFE, 0x26, 0x06, 5, 5, 1, 1, 1, 0, 0x12, 0x34, address))
         elif command in (1, 3):
@@ -112,10 +106,9 @@ class HartTransmitters(SimulatedInstruments):
             data, code = b"", 64  # not implemented
         data = data[:-2] if fault == "wrong_count" else data
         sender[-1] = UNUSED_ADDRESS if fault == "wrong_address" else sender[-1]
-        header = bytes(
-            (command + (fault == "wrong_function"), len(data) + 2, code, 0x80 * (fault == "status"))
-        )
+        command += 1 if fault == "wrong_function" else 0
+        header = bytes((command, len(data) + 2, code, 0x80 if fault == "status" else 0))
         body = bytearray(bytes((frame[0] | 0x04,)) + sender + header + data)
         body.append(reduce(xor, body))
-        body[-4] ^= 0x40 * (fault == "bad_crc")
+        body[-4] ^= 0x40 if fault == "bad_crc" else 0
         return b"\xff" * 5 + bytes(body)

@@ -1,4 +1,4 @@
-"""How far the load stands open, as a share of the opening that takes the peak flow at the setpoint."""
+"""How far the load is open, as a fraction of the opening that draws the peak flow at the setpoint."""
 
 from simulators.scenario import DemandSpec
 from simulators.schedules import DAY_S, Wander, held, ramp, within
@@ -8,7 +8,7 @@ class SimulatedLoad:
     def __init__(self, spec: DemandSpec, seed: int) -> None:
         self._spec = spec
         self._wander = Wander(seed, spec.wander_time) if spec.wander else None
-        # A day's last point leads on to its first.
+        # The last point of one day connects to the first point of the next.
         (first_hour, first), (last_hour, last) = spec.daily[0], spec.daily[-1]
         self._daily = ((last_hour - 24, last), *spec.daily, (first_hour + 24, first))
 

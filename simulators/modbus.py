@@ -15,12 +15,18 @@ from pymodbus.pdu import DecodePDU
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
-from simulators.faults import BAD_VALUES
+from simulators.faults import BAD_VALUES, WRONG_REPLIES
 from simulators.instruments import UNUSED_ADDRESS, SimulatedInstruments
 
 REGISTER = 2
 _REGISTERS = 8
 _DECODER = DecodePDU(is_server=True)
+# Each framing's class, request pattern, and the byte that `bad_crc` corrupts (TCP has no CRC, so its id).
+_RTU = (FramerRTU, rb"(.)[\x01-\x06].{6}", 3)
+_FRAMINGS = {
+    "modbus-tcp": (FramerSocket, rb"..\0\0\0\x06(.).{5}", 0),
+    "modbus-ascii": (FramerAscii, rb":(\w\w)\w{12}\r\n", 8),
+}
 
 
 class _Server:
@@ -64,11 +70,9 @@ class ModbusTransmitters(SimulatedInstruments):
     def __init__(self, protocol: str, units: Mapping[str, str], read: Callable[[str], float]) -> None:
         super().__init__(units, read)
         self._tcp, self._ascii = protocol == "modbus-tcp", protocol == "modbus-ascii"
-        self._framer = (FramerSocket if self._tcp else FramerAscii if self._ascii else FramerRTU)(_DECODER)
-        rtu = rb"(.)[\x01-\x06].{6}"
-        self.request = re.compile(
-            rb"..\0\0\0\x06(.).{5}" if self._tcp else rb":(\w\w)\w{12}\r\n" if self._ascii else rtu, re.S
-        )
+        framer, pattern, self._corrupted_byte = _FRAMINGS.get(protocol, _RTU)
+        self._framer = framer(_DECODER)
+        self.request = re.compile(pattern, re.S)
         self.server = _Server(self.tags, read)
         self._socket = socket.create_connection(("127.0.0.1", self.server.port), 5)
         self._lock = threading.Lock()
@@ -77,31 +81,27 @@ class ModbusTransmitters(SimulatedInstruments):
         return int(field, 16) if self._ascii and re.fullmatch(rb"[0-9A-F]+", field) else field[-1]
 
     def reply(self, address: int, request: bytes, fault: str) -> bytes:
-        _, _, transaction, pdu = (
-            self._framer.decode(request) if address in self.tags or self._tcp else (0, 0, 0, b"")
-        )
+        if address not in self.tags and not self._tcp:
+            return b""
+        _, _, transaction, pdu = self._framer.decode(request)
         if not pdu:
             return b""
         if address not in self.tags:
             answer = bytes((pdu[0] | 0x80, ExcCodes.GATEWAY_NO_RESPONSE))
-        elif fault == "status" or pdu[0] not in (3, 4):
-            answer = bytes(
-                (pdu[0] | 0x80, ExcCodes.DEVICE_FAILURE if fault == "status" else ExcCodes.ILLEGAL_FUNCTION)
-            )
+        elif fault == "status":
+            answer = bytes((pdu[0] | 0x80, ExcCodes.DEVICE_FAILURE))
+        elif pdu[0] not in (3, 4):
+            answer = bytes((pdu[0] | 0x80, ExcCodes.ILLEGAL_FUNCTION))
         else:
             answer = self._ask_server(address, pdu)
-        if fault in BAD_VALUES or fault.startswith("wrong_"):
-            data = struct.pack(">f", self.value(address, fault)) + (
-                b"\0\0" if fault == "wrong_count" else b""
-            )
+        if fault in BAD_VALUES or fault in WRONG_REPLIES:
+            data = struct.pack(">f", self.value(address, fault))
+            data += b"\0\0" if fault == "wrong_count" else b""
             answer = bytes((7 - pdu[0] if fault == "wrong_function" else pdu[0], len(data))) + data
-        frame = bytearray(
-            self._framer.encode(answer, UNUSED_ADDRESS if fault == "wrong_address" else address, transaction)
-        )
+        sender = UNUSED_ADDRESS if fault == "wrong_address" else address
+        frame = bytearray(self._framer.encode(answer, sender, transaction))
         if fault == "bad_crc":
-            frame[min(8, len(frame) - 1) if self._ascii else 0 if self._tcp else 3] ^= (
-                0x01  # TCP has no CRC: its id
-            )
+            frame[min(self._corrupted_byte, len(frame) - 1)] ^= 0x01
         return bytes(frame)
 
     def channel_keys(self, address: int) -> dict[str, Any]:

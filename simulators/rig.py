@@ -17,22 +17,14 @@ from simulators.sites import SITES
 from simulators.transmitters import Transmitters
 from simulators.wire import SimulatedLine, Site
 
-PROTOCOLS = (
-    "modbus-tcp",
-    "modbus-rtu-over-tcp",
-    "modbus-rtu",
-    "modbus-ascii",
-    "ascii",
-    "ascii-stream",
-    "hart",
-)
+_NOT_MODBUS = {"ascii": TextGauges, "ascii-stream": StreamingGauges, "hart": HartTransmitters}
+PROTOCOLS = ("modbus-tcp", "modbus-rtu-over-tcp", "modbus-rtu", "modbus-ascii", *_NOT_MODBUS)
 SKID_MARK = "# Written by the fieldtool simulator, and replaced each time it starts."
-_OTHERS = {"ascii": TextGauges, "ascii-stream": StreamingGauges, "hart": HartTransmitters}
 _LEAST_STEP_S = 0.02
 
 
 class Rig:
-    """Serial protocols are served on a pty, or on a socket where `pty` is false or there are none."""
+    """Serial protocols are served on a pty, or on a socket if `pty` is false or on Windows."""
 
     def __init__(
         self,
@@ -63,8 +55,8 @@ class Rig:
         self.target = endpoint.target if on_pty or self._networked else f"{scheme}://{endpoint.target}"
         units = self._transmitters.units
         self.instruments: SimulatedInstruments = (
-            _OTHERS[protocol](units, self._read)
-            if protocol in _OTHERS
+            _NOT_MODBUS[protocol](units, self._read)
+            if protocol in _NOT_MODBUS
             else ModbusTransmitters(protocol, units, self._read)
         )
         self.wire = SimulatedLine(endpoint, self.instruments, baud, self.site)
@@ -81,11 +73,10 @@ class Rig:
         seconds: float = 1.0,
         channel: str | None = None,
     ) -> None:
-        """Put a fault on every `every`-th request, `count` times; None goes on until cleared."""
-        if channel is not None and channel not in self._transmitters.units:
-            raise SimulatorError(
-                f'There is no channel "{channel}". Use one of: {", ".join(self._transmitters.units)}.'
-            )
+        """Inject a fault on every `every`-th request, `count` times (None: until cleared)."""
+        tags = self._transmitters.units
+        if channel is not None and channel not in tags:
+            raise SimulatorError(f'There is no channel "{channel}". Use one of: {", ".join(tags)}.')
         self.wire.faults.add(LineFault(fault.replace("-", "_"), count, max(every, 1), seconds, channel))
 
     def skid_text(self, rate: str = "5 Hz", timeout: float = 0.5) -> str:

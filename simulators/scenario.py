@@ -18,7 +18,7 @@ _MAX_BYTES = 1_000_000
 
 
 class SimulatorError(ValueError):
-    """The message names the cause and the mend."""
+    """The message names the cause and the fix."""
 
 
 def _rising(points: Schedule) -> Schedule:
@@ -87,21 +87,21 @@ class RegulatorSpec(_Section):
     setting_ramps: Curve = _UNCHANGED  # time and share of the setpoint
     setting_repeat: Positive | None = None
     setting_by_flow: Curve = _UNCHANGED  # share of the peak demand and share of the setpoint
-    lockup: Share = 0.02  # it shuts this far above the setpoint
+    lockup: Share = 0.02  # it closes this far above the setpoint
     band: Positive = 0.08  # and is fully open this far below that
     boost: Share = 0.0  # added to the outlet at the peak demand
     travel: Share = 1.0
     friction: Share = 0.002  # of a moving stem
-    stiction: Share = 0.0  # the further error that breaks a resting stem free
+    stiction: Share = 0.0  # the extra error that breaks a resting stem free
     stick_time: NotNegative = 1.0  # the rest after which it sticks again
     stem_lag: Positive = 0.15
     sensing_lag: NotNegative = 0.0
     opening_drop: Positive | None = None  # the drop that a pilot needs to open the main valve fully
     supply_effect: Share = 0.0
-    vent: Share | None = None  # it relieves from this far above where it shuts
+    vent: Share | None = None  # it relieves from this far above where it closes
     leak: Share = 0.0  # of the peak demand
     stuck_from: NotNegative | None = None
-    stuck_lift: Share | None = None  # 0 is shut and 1 is open; by default where it stood
+    stuck_lift: Share | None = None  # 0 is closed and 1 is open; by default where it stood
     icing_time: Positive | None = None  # for the peak flow to ice the bore shut
     thaw_time: Positive = 300.0
     hunting: Share = 0.0  # amplitude of a cycle put into the setting
@@ -138,7 +138,7 @@ class DemandSpec(_Section):
 
 class HeaterSpec(_Section):
     thermostat: Fahrenheit = 120.0
-    rate: Positive = 1.0  # F a minute
+    rate: Positive = 1.0  # F per minute
     turnover: Positive = 600.0  # for the peak flow to replace the tank's water
 
 
@@ -164,7 +164,7 @@ class ChannelSpec(_Section):
     fails: Literal["dead", "frozen", "drifting", "valved_off", "silent"] | None = None
     fails_from: float = 0.0
     fails_until: float | None = None
-    drift: float = 0.0  # an hour, while drifting
+    drift: float = 0.0  # per hour, while drifting
     bleed_time: Positive | None = None  # while valved off; by default it holds its pressure
 
 
@@ -219,18 +219,16 @@ def load_scenario(name: str | Path) -> Scenario:
     path = _FOLDER / f"{shipped}.toml" if shipped in scenario_names() else Path(name)
     if not path.is_file():
         raise SimulatorError(
-            f'There is no scenario "{name}". Give a file, or one of: {", ".join(scenario_names())}.'
+            f'There is no scenario "{name}". Give a scenario file, or one of: {", ".join(scenario_names())}.'
         )
     try:
         if path.stat().st_size > _MAX_BYTES:
-            raise SimulatorError(
-                f"{path} is over the 1 MB limit of a scenario. Check that it is the right file."
-            )
+            raise SimulatorError(f"{path} is over the 1 MB limit. Check that it is a scenario file.")
         data = path.read_bytes()
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
         return Scenario.model_validate(tomllib.loads(text))
     except ValidationError as error:
         problems = "; ".join(f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors())
-        raise SimulatorError(f"Correct the scenario {path}: {problems}.") from None
+        raise SimulatorError(f"Fix the scenario {path}: {problems}.") from None
     except (OSError, tomllib.TOMLDecodeError) as error:
         raise SimulatorError(f"Cannot read the scenario {path}: {error}.") from None

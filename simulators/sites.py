@@ -9,8 +9,7 @@ from typing import ClassVar
 
 from pymodbus.framer import FramerRTU
 
-from simulators.faults import LineFault
-from simulators.wire import SimulatedLine, Site
+from simulators.wire import Request, SimulatedLine, Site
 
 _GATEWAY_WAIT_S = 1.0
 _SERVICE_S = 0.015
@@ -19,7 +18,7 @@ _RTU = ("modbus-rtu", "modbus-rtu-over-tcp")
 _MODBUS = (*_RTU, "modbus-tcp")
 
 
-def _framed(request: bytes, pdu: bytes) -> bytes:
+def _reply_frame(request: bytes, pdu: bytes) -> bytes:
     """A Modbus TCP or RTU reply to this request."""
     if len(request) == 12:
         return request[:4] + struct.pack(">HB", len(pdu) + 1, request[6]) + pdu
@@ -30,13 +29,13 @@ def _with_crc(body: bytes) -> bytes:
     return body + FramerRTU.compute_CRC(body).to_bytes(2, "big")
 
 
-def _asked(request: bytes) -> tuple[int, int, int]:
-    """Its function, first register and count."""
+def _parse_read(request: bytes) -> tuple[int, int, int]:
+    """A read request's function code, first register and count."""
     return struct.unpack(">BHH", request[7:12] if len(request) == 12 else request[1:6])
 
 
 class Gateway(Site):
-    """It queues requests, waits 1 s for a silent address, and passes a late reply off as the next one."""
+    """It queues requests, waits 1 s for a silent address, and returns a late reply to the next request."""
 
     protocols = ("modbus-tcp",)
 
@@ -44,21 +43,22 @@ class Gateway(Site):
         self._free_at = 0.0
         self._stale: list[tuple[float, bytes]] = []
 
-    def takes(
-        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
-    ) -> bool:
-        start, name = max(time.perf_counter(), self._free_at), fault.name if fault else ""
-        reply, done = wire.instruments.reply(address, request, name), start + _SERVICE_S
+    def intercept(self, wire: SimulatedLine, request: Request) -> bool:
+        start, name = max(time.perf_counter(), self._free_at), request.fault_name
+        reply, done = wire.reply(request, name), start + _SERVICE_S
         self._stale = [(due, pdu) for due, pdu in self._stale if due > start]
         if self._stale and self._stale[0][0] < start + 0.3:
             done, pdu = self._stale.pop(0)
-            reply = _framed(request, pdu)
-        elif name in ("silent", "late") or address not in wire.instruments.tags:
-            if fault and name == "late":
-                self._stale.append((start + _GATEWAY_WAIT_S + fault.seconds, reply[7:]))
-            reply, done = _framed(request, bytes((request[7] | 0x80, 11))), start + _GATEWAY_WAIT_S
+            reply = _reply_frame(request.data, pdu)
+        elif name in ("silent", "late") or request.address not in wire.instruments.tags:
+            if request.fault and name == "late":
+                self._stale.append((start + _GATEWAY_WAIT_S + request.fault.seconds, reply[7:]))
+            reply, done = (
+                _reply_frame(request.data, bytes((request.data[7] | 0x80, 11))),
+                start + _GATEWAY_WAIT_S,
+            )
         self._free_at = done
-        wire.post(done, peer, reply)
+        wire.post(done, request.peer, reply)
         return True
 
 
@@ -70,10 +70,8 @@ class IdleClose(Site):
     def __init__(self) -> None:
         self._used_at: dict[int, float] = {}
 
-    def takes(
-        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
-    ) -> bool:
-        self._used_at[peer] = time.perf_counter()
+    def intercept(self, wire: SimulatedLine, request: Request) -> bool:
+        self._used_at[request.peer] = time.perf_counter()
         return False
 
     def tick(self, wire: SimulatedLine, now: float) -> None:
@@ -91,16 +89,13 @@ class OneSocket(Site):
     def __init__(self) -> None:
         self._holder, self._held_at = 0, 0.0
 
-    def takes(
-        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
-    ) -> bool:
-        return peer != self._holder
+    def intercept(self, wire: SimulatedLine, request: Request) -> bool:
+        return request.peer != self._holder
 
     def tick(self, wire: SimulatedLine, now: float) -> None:
         for peer in wire.endpoint.peers():
-            if peer == self._holder or (
-                self._holder not in wire.endpoint.peers() and now > self._held_at + 0.1
-            ):
+            is_free = self._holder not in wire.endpoint.peers() and now > self._held_at + 0.1
+            if peer == self._holder or is_free:
                 self._holder, self._held_at = peer, now
             else:
                 wire.endpoint.reset(peer)
@@ -114,13 +109,11 @@ class OneBehind(Site):
     def __init__(self) -> None:
         self._held: dict[int, bytes] = {}
 
-    def takes(
-        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
-    ) -> bool:
-        if peer not in self._held and not (fault and fault.name == "late"):
+    def intercept(self, wire: SimulatedLine, request: Request) -> bool:
+        if request.peer not in self._held and request.fault_name != "late":
             return False
-        wire.post(0.0, peer, self._held.get(peer, b""))
-        self._held[peer] = wire.instruments.reply(address, request, "")
+        wire.post(0.0, request.peer, self._held.get(request.peer, b""))
+        self._held[request.peer] = wire.reply(request)
         return True
 
 
@@ -129,7 +122,7 @@ class IdZero(Site):
 
     protocols = ("modbus-tcp",)
 
-    def changed(self, request: bytes, reply: bytes) -> bytes:
+    def alter_reply(self, request: bytes, reply: bytes) -> bytes:
         return b"\0\0" + reply[2:]
 
 
@@ -144,7 +137,8 @@ class Plc(Site):
     def tick(self, wire: SimulatedLine, now: float) -> None:
         if now < self._due:
             return
-        self._turn, self._due = self._turn + 1, now + 0.06
+        self._turn += 1
+        self._due = now + 0.06
         address = self._turn // 2 % len(wire.instruments.tags) + 1
         request = _with_crc(struct.pack(">BBHH", address, 3, *((0, 8) if self._turn % 2 else (4, 2))))
         for peer in wire.endpoint.peers():
@@ -167,10 +161,9 @@ class LeftStreaming(Site):
     def __init__(self) -> None:
         self._due = 0.0
 
-    def takes(
-        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
-    ) -> bool:
-        wire.post(self._due - 0.005, peer, wire.instruments.reply(address, request, "") * (address != 1))
+    def intercept(self, wire: SimulatedLine, request: Request) -> bool:
+        if request.address != 1:
+            wire.post(self._due - 0.005, request.peer, wire.reply(request))
         return True
 
     def tick(self, wire: SimulatedLine, now: float) -> None:
@@ -211,16 +204,14 @@ class HartPrimary(Site):
         self.polls = self.collisions = 0
         self._due = self._busy_until = 0.0
 
-    def takes(
-        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
-    ) -> bool:
+    def intercept(self, wire: SimulatedLine, request: Request) -> bool:
         now = time.perf_counter()
-        if now < self._busy_until or request.lstrip(b"\xff")[1] & 0x80:
+        if now < self._busy_until or request.data.lstrip(b"\xff")[1] & 0x80:
             self.collisions += 1
             return True
-        name = fault.name if fault else ""
-        reply = b"" if name == "silent" else wire.instruments.reply(address, request, name)
-        wire.post(now + _HART_EXCHANGE_S, peer, reply)
+        name = request.fault_name
+        reply = b"" if name == "silent" else wire.reply(request, name)
+        wire.post(now + _HART_EXCHANGE_S, request.peer, reply)
         self._due = now + _HART_EXCHANGE_S + (0.01 if reply else _HART_QUIET_S)
         return True
 
@@ -237,23 +228,19 @@ class HartPrimary(Site):
 
 
 class Preambles(Site):
-    """The transmitters hear no request with under 12 preambles, though they ask for 5."""
+    """The transmitters ignore a request with fewer than 12 preambles, though they ask for 5."""
 
     protocols = ("hart",)
 
-    def takes(
-        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
-    ) -> bool:
-        return not request.startswith(b"\xff" * 12)
+    def intercept(self, wire: SimulatedLine, request: Request) -> bool:
+        return not request.data.startswith(b"\xff" * 12)
 
 
 class Slow(Site):
     """The instruments answer after 0.6 s."""
 
-    def takes(
-        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
-    ) -> bool:
-        wire.post(time.perf_counter() + 0.6, peer, wire.instruments.reply(address, request, ""))
+    def intercept(self, wire: SimulatedLine, request: Request) -> bool:
+        wire.post(time.perf_counter() + 0.6, request.peer, wire.reply(request))
         return True
 
 
@@ -263,9 +250,7 @@ class NeedsPause(Site):
     def __init__(self) -> None:
         self._last = -math.inf
 
-    def takes(
-        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
-    ) -> bool:
+    def intercept(self, wire: SimulatedLine, request: Request) -> bool:
         last, self._last = self._last, time.perf_counter()
         return self._last < last + 0.1
 
@@ -278,11 +263,11 @@ class BusyAtFirst(Site):
     def __init__(self) -> None:
         self._since: dict[int, float] = {}
 
-    def takes(
-        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
-    ) -> bool:
-        if busy := time.perf_counter() < self._since.get(peer, math.inf) + 1.0:
-            wire.post(0.0, peer, _framed(request, bytes((_asked(request)[0] | 0x80, 6))))
+    def intercept(self, wire: SimulatedLine, request: Request) -> bool:
+        if busy := time.perf_counter() < self._since.get(request.peer, math.inf) + 1.0:
+            wire.post(
+                0.0, request.peer, _reply_frame(request.data, bytes((_parse_read(request.data)[0] | 0x80, 6)))
+            )
         return busy
 
     def tick(self, wire: SimulatedLine, now: float) -> None:
@@ -294,10 +279,8 @@ class NoMerge(Site):
 
     protocols = _MODBUS
 
-    def takes(
-        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
-    ) -> bool:
-        return _asked(request)[2] > 2
+    def intercept(self, wire: SimulatedLine, request: Request) -> bool:
+        return _parse_read(request.data)[2] > 2
 
 
 class Zeros(Site):
@@ -305,10 +288,10 @@ class Zeros(Site):
 
     protocols = _MODBUS
 
-    def changed(self, request: bytes, reply: bytes) -> bytes:
-        function, _, count = _asked(request)
-        lacks = reply == _framed(request, bytes((function | 0x80, 2)))
-        return _framed(request, bytes((function, 2 * count)) + bytes(2 * count)) if lacks else reply
+    def alter_reply(self, request: bytes, reply: bytes) -> bytes:
+        function, _, count = _parse_read(request)
+        lacks = reply == _reply_frame(request, bytes((function | 0x80, 2)))
+        return _reply_frame(request, bytes((function, 2 * count)) + bytes(2 * count)) if lacks else reply
 
 
 class Enron(Site):
@@ -317,13 +300,11 @@ class Enron(Site):
     protocols = _MODBUS
     channel_keys: ClassVar[dict[str, object]] = {"register": 7001, "wide_registers": True}
 
-    def takes(
-        self, wire: SimulatedLine, peer: int, address: int, request: bytes, fault: LineFault | None
-    ) -> bool:
-        function, start, count = _asked(request)
-        if ours := address in wire.instruments.tags and start == 7001 and count <= 62:
-            data = struct.pack(">f", wire.instruments.value(address, "")) + bytes(4 * count - 4)
-            wire.post(0.0, peer, _framed(request, bytes((function, len(data))) + data))
+    def intercept(self, wire: SimulatedLine, request: Request) -> bool:
+        function, start, count = _parse_read(request.data)
+        if ours := request.address in wire.instruments.tags and start == 7001 and count <= 62:
+            data = struct.pack(">f", wire.instruments.value(request.address, "")) + bytes(4 * count - 4)
+            wire.post(0.0, request.peer, _reply_frame(request.data, bytes((function, len(data))) + data))
         return ours
 
 

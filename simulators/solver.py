@@ -16,7 +16,7 @@ def implicit_step(net: Callable[[float], float], pressure: float, gain: float) -
     tolerance = 1e-6 * abs(pressure) + 1e-12
     if abs(near_error) < tolerance:
         return pressure
-    # An explicit step brackets the answer, but a long one by miles: reach out from nearby instead.
+    # An explicit step brackets the answer, but far too widely if it is long, so search outward instead.
     reach = _FIRST_REACH * pressure + 1e-3
     while True:
         far = max(near + math.copysign(min(abs(near_error), reach), near_error), 0.0)

@@ -15,7 +15,7 @@ class SimulatedSupply:
         return self._open_share(time) < 0
 
     def pressure(self, time: float, dt: float = 0.0, flow: float = 0.0) -> float:
-        """Through a step of that flow. A receiver that cannot keep up sinks within the step."""
+        """The pressure during a step with this flow. A receiver that cannot keep up falls within it."""
         stored = self.stored
         if receiver := self.spec.receiver:
             fall, rise = self._rates(receiver, time, flow)
@@ -27,14 +27,14 @@ class SimulatedSupply:
         return 1.0 if self.spec.receiver else max(self._open_share(time), 0.0)
 
     def draw(self, time: float, dt: float, flow: float, rankine: float) -> None:
-        if litres := self.spec.cylinder_litres:
+        if liters := self.spec.cylinder_litres:
             taken = flow / 60 * dt * LITERS_PER_CUBIC_FOOT
-            self.stored = max(self.stored - taken / litres * ATMOSPHERE * rankine / STANDARD_RANKINE, 0.0)
+            self.stored = max(self.stored - taken / liters * ATMOSPHERE * rankine / STANDARD_RANKINE, 0.0)
         elif receiver := self.spec.receiver:
             self._cycle(receiver, dt, *self._rates(receiver, time, flow))
 
     def _rates(self, receiver: ReceiverSpec, time: float, flow: float) -> tuple[float, float]:
-        """What the flow takes and the compressor can add, in psi a second."""
+        """What the flow takes and the compressor can add, in psi per second."""
         per_peak = self.spec.pressure / receiver.fill_time
         delivery = 0.0 if self.is_shut(time) else receiver.delivery
         return max(flow, 0.0) / self._peak * per_peak, delivery * per_peak
@@ -48,7 +48,7 @@ class SimulatedSupply:
         return share
 
     def _cycle(self, receiver: ReceiverSpec, dt: float, fall: float, rise: float) -> None:
-        """From one switching of the compressor to the next, since a long step may hold many."""
+        """Advance from one compressor start or stop to the next, since a long step may contain many."""
         while True:
             if self.compressing and rise <= fall:
                 self.stored = max(self.stored + (rise - fall) * dt, 0.0)

@@ -43,7 +43,7 @@ class Transmitters:
         if scenario.supply.filter_cv:
             self._add(BEFORE_FILTER, "psig", lambda: plant.source, spec.noise * spans[0])
         if spec.temperature:
-            self._add(TEMPERATURE, "F", lambda: plant.warmth.outlet, _TEMPERATURE_NOISE_F)
+            self._add(TEMPERATURE, "F", lambda: plant.thermal.outlet, _TEMPERATURE_NOISE_F)
         if spec.setpoint_channel:
             valve = plant.stages[-1][0]
             self._add(SETPOINT, "psig", lambda: valve.spec.setpoint * valve.setting, 0.0)
@@ -52,10 +52,8 @@ class Transmitters:
         for station, tag in self._between.items():
             self._add(tag, "psig", partial(getattr, station, "between"), spec.noise * spans[0])
         if unknown := [tag for tag in spec.channel if tag not in self.units]:
-            raise SimulatorError(
-                f'The scenario has no channel "{unknown[0]}". Use one of: {", ".join(self.units)}.'
-            )
-        self._following = [gauge for gauge in self._gauges.values() if gauge.remembers]
+            raise SimulatorError(f'There is no channel "{unknown[0]}". Use one of: {", ".join(self.units)}.')
+        self._following = [gauge for gauge in self._gauges.values() if gauge.has_memory]
 
     def _pressure(self, node: int) -> float:
         return self.plant.delivered if node == len(self.plant.stages) else self.plant.pressures[node]
@@ -76,7 +74,7 @@ class Transmitters:
         if (behind := time - plant.time) > 1e-9:
             steps = max(round(behind / _STEP_S), 1)
             if steps > _MOST_STEPS:
-                steps = _MOST_STEPS if plant.restless else _LONG_STEPS
+                steps = _MOST_STEPS if plant.has_fast_dynamics else _LONG_STEPS
             for _ in range(steps):
                 plant.step(behind / steps)
                 for gauge in self._following:
@@ -97,22 +95,18 @@ class Transmitters:
         return math.nan if gaps and self._random.random() < gaps else value
 
     def skid(self) -> dict[str, Any]:
-        """The skid file's content, as yet without buses."""
+        """The skid file's content, without its buses."""
         scenario, regulators = self.scenario, []
         for node, stage in enumerate(self.plant.stages):
             for spec in (valve.spec for valve in stage):
-                section: dict[str, Any] = {
-                    "tag": spec.tag,
-                    "cv": spec.cv,
-                    "setpoint": f"{spec.setpoint:.6g} psig",
-                }
+                section: dict[str, Any] = {"tag": spec.tag, "cv": spec.cv}
+                section["setpoint"] = f"{spec.setpoint:.6g} psig"
                 section |= {"upstream": _pressure_tag(node), "downstream": _pressure_tag(node + 1)}
                 if spec.monitors:
                     section["monitors"] = spec.monitors
                 if (station := self.plant.stations.get(spec.tag)) and station in self._between:
-                    section["downstream" if spec is station.first.spec else "upstream"] = self._between[
-                        station
-                    ]
+                    role = "downstream" if spec is station.first.spec else "upstream"
+                    section[role] = self._between[station]
                 if node == 0:
                     section["design_inlet"] = f"{scenario.supply.pressure:.6g} psig"
                 if node == 0 and BEFORE_FILTER in self.units:
@@ -124,7 +118,7 @@ class Transmitters:
                 if spec is self.plant.stages[-1][0].spec and SETPOINT in self.units:
                     section["setpoint_channel"] = SETPOINT
                 if stage is self.plant.stages[-1] and scenario.fluid.phase == "gas":
-                    section["downstream_volume"] = f"{self.plant.outlet_litres:.3g} L"
+                    section["downstream_volume"] = f"{self.plant.outlet_liters:.3g} L"
                 regulators.append(section | spec.skid)
         fluid = scenario.fluid
         return {

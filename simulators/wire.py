@@ -5,7 +5,7 @@ import itertools
 import threading
 import time
 from collections import deque
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from simulators.endpoints import Endpoint
 from simulators.faults import FaultPlan, LineFault
@@ -14,23 +14,32 @@ from simulators.instruments import SimulatedInstruments
 _IDLE_S = 0.02
 _STREAM_EVERY_S = 0.1
 _PIECE_S = 0.004
-_BITS_A_BYTE = 10
+_BITS_PER_BYTE = 10
+
+
+class Request(NamedTuple):
+    peer: int
+    address: int
+    data: bytes
+    fault: LineFault | None  # the fault to inject on it
+
+    @property
+    def fault_name(self) -> str:
+        return self.fault.name if self.fault else ""
 
 
 class Site:
-    """A line of the tool's own. Those in `sites` change what becomes of requests and replies."""
+    """A plain line with nothing else on it. The subclasses in `sites` add equipment or quirks."""
 
-    protocols: ClassVar[tuple[str, ...]] = ()  # none stands for all
+    protocols: ClassVar[tuple[str, ...]] = ()  # empty means all
     channel_keys: ClassVar[dict[str, object]] = {}
     rfc2217: ClassVar[bool] = False
 
-    def takes(
-        self, wire: "SimulatedLine", peer: int, address: int, request: bytes, fault: LineFault | None
-    ) -> bool:
-        """True if the request needs no further answer."""
+    def intercept(self, wire: "SimulatedLine", request: Request) -> bool:
+        """Return True if the site has handled the request, so the instruments must not answer it."""
         return False
 
-    def changed(self, request: bytes, reply: bytes) -> bytes:
+    def alter_reply(self, request: bytes, reply: bytes) -> bytes:
         return reply
 
     def tick(self, wire: "SimulatedLine", now: float) -> None:
@@ -64,6 +73,9 @@ class SimulatedLine:
     def post(self, due: float, peer: int, data: bytes) -> None:
         heapq.heappush(self._outbox, (due, next(self._order), peer, data))
 
+    def reply(self, request: Request, fault: str = "") -> bytes:
+        return self.instruments.reply(request.address, request.data, fault)
+
     def _run(self) -> None:
         while not self._stop.is_set():
             wait = min(self._outbox[0][0] - time.perf_counter(), _IDLE_S) if self._outbox else _IDLE_S
@@ -88,8 +100,8 @@ class SimulatedLine:
 
     def _answer(self, peer: int, address: int, request: bytes) -> None:
         due = time.perf_counter()
-        fault = self.faults.strike(self.instruments.tags.get(address))
-        if self._site.takes(self, peer, address, request, fault):
+        fault = self.faults.next_fault(self.instruments.tags.get(address))
+        if self._site.intercept(self, Request(peer, address, request, fault)):
             return
         name, seconds = (fault.name, fault.seconds) if fault else ("", 0.0)
         if name == "unplug":
@@ -98,15 +110,15 @@ class SimulatedLine:
             self.endpoint.reset(peer)
         if name in ("silent", "unplug", "reset"):
             return
-        reply = self._site.changed(request, self.instruments.reply(address, request, name))
+        reply = self._site.alter_reply(request, self.instruments.reply(address, request, name))
         if name == "echo":
             self.endpoint.send(peer, request)
         if self._baud:
-            silence = max(3.5 * _BITS_A_BYTE / self._baud, 0.00175)
-            due += (len(request) + len(reply)) * _BITS_A_BYTE / self._baud + silence
+            silence = max(3.5 * _BITS_PER_BYTE / self._baud, 0.00175)
+            due += (len(request) + len(reply)) * _BITS_PER_BYTE / self._baud + silence
         if self.instruments.streams and self._outbox:
             due = max(self._outbox)[0]  # one sender's lines keep their order
-        due += seconds * (name == "late")
+        due += seconds if name == "late" else 0.0
         reply = (b"\x00\xff" if name == "stray" else b"") + reply
         size = 3 if name == "split" else len(reply) or 1
         for piece, at in enumerate(range(0, len(reply), size)):

@@ -1,18 +1,18 @@
-"""The band that a regulator is allowed where none is stated: its trade's, or else the usual one."""
+"""The default band, for a regulator whose skid file states none."""
 
 from fieldtool.physics.fluids import Fluid
 from fieldtool.physics.units import parse_unit
 from fieldtool.skid.model import Margin
 
-_USUAL = Margin(0.1, basis="default")
+_DEFAULT = Margin(0.1, basis="default")
 _INCH = parse_unit("inWC").factor
 
 
 def default_band(fluid: Fluid, gauge: float) -> tuple[Margin, Margin]:
-    """The droop and the lock-up for a setpoint of `gauge` pascals."""
+    """The allowed droop and lock-up for a setpoint of `gauge` pascals."""
     if not fluid.feeds_appliances(gauge):
-        return _USUAL, _USUAL
-    # Sound service regulators are rated to 1 in of droop, and 2 in or 20 % of rise.
+        return _DEFAULT, _DEFAULT
+    # Healthy service regulators are rated to 1 in of droop, and 2 in or 20 % of rise.
     return (
         Margin(max(0.1, min(_INCH / gauge, 0.25)), basis="fuel_gas"),
         Margin(max(0.2, min(2 * _INCH / gauge, 0.5)), basis="fuel_gas"),

@@ -10,21 +10,21 @@ from fieldtool.skid.loading import parse_skid
 from fieldtool.skid.model import SetpointBasis, Skid
 
 _COMMENTS = {
-    "rate": 'samples a second, or "max"',
+    "rate": 'samples per second, or "max"',
     "temperature": "of the fluid at the inlet",
     "cv": "from the nameplate; or kv, or cg with c1",
     "allowed_droop": 'or a pressure, such as "5 psi"',
     "design_inlet": "the supply that it was sized for",
     "design_flow": "the peak demand",
     "flow": "leave out if there is no flow meter",
-    "protocol": "modbus-rtu, modbus-ascii, ascii, hart: a port. modbus-tcp, modbus-rtu-over-tcp: a host",
+    "protocol": "with a port: modbus-rtu, modbus-ascii, ascii, hart; a host: modbus-tcp, modbus-rtu-over-tcp",
     "port": "`fieldtool scan` lists the ports",
-    "listen": "another master polls: nothing is sent",
-    "scale": "the register times this is the value",
-    "specific_gravity": "against air for a gas, and water for a liquid",
+    "listen": "send nothing, and log what another master reads",
+    "scale": "multiplies the register's value",
+    "specific_gravity": "relative to air for a gas, or to water for a liquid",
     "profile": "`fieldtool scan --profiles` lists them",
     "table": 'or "input"',
-    "register": "as on the wire, counted from 0",
+    "register": "counted from 0: a manual's 40001 is 0",
     "type": "float32, float64, int16, uint16, int32, uint32",
     "order": "ABCD, CDAB, BADC, DCBA",
 }
@@ -79,19 +79,19 @@ def skid_text(content: Mapping[str, Any]) -> str:
 
 
 def _key(table: Mapping[str, Any], name: str) -> str:
-    """As the user spelled it, since keys are read in any letter case."""
+    """The key as the user spelled it, since keys are read in any letter case."""
     return next((key for key in table if key.lower() == name), name)
 
 
 def with_setpoint(skid: Skid, setpoint: str, basis: SetpointBasis, source: str) -> Skid:
-    """For a skid of one regulator that was made from options."""
+    """Set the setpoint of a one-regulator skid that was built from command-line options."""
     document: Any = tomlkit.parse(skid.text)
     document["regulator"][0].update(setpoint=setpoint, setpoint_basis=basis)
     return parse_skid(tomlkit.dumps(document), source)
 
 
 def with_job(skid: Skid, **keys: str | None) -> Skid:
-    """The text changes too, so that an import keeps them."""
+    """Set keys of the [job] section. The skid's text changes too, so that an import keeps them."""
     if not (given := {name: text for name, text in keys.items() if text is not None}):
         return skid
     document: Any = tomlkit.parse(skid.text)

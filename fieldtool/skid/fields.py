@@ -20,21 +20,19 @@ from fieldtool.physics.units import (
 
 MAX_RATE = 1000.0
 _SLOWEST_RATE = 1 / 86400
+_PERCENT = ("%", "percent", "pct")
 _PARITIES = {"none": "N", "even": "E", "odd": "O"}
 
 
 def _text(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
-        raise InputError("This takes a single value in quotes.")
+        raise InputError("This must be a single value in quotes.")
     return str(value).strip()
 
 
 def _number(value: object) -> object:
-    return (
-        value
-        if isinstance(value, int | float) and not isinstance(value, bool)
-        else parse_number(_text(value))
-    )
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    return value if is_number else parse_number(_text(value))
 
 
 def _quantity(kind: Kind) -> Callable[[object], Quantity]:
@@ -60,8 +58,8 @@ def _seconds(value: object) -> float:
 
 def _share(value: object) -> float:
     number, unit = split_quantity(_text(value))
-    if unit.lower() not in ("%", "percent", "pct") or not 0 <= number < 100:
-        raise InputError('This takes a percentage from 0 to under 100, such as "10 %".')
+    if unit.lower() not in _PERCENT or not 0 <= number < 100:
+        raise InputError('This must be a percentage from 0 to under 100, such as "10 %".')
     return number / 100
 
 
@@ -69,14 +67,14 @@ def _margin(value: object) -> float | Quantity:
     """A share of the setpoint, or a pressure."""
     number, unit = split_quantity(_text(value))
     if number <= 0 or not unit:
-        raise InputError('This takes a positive percentage or pressure, such as "10 %" or "5 psi".')
-    if unit.lower() in ("%", "percent", "pct"):
+        raise InputError('This must be a positive percentage or pressure, such as "10 %" or "5 psi".')
+    if unit.lower() in _PERCENT:
         return number / 100
     return Quantity(number, parse_unit(unit, "pressure"))
 
 
 def parse_rate(value: object) -> float | None:
-    """Samples a second from "5 Hz" or an interval such as "2 s"; None for "max"."""
+    """Samples per second from "5 Hz" or an interval such as "2 s"; None for "max"."""
     if (text := _text(value)).lower() == "max":
         return None
     number, unit = split_quantity(text)
@@ -86,38 +84,30 @@ def parse_rate(value: object) -> float | None:
         except InputError:
             raise InputError('Write a rate like "5 Hz", an interval like "2 s", or "max".') from None
     if not _SLOWEST_RATE <= number <= MAX_RATE:
-        raise InputError(f'The rate must be from one a day to {MAX_RATE:.0f} Hz, or "max".')
+        raise InputError(f'The rate must be from one per day to {MAX_RATE:.0f} Hz, or "max".')
     return number
 
 
 def _channel_unit(value: object) -> Unit:
-    """No channel is a length, so feet and metres are of head."""
+    """No channel measures a length, so feet and meters mean pressure head."""
     text = _text(value)
     is_head = text.lower() in ("ft", "feet", "m")
     return parse_unit(text, "pressure") if is_head else parse_unit(text, "pressure", "flow", "temperature")
-
-
-def _parity(value: object) -> str:
-    return _PARITIES.get(_text(value).lower(), _text(value).upper())
-
-
-def _listed(value: object) -> object:
-    return value if isinstance(value, list) else [value]
 
 
 def _points(value: object) -> tuple[tuple[str, str], ...]:
     points: Any = value if isinstance(value, list) else []
     pairs = [[p.get("flow"), p.get("outlet")] if isinstance(p, dict) else p for p in points]
     if len(pairs) < 2 or not all(isinstance(pair, list) and len(pair) == 2 for pair in pairs):
-        raise InputError('This takes two or more points: [["0 scfm", "102 psig"], ["80 scfm", "90 psig"]].')
+        raise InputError('This needs two or more points: [["0 scfm", "102 psig"], ["80 scfm", "90 psig"]].')
     return tuple((_text(flow), _text(outlet)) for flow, outlet in pairs)
 
 
 Lower = BeforeValidator(lambda value: _text(value).lower())
 Upper = BeforeValidator(lambda value: _text(value).upper())
 Dashed = BeforeValidator(lambda value: re.sub(r"[\s_]+", "-", _text(value).lower()))
-AsParity = BeforeValidator(_parity)
-Listed = BeforeValidator(_listed)
+AsParity = BeforeValidator(lambda value: _PARITIES.get(_text(value).lower(), _text(value).upper()))
+Listed = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 Numeric = BeforeValidator(_number)
 
 Name: TypeAlias = Annotated[str, BeforeValidator(_text), Field(min_length=1, max_length=200)]
@@ -128,7 +118,7 @@ Pressure: TypeAlias = Annotated[Quantity, PlainValidator(_quantity("pressure"))]
 Flow: TypeAlias = Annotated[Quantity, PlainValidator(_quantity("flow"))]
 Height: TypeAlias = Annotated[Quantity, PlainValidator(_quantity("length"))]
 Kelvin: TypeAlias = Annotated[float, PlainValidator(_positive_si("temperature"))]
-Metres: TypeAlias = Annotated[float, PlainValidator(_positive_si("length"))]
+Meters: TypeAlias = Annotated[float, PlainValidator(_positive_si("length"))]
 Volume: TypeAlias = Annotated[Quantity, PlainValidator(lambda value: _positive(value, "volume"))]
 Seconds: TypeAlias = Annotated[float, PlainValidator(_seconds)]
 Share: TypeAlias = Annotated[float, PlainValidator(_share)]

@@ -1,4 +1,4 @@
-"""The bus and channel sections as settings that the drivers take."""
+"""Turns the bus and channel sections into settings for the drivers."""
 
 import re
 from collections.abc import Sequence
@@ -27,31 +27,27 @@ _REGISTER_KEYS = {
 }
 _BASES = ("gauge", "absolute")
 _TEXT_KEYS = ("request", "terminator", "pattern")
-_OVERHEARD_S = 10.0  # a PLC may ask for each value only this often
+_LISTEN_TIMEOUT_S = 10.0  # a PLC may ask for each value only this often
+_NO_REFERENCE = "Only a standard volume flow has a reference temperature."
 _HIGHEST_ADDRESS = {"modbus": 255, "hart": 63}
 
 
 def build_channel(
     tag: str, section: ChannelSection, bus: BusSection | None, folder: Path | None, mistakes: Mistakes
 ) -> Channel:
-    """The channel. It gets a tap only with a `folder` to find profiles in: a log's skid file needs none."""
+    """Build a channel. With no `folder` to find profiles in, as for a stored log, it cannot be polled."""
     unit, tap = section.unit, None
-    if section.reference:
-        if unit.basis == "standard":
-            unit = unit.referred_to(section.reference)
-        else:
-            mistakes.add(
-                ("channel", tag, "reference"), "Only a standard volume flow has a reference temperature."
-            )
+    if section.reference and unit.basis == "standard":
+        unit = unit.referred_to(section.reference)
+    elif section.reference:
+        mistakes.add(("channel", tag, "reference"), _NO_REFERENCE)
     if section.signal and (not section.range or section.range[0] == section.range[1]):
         mistakes.add(("channel", tag, "signal"), "Add the values at the signal's two ends: range = [0, 300].")
     if section.scale == 0:
-        mistakes.add(
-            ("channel", tag, "scale"), "A scale of 0 would hide the reading. Remove it or correct it."
-        )
+        mistakes.add(("channel", tag, "scale"), "A scale of 0 would hide the reading. Remove it or fix it.")
     device_unit = _device_unit(tag, section, mistakes)
     if bus and folder and not mistakes.any_in(("channel", tag)):
-        tap = _build_tap(tag, section, bus, folder, mistakes)
+        tap = _channel_address(tag, section, bus, folder, mistakes)
     return Channel(
         tag,
         unit,
@@ -80,34 +76,31 @@ def _device_unit(tag: str, section: ChannelSection, mistakes: Mistakes) -> str |
     if text and kind == "pressure" and text.lower() in _BASES:
         text = text.lower()
         if section.signal:
-            mistakes.add(("channel", tag, "device_unit"), "With a signal, say this in unit, as psia or psig.")
+            mistakes.add(("channel", tag, "device_unit"), "With a signal, set unit to psia or psig instead.")
     elif text and text not in SIGNAL_UNITS:
         with mistakes.at("channel", tag, "device_unit"):
             stated = parse_unit(text, kind)
     if section.unit_code and not stated and not mistakes.any_in(("channel", tag, "device_unit")):
-        mistakes.add(("channel", tag, "unit_code"), "Add the unit that this stands for, as device_unit.")
+        mistakes.add(("channel", tag, "unit_code"), "Add device_unit, the unit that this code stands for.")
     if section.device_reference and section.signal:
-        mistakes.add(("channel", tag, "device_reference"), "With a signal, give this as reference.")
+        mistakes.add(("channel", tag, "device_reference"), "With a signal, use the key reference instead.")
     elif section.device_reference and section.unit.basis not in ("standard", "mass"):
-        mistakes.add(
-            ("channel", tag, "device_reference"), "Only a standard volume flow has a reference temperature."
-        )
+        mistakes.add(("channel", tag, "device_reference"), _NO_REFERENCE)
     return text
 
 
-def _says_basis(device_unit: str) -> bool:
+def _states_basis(device_unit: str) -> bool:
     unit = find_unit(device_unit, "pressure")
     return device_unit.lower() in _BASES or bool(unit and unit.basis)
 
 
 def _described(section: ChannelSection) -> str:
     parts = {"": section.profile, "address ": section.address, "register ": section.at}
-    return (
-        ", ".join(f"{name}{value}" for name, value in parts.items() if value is not None) or "on its own port"
-    )
+    given = [f"{name}{value}" for name, value in parts.items() if value is not None]
+    return ", ".join(given) or "on its own port"
 
 
-def _build_tap(
+def _channel_address(
     tag: str, section: ChannelSection, bus: BusSection, folder: Path, mistakes: Mistakes
 ) -> ChannelAddress | None:
     family = family_of(bus.protocol)
@@ -116,30 +109,27 @@ def _build_tap(
     }
     text = {key: value for key in _TEXT_KEYS if (value := getattr(section, key)) is not None}
     for key in (*(registers if family != "modbus" else ()), *(text if family != "ascii" else ())):
-        mistakes.add(("channel", tag, key), f"This key has no meaning on a {bus.protocol} bus. Remove it.")
+        mistakes.add(("channel", tag, key), f"This key does not apply on a {bus.protocol} bus. Remove it.")
     profile = measure = address = None
-    with mistakes.at("channel", tag, "profile" if section.profile else "pattern" if text else "register"):
+    own_key = "pattern" if text else "register"
+    with mistakes.at("channel", tag, "profile" if section.profile else own_key):
         profile = _profile_of(section, family, folder, registers, text)
     if profile is None:
         return None
     with mistakes.at("channel", tag, "measure" if section.measure else "unit"):
         measure = _measure_of(section, profile)
         measure = measure.model_copy(update={_REGISTER_KEYS[key]: value for key, value in registers.items()})
-        if measure.reference_if and _says_basis(section.device_unit or ""):
-            measure = measure.model_copy(update={"reference_if": None})  # spares a request
+        if measure.reference_if and _states_basis(section.device_unit or ""):
+            measure = measure.model_copy(update={"reference_if": None})  # saves a request
         if measure.wide_registers and measure.type.endswith("16"):
             raise InputError("A wide register holds 32 bits. Give a 32-bit type, or drop wide_registers.")
     with mistakes.at("channel", tag, "address"):
-        address = _checked_address(
-            profile.address if section.address is None else section.address, profile, bus
-        )
+        address = _checked_address(section.address, profile, bus)
     if section.input >= profile.inputs:
         mistakes.add(("channel", tag, "input"), f"This instrument's inputs are 0 to {profile.inputs - 1}.")
-    return (
-        ChannelAddress(tag, address, profile, measure, section.input)
-        if measure and address is not None
-        else None
-    )
+    if not measure or address is None:
+        return None
+    return ChannelAddress(tag, address, profile, measure, section.input)
 
 
 def _profile_of(
@@ -148,9 +138,7 @@ def _profile_of(
     if name := section.profile or ("hart" if family == "hart" else None):
         profile = load_profile(name, folder)
         if profile.protocol != family:
-            raise InputError(
-                f"This is a {profile.protocol} profile, and the bus is {family}. Change one of them."
-            )
+            raise InputError(f"This profile is {profile.protocol}, but the bus is {family}. Change one.")
         return Profile.model_validate(profile.model_dump(by_alias=True) | text) if text else profile
     if family == "modbus" and "register" not in registers:
         raise InputError("Give the instrument's profile, or the register to read.")
@@ -168,9 +156,7 @@ def load_profile(name: str, folder: Path) -> Profile:
         return shipped_profile(name.lower())
     if not name.lower().endswith(".toml"):
         hint = suggest(name, shipped_names())
-        raise InputError(
-            f'There is no profile "{name}". {hint} For your own, give the path of its .toml file.'
-        )
+        raise InputError(f'There is no profile "{name}". {hint} Or give the path of your .toml file.')
     path = folder / name
     try:
         return Profile.model_validate(parse_toml(read_text(path, "profile"), str(path))[0])
@@ -188,31 +174,28 @@ def _measure_of(section: ChannelSection, profile: Profile) -> Measure:
     if section.measure:
         by_name = {n.lower(): m for name, m in profile.measure.items() for n in (*m.aliases, name)}
         if section.measure.lower() not in by_name:
-            raise InputError(
-                f"The instrument has no such measure. {suggest(section.measure, profile.measure)}"
-            )
-        offered = [by_name[section.measure.lower()]]
+            raise InputError(f"Unknown measure. {suggest(section.measure, profile.measure)}")
+        candidates = [by_name[section.measure.lower()]]
     else:
-        offered = list(profile.measure.values())
+        candidates = list(profile.measure.values())
     any_kind = profile.protocol == "hart" and kind != "signal"
-    fitting = [m for m in offered if m.kind == kind or (any_kind and m.kind != "signal")]
-    if not fitting and offered[0].kind == "signal":
-        raise InputError(
-            'This is an analog input. Add, for example, signal = "4-20 mA" and range = [0, 300].'
-        )
+    fitting = [m for m in candidates if m.kind == kind or (any_kind and m.kind != "signal")]
+    if not fitting and candidates[0].kind == "signal":
+        raise InputError('An analog input needs keys such as signal = "4-20 mA" and range = [0, 300].')
     if not fitting:
-        raise InputError(f"This gives {' or '.join(dict.fromkeys(m.kind for m in offered))}, not {kind}.")
-    fitting.sort(key=lambda m: m.reference == "differential")  # a line's pressure is what is wanted
+        raise InputError(
+            f"This instrument measures {' or '.join(dict.fromkeys(m.kind for m in candidates))}, not {kind}."
+        )
+    fitting.sort(key=lambda m: m.reference == "differential")  # prefer line pressure to differential
     by_volume = section.unit.basis in ("actual", "liquid")
     return next((m for m in fitting if (m.reference == "actual") == by_volume), fitting[0])
 
 
-def _checked_address(address: int | str, profile: Profile, bus: BusSection) -> int | str:
+def _checked_address(stated: int | str | None, profile: Profile, bus: BusSection) -> int | str:
+    address = profile.address if stated is None else stated
     if profile.protocol == "ascii":
         if not re.fullmatch(profile.address_pattern, profile.address_text(address)):
-            raise InputError(
-                f'"{address}" is not an address of this instrument. Its default is {profile.address}.'
-            )
+            raise InputError(f'"{address}" is not a valid address. The default is {profile.address}.')
         return address
     # Address 0 is a broadcast on a Modbus line, which no instrument answers.
     lowest = 1 if profile.protocol == "modbus" and bus.protocol != "modbus-tcp" else 0
@@ -225,19 +208,23 @@ def _checked_address(address: int | str, profile: Profile, bus: BusSection) -> i
 def build_bus(
     name: str, section: BusSection, taps: Sequence[ChannelAddress], mistakes: Mistakes
 ) -> BusSettings:
-    """The bus. What it does not state comes from its instruments' profiles."""
+    """Build a bus. Any setting that it omits comes from its instruments' profiles."""
+
+    def reject(key: str, message: str) -> None:
+        mistakes.add(("bus", name, key), message)
+
     wanted, unwanted = ("host", "port") if section.protocol in HOST_PROTOCOLS else ("port", "host")
     example = 'host = "127.0.0.1:502"' if wanted == "host" else 'port = "COM3"'
     target = getattr(section, wanted) or ""
     if getattr(section, unwanted):
-        mistakes.add(("bus", name, unwanted), f"{section.protocol} takes a {wanted} alone: {example}.")
+        reject(unwanted, f"{section.protocol} takes a {wanted} only: {example}.")
     elif not target and not mistakes.any_in(("bus", name, wanted)):
-        mistakes.add(("bus", name, wanted), f"This key is needed. Add, for example, {example}.")
+        reject(wanted, f"This key is required. Add, for example, {example}.")
     elif target and wanted == "host":
         with mistakes.at("bus", name, "host"):
             split_host(target)
     if section.timeout == 0:
-        mistakes.add(("bus", name, "timeout"), 'This must be more than zero, such as "0.5 s".')
+        reject("timeout", 'This must be more than zero, such as "0.5 s".')
     requests = {bool(tap.profile.request) for tap in taps if section.protocol == "ascii"}
     if len(requests) > 1:
         mistakes.add(("bus", name), "A streaming instrument cannot share a port with a polled one.")
@@ -249,25 +236,19 @@ def build_bus(
             chosen[key] = getattr(section, key)
         elif len(defaults) > 1 and key in ("baud", "parity") and wanted == "port":
             listed = " and ".join(map(str, sorted(defaults)))
-            mistakes.add(
-                ("bus", name, key), f"Its instruments default to {listed}. Set them alike and state it."
-            )
+            reject(key, f"Its instruments default to {listed}. Set them all to one value, and enter it.")
         elif defaults:
             chosen[key] = max(defaults)
     for key in ("preambles", "master"):
         if getattr(section, key) and section.protocol != "hart":
-            mistakes.add(("bus", name, key), "Only a HART bus has this key. Remove it.")
+            reject(key, "Only a HART bus has this key. Remove it.")
     if section.listen and section.protocol == "modbus-tcp":
-        mend = "Tap the serial line, or use a serial server with modbus-rtu-over-tcp."
-        mistakes.add(
-            ("bus", name, "listen"), f"A Modbus TCP connection carries no other master's traffic. {mend}"
-        )
+        fix = "Tap the serial line, or use a serial server with modbus-rtu-over-tcp."
+        reject("listen", f"A Modbus TCP connection carries no other master's traffic. {fix}")
     if section.listen and True in requests:
-        mistakes.add(
-            ("bus", name, "listen"), "A polled text instrument cannot be overheard. Remove its request."
-        )
+        reject("listen", "Listen mode cannot read a polled text instrument. Remove its request.")
     if section.listen:
-        chosen["timeout"] = section.timeout or _OVERHEARD_S
+        chosen["timeout"] = section.timeout or _LISTEN_TIMEOUT_S
     if requests == {False}:
         chosen.setdefault("timeout", 2.5)  # a streaming gauge may send only once a second
     return BusSettings(

@@ -1,4 +1,4 @@
-"""A skid file to a Skid, or to one error that lists every mistake."""
+"""Reads a skid file into a Skid, or raises one error that lists every mistake."""
 
 import os
 from dataclasses import replace
@@ -21,7 +21,7 @@ from fieldtool.skid.schema import (
     RegulatorSection,
     TopSection,
 )
-from fieldtool.skid.stations import across_the_pair, link_stations
+from fieldtool.skid.stations import link_stations, with_station_ends
 from fieldtool.skid.syntax import parse_toml, read_text
 
 MAX_CHANNELS = 64
@@ -35,14 +35,17 @@ def load_skid(path: str | os.PathLike[str]) -> Skid:
 
 
 def parse_skid(text: str, source: str = "skid file", folder: Path | None = Path()) -> Skid:
-    """With no `folder`, profiles are not looked up and the skid cannot be polled: enough for a log."""
+    """With no `folder`, profiles are not loaded. The skid then cannot be polled, but can describe a log."""
     raw, text = parse_toml(text, source)
     mistakes = Mistakes(source, text)
     top = mistakes.validate(TopSection, raw, ()) or TopSection()
     atmosphere = _atmosphere(top, mistakes)
     job = mistakes.validate(JobSection, {} if top.job is None else top.job, ("job",))
     fluid, temperature = _fluid(top.fluid, mistakes)
-    raw_buses, raw_channels = _named(top.bus, "bus", mistakes), _named(top.channel, "channel", mistakes)
+    raw_buses, raw_channels = (
+        _named_sections(top.bus, "bus", mistakes),
+        _named_sections(top.channel, "channel", mistakes),
+    )
     bus_sections = {
         name: mistakes.validate(BusSection, keys, ("bus", name)) for name, keys in raw_buses.items()
     }
@@ -65,9 +68,7 @@ def parse_skid(text: str, source: str = "skid file", folder: Path | None = Path(
     ports: dict[str, str] = {}
     for name, bus in bus_sections.items():
         if bus and bus.port and ports.setdefault(bus.port, name) != name:
-            mistakes.add(
-                ("bus", name, "port"), f"[bus.{ports[bus.port]}] has this port too. Use one bus for it."
-            )
+            mistakes.add(("bus", name, "port"), f"[bus.{ports[bus.port]}] uses this port too. Merge the two.")
 
     service = Service(fluid, temperature, atmosphere) if fluid else None
     regulators = _regulators(top.regulator, service, channels, list(raw_channels), mistakes)
@@ -87,14 +88,12 @@ def parse_skid(text: str, source: str = "skid file", folder: Path | None = Path(
     )
 
 
-def _named(raw: object, kind: str, mistakes: Mistakes) -> dict[str, Any]:
+def _named_sections(raw: object, kind: str, mistakes: Mistakes) -> dict[str, Any]:
     if raw is not None and not isinstance(raw, dict):
         mistakes.add((kind,), f"Give each its own heading, such as [{kind}.NAME].")
     sections = raw if isinstance(raw, dict) else {}
     if len(sections) > MAX_CHANNELS:
-        mistakes.add(
-            (kind,), f"There are {len(sections)}, and the limit is {MAX_CHANNELS}. Split the skid file."
-        )
+        mistakes.add((kind,), f"There are {len(sections)}, and the limit is {MAX_CHANNELS}. Split the file.")
         mistakes.raise_any()
     return sections
 
@@ -128,7 +127,8 @@ def _fluid(raw: object, mistakes: Mistakes) -> tuple[Fluid | None, float]:
                 fluid = fluid.heating(section.heating_value)
             with mistakes.at("fluid", "temperature"):
                 fluid.check_temperature(section.temperature)
-            fluid = fluid.at(kelvin := section.temperature or fluid.usual_kelvin)
+            kelvin = section.temperature or fluid.usual_kelvin
+            fluid = fluid.at(kelvin)
             with mistakes.at("fluid", "viscosity"):
                 fluid = with_viscosity(fluid, section.viscosity)
             return fluid, kelvin
@@ -138,8 +138,8 @@ def _fluid(raw: object, mistakes: Mistakes) -> tuple[Fluid | None, float]:
 def _regulators(
     raw: object, service: Service | None, channels: dict[str, Channel], tags: list[str], mistakes: Mistakes
 ) -> tuple[Regulator, ...]:
-    sections = raw if isinstance(raw, list) else [raw] if raw else []
-    if not 1 <= len(sections) <= MAX_REGULATORS:
+    sections = raw if isinstance(raw, list) else [raw]
+    if not raw or len(sections) > MAX_REGULATORS:
         mistakes.add(("regulator",), f"Give from 1 to {MAX_REGULATORS} [[regulator]] sections.")
         return ()
     valid: dict[int, RegulatorSection] = {}
@@ -154,7 +154,7 @@ def _regulators(
     regulators: dict[int, Regulator] = {}
     if service:
         for index, section in valid.items():
-            whole, between, monitor_first = across_the_pair(section, valid.values())
+            whole, between, monitor_first = with_station_ends(section, valid.values())
             regulator = build_regulator(whole, service, channels, ("regulator", index), mistakes)
             regulators[index] = replace(regulator, between=between, monitor_first=monitor_first)
     tables = [keys for keys in sections if isinstance(keys, dict)]

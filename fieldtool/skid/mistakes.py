@@ -1,4 +1,4 @@
-"""Every mistake in a skid file, each with its line, key and likely mend."""
+"""Collects every mistake in a skid file, each with its line, its key and the likely fix."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -48,9 +48,8 @@ def _key_lines(text: str) -> dict[Where, int]:
     for number, line in enumerate(text.split("\n"), 1):
         if header := _HEADER.match(line):
             name = tuple("".join(part) for part in _PART.findall(header[2]))
-            if (
-                name and name[0].lower() in ("job", "fluid", "regulator", "bus", "channel")
-            ) or "," not in line:
+            is_section = name and name[0].lower() in ("job", "fluid", "regulator", "bus", "channel")
+            if is_section or "," not in line:  # otherwise it is a row of an array, such as a curve
                 table = (name[0].lower(), *name[1:]) if name else ()
                 lines.setdefault(table[:1], number)
                 if header[1] == "[[" or table == ("regulator",):
@@ -66,16 +65,16 @@ def explain(error: Mapping[str, Any], model: type[BaseModel]) -> str:
     """One of pydantic's errors in plain words."""
     if error["type"] == "extra_forbidden":
         keys = [field.alias or name for name, field in model.model_fields.items()]
-        return f"This key is not known. {suggest(str(error['loc'][-1]), keys)}"
+        return f"Unknown key. {suggest(str(error['loc'][-1]), keys)}"
     if error["type"] == "missing":
-        return "This key is needed. Add it."
+        return "This key is required. Add it."
     if error["type"] in ("too_short", "string_too_short"):
         return "This is empty. Fill it in, or remove it."
     if error["type"] == "value_error":
         return str(error["ctx"]["error"])
     if error["type"] == "literal_error":
         choices = re.findall(r"'([^']*)'", error["ctx"]["expected"])
-        return f'"{error["input"]}" is not a choice. {suggest(str(error["input"]), choices)}'
+        return f'"{error["input"]}" is not a valid choice. {suggest(str(error["input"]), choices)}'
     return f"{error['msg']}, not {error['input']!r:.60}.".replace("Input should", "This must")
 
 
@@ -94,7 +93,7 @@ class Mistakes:
 
     @contextmanager
     def at(self, *where: str | int) -> Iterator[None]:
-        """Notes an error raised inside as a mistake at this key, and carries on."""
+        """Record an error raised in the block as a mistake at this key, and continue."""
         try:
             yield
         except ValidationError as error:
@@ -103,7 +102,7 @@ class Mistakes:
             self.add(where, str(error))
 
     def validate(self, model: type[Section], raw: object, where: Where) -> Section | None:
-        """The section. Mistaken optional keys are noted and left out, so that later checks still run."""
+        """Validate a section. Bad optional keys are recorded and dropped, so that later checks still run."""
         if not isinstance(raw, dict):
             self.add(where, f"This must be a section, under a heading such as [{'.'.join(map(str, where))}].")
             return None

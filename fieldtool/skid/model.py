@@ -39,7 +39,7 @@ class Margin:
 
 @dataclass(frozen=True)
 class Job:
-    """For the report. What the skid file leaves out is empty."""
+    """The job details for the report. Any that the skid file omits are empty."""
 
     customer: str = ""
     site: str = ""
@@ -53,10 +53,10 @@ class Channel:
     unit: Unit
     column: str
     accuracy: float  # share of the reading
-    file: str | None = None  # or sheet, among several tables
+    file: str | None = None  # the data file or sheet that has it, if there are several
     upstream_meter: bool = False
     bus: str | None = None
-    tap: ChannelAddress | None = None
+    tap: ChannelAddress | None = None  # how to read it from its bus
     profiled: bool = False  # a profile describes its instrument, and not the skid file alone
     device_unit: str | None = None  # a unit, or only "gauge" or "absolute"
     unit_code: str | None = None  # what the instrument calls device_unit
@@ -93,14 +93,14 @@ class Regulator(Immutable):
     cylinder_volume: float | None = None
     orifice_cv: float | None = None
     downstream_volume: float | None = None
-    notes: tuple[str, ...] = ()  # how each key with two senses was read
+    notes: tuple[str, ...] = ()  # how each ambiguous key was interpreted
     flow_units: tuple[Unit, ...] = ()  # of its meter and its design flow
     make: str = ""
     model: str = ""
     serial: str = ""
     monitors: str | None = None  # the tag of its worker
     between: str | None = None  # the channel between a worker and its monitor
-    monitor_first: bool = True  # along the pipe, which only that channel can show
+    monitor_first: bool = True  # the monitor is upstream of its worker; known only from `between`
     pipe: Pipe | None = None  # from the regulator to the outlet gauge
     supply_pipe: Pipe | None = None  # from the inlet gauge to the regulator
     valve_size: Pipe | None = None
@@ -113,7 +113,7 @@ class Regulator(Immutable):
 
     @property
     def setpoint_mark(self) -> str:
-        """Follows the setpoint wherever it is shown."""
+        """Text to show after the setpoint wherever it appears."""
         return " (estimated)" if self.setpoint_basis == "estimated" else ""
 
     @property
@@ -125,7 +125,7 @@ class Regulator(Immutable):
 @dataclass(frozen=True)
 class Skid(Immutable):
     name: str
-    rate: float | None  # samples a second; None is as fast as the buses allow
+    rate: float | None  # samples per second; None is as fast as the buses allow
     atmosphere: float
     fluid: Fluid
     temperature: float
@@ -137,7 +137,7 @@ class Skid(Immutable):
 
     @property
     def simulated(self) -> bool:
-        """By either mark that the simulator leaves, so that editing one does not make its readings real."""
+        """Either of the simulator's two marks counts, so that editing one cannot hide a simulation."""
         return self.name == "Simulated skid" or "# Written by the fieldtool simulator" in self.text
 
     @cached_property

@@ -1,4 +1,4 @@
-"""A regulator section as a regulator."""
+"""Builds a Regulator from a [[regulator]] section."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -34,7 +34,7 @@ def build_regulator(
     where: Where,
     mistakes: Mistakes,
 ) -> Regulator:
-    """The regulator, which is fit for use only if no mistake was added."""
+    """Build a regulator. The result is usable only if no mistake was added."""
     fluid, atmosphere = service.fluid, service.atmosphere
     setpoint = section.setpoint.si(atmosphere)
     units = {role: channels[tag].unit for role in ROLES if (tag := getattr(section, role)) in channels}
@@ -43,7 +43,8 @@ def build_regulator(
     flow_unit = flow_unit or display.flow_unit(display.system_of(outlet_unit), fluid)
     inlet_unit = units.get("upstream", outlet_unit)
     show = display.Display(fluid, inlet_unit, outlet_unit, flow_unit, setpoint - atmosphere, atmosphere)
-    read, allowed_droop, lockup = AmbiguousKeys(show, []), Margin(), Margin()
+    read = AmbiguousKeys(show, [])
+    allowed_droop = lockup = Margin()
 
     def amount(flow: Quantity) -> float:
         return flow.value * float(fluid.flow_factor(flow.unit, setpoint, service.temperature))
@@ -55,7 +56,7 @@ def build_regulator(
         return pressure.si(atmosphere) if pressure else None
 
     if setpoint <= atmosphere:
-        mistakes.add((*where, "setpoint"), "This must be above atmosphere: vacuum service is not covered.")
+        mistakes.add((*where, "setpoint"), "This must be above atmosphere: vacuum service is not supported.")
     else:
         read.setpoint(section.setpoint)
         allowed_droop, lockup = default_band(fluid, setpoint - atmosphere)
@@ -67,9 +68,7 @@ def build_regulator(
     if section.cylinder_volume:
         read.cylinder_volume(section.cylinder_volume)
     if section.cylinder_volume and not fluid.is_gas:
-        mistakes.add(
-            (*where, "cylinder_volume"), "Only a gas cylinder's pressure shows its flow. Remove this."
-        )
+        mistakes.add((*where, "cylinder_volume"), "Flow from cylinder decay works only for gas. Remove this.")
     meter = channels.get(section.flow or "")
     needs_the_inlet = {
         "cylinder_volume": section.cylinder_volume and not section.before_filter,
@@ -77,11 +76,9 @@ def build_regulator(
     }
     for key, needs in needs_the_inlet.items():
         if needs and not section.upstream:
-            mistakes.add((*where, key), "This gives a flow only with the inlet pressure. Add upstream.")
+            mistakes.add((*where, key), "The flow calculation needs the inlet pressure. Add upstream.")
     if section.first_stage_cv and not section.interstage:
-        mistakes.add(
-            (*where, "first_stage_cv"), 'Add the pressure between the stages: interstage = "250 psig".'
-        )
+        mistakes.add((*where, "first_stage_cv"), 'Add the interstage pressure: interstage = "250 psig".')
     if section.orifice and section.orifice_cv:
         mistakes.add((*where, "orifice_cv"), "Give orifice or orifice_cv, not both.")
 
@@ -92,7 +89,7 @@ def build_regulator(
     if section.valve_size:
         with mistakes.at(*where, "valve_size"):
             valve_size = parse_valve_size(section.valve_size, fluid)
-    # An estimate that is above the MAOP is a finding, and no mistake.
+    # An estimated setpoint above the MAOP is reported as a finding, not as a mistake in the file.
     is_stated = section.setpoint_basis == "stated"
     if is_stated and section.maop and section.maop.si(atmosphere) < setpoint * (1 - 1e-9):
         mistakes.add((*where, "maop"), "This must be at or above the setpoint. Check both, and their units.")
@@ -106,7 +103,7 @@ def build_regulator(
             pressure = parse_quantity(outlet, "pressure", default=outlet_unit).si(atmosphere)
             curve.append((amount(parse_quantity(flow, "flow", default=flow_unit)), pressure))
         if any(flow < 0 for flow, _ in curve) or len({flow for flow, _ in curve}) < len(curve):
-            raise InputError("Each point needs a flow of its own, and none may be negative.")
+            raise InputError("Each point needs a different flow, and no flow can be negative.")
 
     curve = read.curve(sorted(curve))
     return Regulator(

@@ -75,16 +75,16 @@ class RegulatorSection(Strict):
     interstage: f.Pressure | None = None
     first_stage_cv: f.Positive | None = None
     cylinder_volume: f.Volume | None = None
-    orifice: f.Metres | None = None
+    orifice: f.Meters | None = None
     orifice_cv: f.Positive | None = None
     downstream_volume: f.Volume | None = None
     valve_size: f.Name | None = None
     maop: f.Pressure | None = None
     monitors: f.Name | None = None
     pipe: f.Name | None = None
-    pipe_length: f.Metres | None = None
+    pipe_length: f.Meters | None = None
     supply_pipe: f.Name | None = None
-    supply_pipe_length: f.Metres | None = None
+    supply_pipe_length: f.Meters | None = None
 
 
 class BusSection(Strict):

@@ -10,18 +10,18 @@ from fieldtool.skid.schema import RegulatorSection
 
 # One stream passes through both, so what is stated for either holds for the other.
 _SHARED = (
-    *("flow", "before_filter", "temperature", "design_inlet", "design_flow"),
-    *("cylinder_volume", "orifice_cv", "downstream_volume", "pipe", "supply_pipe", "maop"),
-)
+    "flow", "before_filter", "temperature", "design_inlet", "design_flow",
+    "cylinder_volume", "orifice_cv", "downstream_volume", "pipe", "supply_pipe", "maop",
+)  # fmt: skip
 _MONITOR_WITHIN = 1.4  # times its worker's setpoint
 
 
-def across_the_pair(
+def with_station_ends(
     section: RegulatorSection, sections: Iterable[RegulatorSection]
 ) -> tuple[RegulatorSection, str | None, bool]:
-    """The section with its station's two ends, any gauge between the pair, and if the monitor is first."""
-    for mate in sections:
-        for first, second in ((section, mate), (mate, section)):
+    """The section with its station's ends, any gauge in between, and whether the monitor is first."""
+    for partner in sections:
+        for first, second in ((section, partner), (partner, section)):
             paired = first.monitors == second.tag or second.monitors == first.tag
             if paired and first.downstream == second.upstream and first.upstream != second.downstream:
                 ends = {"upstream": first.upstream, "downstream": second.downstream}
@@ -30,17 +30,20 @@ def across_the_pair(
 
 
 def link_stations(built: dict[int, Regulator], tags: list[str], mistakes: Mistakes) -> tuple[Regulator, ...]:
-    """`built` is by place in the file. `tags` also has those whose sections were too mistaken to build."""
+    """Pair monitors with workers. `built` is by index in the file; `tags` includes sections with mistakes."""
     regulators = list(built.values())
-    mates: dict[str, Regulator] = {}
+    partners: dict[str, Regulator] = {}
     for index, monitor in built.items():
         with mistakes.at("regulator", index, "monitors"):
             if monitor.monitors and (worker := _worker(monitor, regulators, tags)):
-                if worker.tag in mates:
-                    raise InputError(f"{mates[worker.tag].tag} already monitors {worker.tag}. Keep one.")
-                mates |= {worker.tag: monitor, monitor.tag: worker}
-    alone = [regulator for regulator in regulators if regulator.tag not in mates]
-    return tuple(_joined(r, mates[r.tag]) if r.tag in mates else _noted(r, alone) for r in regulators)
+                if worker.tag in partners:
+                    raise InputError(f"{partners[worker.tag].tag} already monitors {worker.tag}. Keep one.")
+                partners |= {worker.tag: monitor, monitor.tag: worker}
+    alone = [regulator for regulator in regulators if regulator.tag not in partners]
+    return tuple(
+        _with_shared_keys(r, partners[r.tag]) if r.tag in partners else _with_parallel_note(r, alone)
+        for r in regulators
+    )
 
 
 def _worker(monitor: Regulator, regulators: list[Regulator], tags: list[str]) -> Regulator | None:
@@ -58,7 +61,7 @@ def _worker(monitor: Regulator, regulators: list[Regulator], tags: list[str]) ->
         raise InputError(f"{tag} is itself a monitor. Keep this key only on the one that is set higher.")
     if worker.ends != monitor.ends:
         raise InputError(
-            f"A monitor and its worker are judged together. Give this and {tag} the same upstream and "
+            f"A monitor and its worker are analyzed together. Give this and {tag} the same upstream and "
             "downstream: the gauges before and after the pair. A gauge between them is the downstream of "
             "the first and the upstream of the second."
         )
@@ -68,26 +71,26 @@ def _worker(monitor: Regulator, regulators: list[Regulator], tags: list[str]) ->
             f"{worker.display.outlet(worker.setpoint)}. Check both setpoints, and which is the monitor."
         )
     if worker.interstage or monitor.interstage:
-        raise InputError("A two-stage regulator cannot be judged with a monitor. Remove this or interstage.")
+        raise InputError("A two-stage regulator cannot be paired with a monitor. Remove this or interstage.")
     return worker
 
 
-def _joined(regulator: Regulator, mate: Regulator) -> Regulator:
-    missing = {key: getattr(mate, key) for key in _SHARED if getattr(regulator, key) is None}
+def _with_shared_keys(regulator: Regulator, partner: Regulator) -> Regulator:
+    missing = {key: getattr(partner, key) for key in _SHARED if getattr(regulator, key) is None}
     if missing.get("flow"):
-        missing["display"] = replace(regulator.display, flow_unit=mate.display.flow_unit)
+        missing["display"] = replace(regulator.display, flow_unit=partner.display.flow_unit)
     return replace(regulator, **missing)
 
 
-def _noted(regulator: Regulator, alone: list[Regulator]) -> Regulator:
-    """Only a meter each shows that two are side by side."""
+def _with_parallel_note(regulator: Regulator, alone: list[Regulator]) -> Regulator:
+    """Note that regulators sharing both gauges are assumed parallel, unless each has its own flow meter."""
     group = [
         other
         for other in alone
         if other.ends == regulator.ends and len({other.flow, regulator.flow} - {None}) < 2
     ]
     if len(group) < 2:
-        return _noted_in_series(regulator, alone)
+        return _with_series_note(regulator, alone)
     worker, *_, monitor = sorted(group, key=lambda each: each.setpoint)
     note = (
         f"{' and '.join(each.tag for each in group)} share both gauges, and were assumed to be in parallel. "
@@ -96,16 +99,15 @@ def _noted(regulator: Regulator, alone: list[Regulator]) -> Regulator:
     return replace(regulator, notes=(*regulator.notes, note))
 
 
-def _noted_in_series(regulator: Regulator, alone: list[Regulator]) -> Regulator:
-    """Two stages are set far apart, and a monitor just above its worker."""
+def _with_series_note(regulator: Regulator, alone: list[Regulator]) -> Regulator:
+    """Note that two stages set close together may really be a worker and its monitor."""
     for other in alone:
         worker, monitor = sorted((regulator, other), key=lambda each: each.setpoint)
         chained = regulator.downstream == other.upstream or other.downstream == regulator.upstream
         if chained and worker.display.scale < monitor.display.scale < _MONITOR_WITHIN * worker.display.scale:
             note = (
                 f"{monitor.tag} and {worker.tag} were assumed to be two stages. "
-                "If both sense the last outlet, "
-                f'add monitors = "{worker.tag}" to {monitor.tag}.'
+                f'If both sense the last outlet, add monitors = "{worker.tag}" to {monitor.tag}.'
             )
             return replace(regulator, notes=(*regulator.notes, note))
     return regulator

@@ -32,18 +32,18 @@ def read_text(path: Path, what: str) -> str:
         raise InputError(f"{path} is over the 1 MB limit of a {what}. Check that it is the right file.")
     text = decode(data)
     if "\0" in text:
-        raise InputError(f"{path} is not text, so it is no {what}. Check that it is the right file.")
+        raise InputError(f"{path} is not a text file. Check that it is the right {what}.")
     _refuse_a_code_page(path, data, text)
     return re.sub(r"\r*\n|\r", "\n", text)
 
 
 def _refuse_a_code_page(path: Path, data: bytes, text: str) -> None:
-    """Names would be garbled. In Japanese and Chinese code pages, half of a letter can be a backslash."""
+    """Refuse a code page that would garble names. In Shift JIS, half a character can be a backslash."""
     if detect_encoding(data[:4096])[0] != "utf-8" or text.encode() == data:
         return
     for number, line in enumerate(data.splitlines(), 1):
-        said = re.sub(rb"#[^\"']*$|^\s*#.*", b"", line)  # a comment does no harm
-        if is_garbled(decode(said)) or re.search(rb'"[^"]*[\x81-\xfe]\\(?![\\"nt])', said):
+        code = re.sub(rb"#[^\"']*$|^\s*#.*", b"", line)  # a comment does no harm
+        if is_garbled(decode(code)) or re.search(rb'"[^"]*[\x81-\xfe]\\(?![\\"nt])', code):
             raise InputError(
                 f"{path}, line {number}: the file is in a code page that cannot be read, such as "
                 "cp1251, Shift JIS or GBK. Save it as UTF-8."
@@ -51,7 +51,7 @@ def _refuse_a_code_page(path: Path, data: bytes, text: str) -> None:
 
 
 def parse_toml(text: str, source: str) -> tuple[dict[str, Any], str]:
-    """The tables, and the text that gave them: curly quotes and the like are put right if they must be."""
+    """The parsed TOML and its text. Curly quotes and the like are replaced if it cannot parse with them."""
     for attempt in (text, text.translate(_WORD_PROCESSOR)):
         try:
             return tomllib.loads(attempt), attempt
@@ -65,5 +65,5 @@ def parse_toml(text: str, source: str) -> tuple[dict[str, Any], str]:
     if re.search("overwrite|twice", problem):
         hint = "This is given twice. Keep one."
     raise InputError(
-        f"{source}, line {number}: {line}\nThis is not TOML: {problem.split(' (at ')[0]}. {hint}"
+        f"{source}, line {number}: {line}\nThis is not valid TOML: {problem.split(' (at ')[0]}. {hint}"
     )

@@ -1,4 +1,4 @@
-"""Stored numbers whose unit is not the one that the skid file gives their channel."""
+"""Converts stored numbers whose unit differs from their channel's unit in the skid file."""
 
 from fieldtool.errors import InputError
 from fieldtool.physics.units import Unit
@@ -15,8 +15,7 @@ def unit_change(
     if choice is None:
         raise InputError(
             f"{where} has {channel.tag} in {found.name}, but the skid file says {wanted.name}. "
-            "Add --units file if the "
-            f"numbers are {found.name} and should be converted, "
+            f"Add --units file if the numbers are {found.name} and should be converted, "
             f"or --units skid if they really are {wanted.name}."
         )
     if found.kind != wanted.kind or (found.basis == "actual") != (wanted.basis == "actual"):

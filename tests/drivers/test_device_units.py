@@ -201,7 +201,7 @@ def test_device_unit_does_not_follow_a_change_of_unit():
         ({"unit": "scfm", "device_unit": "gauge"}, "not a flow unit"),
         (
             {"unit": "psig", "device_unit": "absolute", "signal": "4-20 mA", "range": [0, 1]},
-            "say this in unit",
+            "set unit to psia or psig",
         ),
     ],
 )

@@ -242,5 +242,5 @@ def test_a_users_own_profile_and_pattern():
     "keys", [{"profile": "alicat", "address": "AP"}, {"request": "apc\r"}, {"request": "{address}V\r"}]
 )
 def test_no_skid_file_can_send_a_tare(keys):
-    with pytest.raises(InputError, match=r"tare|not an address"):
+    with pytest.raises(InputError, match=r"tare|not a valid address"):
         load_skid(skid_file("ascii", "127.0.0.1:1", {"X": {"unit": "psig"} | keys}))

@@ -57,9 +57,9 @@ def test_a_channel_with_its_own_rate_is_empty_between_readings_but_holds_when_po
 )
 def test_a_gauge_fails_for_a_while(flaws, reading):
     outlet = outlet_with(fails_from=5, fails_until=40, **flaws)
-    sound = (TIME < 4.9) | (TIME > 40)
+    working = (TIME < 4.9) | (TIME > 40)
     assert outlet[TIME == 25] == approx(reading, rel=0.01, nan_ok=True)
-    assert outlet[sound] == approx(OUTLET[sound])
+    assert outlet[working] == approx(OUTLET[working])
 
 
 def test_the_skid_file_names_the_further_channels():

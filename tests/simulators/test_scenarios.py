@@ -1,4 +1,4 @@
-"""The shipped scenarios do what they say within 130 s, with no judge asked."""
+"""The shipped scenarios do what they say within 130 s, checked without the diagnosis."""
 
 import numpy as np
 import pytest
@@ -15,7 +15,7 @@ def shipped(name, rate):
     return columns(load_scenario(name), 130, rate)
 
 
-def test_hunting_is_plain_and_not_put_in(rate):
+def test_hunting_is_clear_and_arises_from_the_dynamics(rate):
     time, _, outlet, _ = shipped("hunting", rate)
     assert load_scenario("hunting").regulator[0].hunting == 0
     assert all(8 < np.ptp(outlet[(time >= start) & (time < start + 10)]) < 20 for start in range(10, 130, 10))

@@ -151,7 +151,7 @@ def test_a_limit_is_a_margin_or_the_level_itself(key, typed, psi, note):
     assert regulator.notes == ((f'{key} = "{typed}" was read {note}.',) if note else ())
 
 
-def test_other_keys_with_two_senses_say_how_they_were_read():
+def test_other_keys_with_two_meanings_say_how_they_were_read():
     text = skid_toml(
         "air",
         setpoint="100 psi",

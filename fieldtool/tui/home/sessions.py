@@ -2,7 +2,9 @@
 
 import threading
 from collections.abc import Callable
+from concurrent.futures import CancelledError
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -22,10 +24,6 @@ class Verdict:
 
 
 Known: TypeAlias = dict[tuple[Path, "SessionInfo"], Verdict]
-
-
-class _StoppedError(Exception):
-    pass
 
 
 class Sessions:
@@ -65,19 +63,16 @@ class Sessions:
                 return
             try:
                 if (self.log, info) not in self._known:
-                    self._known[self.log, info] = _judge(self.log, info, self._progress_of(info))
-            except _StoppedError:
+                    self._known[self.log, info] = _judge(self.log, info, partial(self._on_progress, info))
+            except CancelledError:
                 return
             except Exception as error:
                 self._known[self.log, info] = Verdict("unreadable", _error_text(error), "caution")
 
-    def _progress_of(self, info: "SessionInfo") -> Callable[[float], None]:
-        def progress(share: float) -> None:
-            self._judging = (info, min(share, 1.0))
-            if self._stop.is_set():
-                raise _StoppedError
-
-        return progress
+    def _on_progress(self, info: "SessionInfo", share: float) -> None:
+        self._judging = (info, min(share, 1.0))
+        if self._stop.is_set():
+            raise CancelledError
 
 
 def _error_text(error: Exception) -> str:

@@ -74,6 +74,7 @@ class FieldApp(AnyTerminalApp[None]):
         encoding: str | None = None,
     ) -> None:
         super().__init__(encoding)
+        self._has_braille = can_show("⣿", self.encoding)
         self.view = View(study, plain or not self._has_braille, blocks=can_show(HALF_BLOCKS, self.encoding))
         self.view.update(0.0)
         self.page = TREND
@@ -83,10 +84,6 @@ class FieldApp(AnyTerminalApp[None]):
         self.register_theme(DARK)
         self.register_theme(LIGHT)
         self.theme = (LIGHT if light else DARK).name
-
-    @property
-    def _has_braille(self) -> bool:
-        return can_show("⣿", self.encoding)
 
     def advance(self) -> float:
         """Bring the study up to date, and return the time being shown."""
@@ -288,8 +285,10 @@ class FieldApp(AnyTerminalApp[None]):
         if self.page in (TREND, FLOW_CURVE):
             chart = charts.trends if self.page == TREND else charts.flow_curve
             return chart(self.view, width, height)
-        texts = {FINDINGS: partial(pages.findings, self.view), BUS: self.channel_rows, TEST: self.test_rows}
-        rows = texts[self.page](width)
+        if self.page == FINDINGS:
+            rows = pages.findings(self.view, width)
+        else:
+            rows = self.channel_rows(width) if self.page == BUS else self.test_rows(width)
         self._scrolled = min(self._scrolled, max(len(rows) - height, 0))
         return _with_more(rows[self._scrolled :], height, "press PageDown for more")
 

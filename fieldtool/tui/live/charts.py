@@ -57,7 +57,7 @@ class _Trends:
         setpoint = convert(setpoints)
         floor = convert(view.hydraulics.floor(setpoints))
         ceiling = convert(view.hydraulics.ceiling(setpoints))
-        readings = [] if view.cursor is None else self.cursor_rows(view.cursor)[: max(height - 2, 1)]
+        readings = [] if view.cursor is None else readout(view, view.cursor, self.width)[: max(height - 2, 1)]
         limits = extremes(outlet.low, outlet.high, floor, ceiling)
         canvas = Canvas(self.width, height - (len(readings) or 1), *limits, view.plain)
         canvas.shade(floor, ceiling)
@@ -76,9 +76,6 @@ class _Trends:
         extent = f" {'showing' if view.overview else 'last'} {duration_text(view.zoom)} "
         heading = spread(legend + gaps, [(extent, "faint")], self.width)
         return [*(readings or [heading]), *canvas.rows()]
-
-    def cursor_rows(self, time: float) -> list[StyledLine]:
-        return readout(self.view, time, self.view.zoom / (self.width - GUTTER), self.width)
 
     def inlet(self, height: int) -> list[StyledLine]:
         unit, show = self.show.inlet_unit, self.show

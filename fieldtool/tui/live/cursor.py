@@ -6,15 +6,17 @@ from collections.abc import Callable
 from fieldtool.physics.display import MISSING
 from fieldtool.study.study import Line
 from fieldtool.tui.live.view import View
+from fieldtool.tui.widgets.canvas import GUTTER
 from fieldtool.tui.widgets.panel import StyledLine, spread, width_of
 
 _ONE_VALUE = 0.02  # a column whose samples differ by more than this fraction is shown as a range
 _FLOW_NOISE_RATIO = 2.5  # a flow meter is this many times noisier than a pressure transmitter
 
 
-def readout(view: View, time: float, span: float, width: int) -> list[StyledLine]:
-    """The values in the chart column at `time`, which is `span` wide, or else the nearest samples."""
+def readout(view: View, time: float, width: int) -> list[StyledLine]:
+    """The values in the chart column at `time`, or else the nearest samples."""
     study, show = view.charted, view.show
+    span = view.zoom / (width - GUTTER)  # the seconds in one column
 
     def cell(line: Line, text: Callable[[float], str], zero: float, scale: float) -> StyledLine:
         _, low, high = study.sample(view.index, line, time, span)

@@ -15,34 +15,24 @@ def _entry(field: form.FormField) -> Widget:
             field.choices, value=field.default, allow_blank=False, compact=True, id=field.key
         )
     empty = {"upstream-address": "no gauge", "flow-address": "no meter"}.get(field.key, "")
-    return Input(
-        field.default, empty, compact=True, id=field.key, max_length=0 if "pattern" in field.key else 200
-    )
+    max_length = 0 if "pattern" in field.key else 200  # 0 is no limit
+    return Input(field.default, empty, compact=True, id=field.key, max_length=max_length)
 
 
 def rows(questions: Sequence[form.FormField]) -> Iterator[Widget]:
     for field in questions:
         name = Label(field.label, markup=False, id=f"label-{field.key}")
-        yield Horizontal(
-            name, _entry(field), Label(field.hint, classes="hint"), classes="field", id=f"row-{field.key}"
-        )
+        hint = Label(field.hint, classes="hint")
+        yield Horizontal(name, _entry(field), hint, classes="field", id=f"row-{field.key}")
 
 
 def columns() -> Widget:
     """Tab runs down one instrument before the next. The widgets of a row share the class of-KEY."""
     names = (Label(field.label, classes=f"of-{field.key}") for field in form.INSTRUMENT)
-    return Horizontal(
-        Vertical(Label(), Label("From scan", classes="found"), *names, classes="names"),
-        *(
-            Vertical(
-                Label(title, classes="asked"),
-                Button("Choose...", compact=True, id=f"choose-{role}", classes="found"),
-                *(
-                    _entry(own).add_class(f"of-{field.key}")
-                    for field, own in zip(form.INSTRUMENT, form.COLUMNS[role], strict=True)
-                ),
-            )
-            for role, title in form.ROLES.items()
-        ),
-        id="columns",
-    )
+    shown = [Vertical(Label(), Label("From scan", classes="found"), *names, classes="names")]
+    for role, title in form.ROLES.items():
+        choose = Button("Choose...", compact=True, id=f"choose-{role}", classes="found")
+        fields = zip(form.INSTRUMENT, form.COLUMNS[role], strict=True)
+        entries = [_entry(own).add_class(f"of-{field.key}") for field, own in fields]
+        shown.append(Vertical(Label(title, classes="asked"), choose, *entries))
+    return Horizontal(*shown, id="columns")

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
+from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, VerticalScroll
@@ -92,12 +93,6 @@ class Wizard(AnyTerminalApp[str]):
     def on_input_submitted(self) -> None:
         self.action_focus_next()
 
-    def on_input_changed(self) -> None:
-        self._edited()
-
-    def on_select_changed(self) -> None:
-        self._edited()
-
     def on_descendant_focus(self, message: DescendantFocus) -> None:
         key = message.widget.id or ""
         # The instruments' columns leave no room for a hint beside each field.
@@ -127,9 +122,8 @@ class Wizard(AnyTerminalApp[str]):
 
     def _answers(self) -> dict[str, str]:
         """The answers by field. Hidden unit questions are left out, since they may be outdated."""
-        unasked = {field.key for field in form.UNIT_QUESTIONS} - (
-            self._unit_questions if self.step == form.UNITS_PAGE else set()
-        )
+        shown = self._unit_questions if self.step == form.UNITS_PAGE else set()
+        unasked = {field.key for field in form.UNIT_QUESTIONS} - shown
         return {key: str(entry.value).strip() for key, entry in self._entries.items() if key not in unasked}
 
     def _text(self) -> str:
@@ -178,7 +172,7 @@ class Wizard(AnyTerminalApp[str]):
                 self._choose(rest)
             else:
                 self._show_status(
-                    ["Check each tag and unit, then read live values and compare with the displays."]
+                    ["Check each tag and unit, then compare the live values with the displays."]
                 )
 
         assert self._discovery
@@ -214,11 +208,11 @@ class Wizard(AnyTerminalApp[str]):
         self._edited()
         self._show_status([])
         on_page = [key for key, page in form.PAGE_OF.items() if page == step]
-        focus = focus or next(
-            (key for key in on_page if step < form.UNITS_PAGE or key in self._unit_questions), "next"
-        )
-        self.screen_stack[0].set_focus(self.query_one(f"#{focus}"))
+        asked = (key for key in on_page if step < form.UNITS_PAGE or key in self._unit_questions)
+        self.screen_stack[0].set_focus(self.query_one(f"#{focus or next(asked, 'next')}"))
 
+    @on(Input.Changed)
+    @on(Select.Changed)
     def _edited(self) -> None:
         if self._live:  # stop reading, so that a half-typed address is never polled
             self._worker.stop(self._live)
@@ -237,9 +231,8 @@ class Wizard(AnyTerminalApp[str]):
         for key, entry in self._entries.items():
             entry.disabled = key not in applicable and form.PAGE_OF[key] < form.UNITS_PAGE
         for field in form.INSTRUMENT:
-            self.query(f".of-{field.key}").set(
-                display=any(f"{role}-{field.key}" in applicable for role in form.ROLES)
-            )
+            is_used = any(f"{role}-{field.key}" in applicable for role in form.ROLES)
+            self.query(f".of-{field.key}").set(display=is_used)
         self.query_one("#next", Button).label = f"{word} (Ctrl+N)"
         can_scan = bool(self._scanner) and self.step == form.LINE_PAGE
         self.query_one("#scan").display = can_scan and not self._must_scan()

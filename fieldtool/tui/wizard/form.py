@@ -64,9 +64,7 @@ INSTRUMENT = (
     FormField(
         "address", "Address", "", "Its address on the line. Leave blank if there is no inlet gauge or meter."
     ),
-    FormField(
-        "profile", "Profile", NO_PROFILE, "Its make and model, if listed.", (NO_PROFILE, *shipped_names())
-    ),
+    FormField("profile", "Profile", NO_PROFILE, "Its model, if listed.", (NO_PROFILE, *shipped_names())),
     FormField("measure", "Measure", "", "Which value to read. Blank uses the first one that fits the unit."),
     FormField("input", "Input", "", "Which input of the module, counted from 0."),
     FormField("signal", "Signal", "4-20 mA", "What the transmitter sends, such as 4-20 mA or 0-10 V."),

@@ -1,6 +1,7 @@
 """The wizard's scan dialogs: one shows progress, and one lists the values that were found."""
 
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -48,10 +49,6 @@ Scanner: TypeAlias = Callable[[Mapping[str, str], ReportProgress], Discovery]
 _NO_INSTRUMENT = {"upstream": "There is no inlet gauge", "flow": "There is no flow meter"}
 
 
-class _CancelledError(Exception):
-    pass
-
-
 class ScanDialog(Dialog[Discovery | FieldError]):
     """Ends with None if it is cancelled."""
 
@@ -64,7 +61,7 @@ class ScanDialog(Dialog[Discovery | FieldError]):
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog"):
             yield Label(
-                printable(f"ScanDialog {self._answers['target']}. Nothing is written to the instruments."),
+                printable(f"Scanning {self._answers['target']}. Nothing is written to the instruments."),
                 markup=False,
             )
             yield Label(id="stage")
@@ -81,14 +78,14 @@ class ScanDialog(Dialog[Discovery | FieldError]):
     def _scan(self, wanted: Callable[[], bool]) -> None:
         def report(stage: str, share: float) -> None:
             if not wanted():
-                raise _CancelledError
+                raise CancelledError
             self._state = (stage, share)
 
         try:
             self._outcome = self._scanner(self._answers, report)
         except FieldError as error:
             self._outcome = error
-        except _CancelledError:
+        except CancelledError:
             return
 
     def _show(self) -> None:
