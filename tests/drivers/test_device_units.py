@@ -196,7 +196,7 @@ def test_device_unit_does_not_follow_a_change_of_unit():
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"unit": "psig", "unit_code": 240}, "as device_unit"),
+        ({"unit": "psig", "unit_code": 240}, "Add device_unit"),
         ({"unit": "psig", "device_reference": "20 C"}, "Only a standard volume"),
         ({"unit": "scfm", "device_unit": "gauge"}, "not a flow unit"),
         (

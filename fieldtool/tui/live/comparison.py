@@ -83,7 +83,7 @@ def _worst_droop(view: View, droop: float, scale: float) -> StyledLine:
     # The worst is averaged over longer than the present droop, so noise can make it the smaller of the two.
     size = view.show.droop(max(worst.droop, droop))
     name = " recent worst " if worst.recent else " worst "
-    return [(name, "faint"), (size, ""), (f" at {view.charted.when(worst.time)} ", "faint")]
+    return [(name, "faint"), (size, ""), (f" ({view.charted.when(worst.time)})", "faint")]
 
 
 def _cv_bar(view: View, width: int) -> StyledLine:
