@@ -45,7 +45,7 @@ def test_simulate_writes_a_skid_file_that_reads():
         simulator.terminate()
     assert (channels["PT-101"]["value"], channels["FT-101"]["unit"]) == (pytest.approx(90, abs=1), "gpm")
     Path("own.toml").write_text("name = 'mine'")
-    assert "not the simulator's" in run("simulate", "--skid", "own.toml", code=2).stderr
+    assert "the simulator did not write it" in run("simulate", "--skid", "own.toml", code=2).stderr
     assert "undersized" in run("simulate", "nonesuch", code=2).stderr
     assert "supply: Field required" in run("simulate", "own.toml", code=2).stderr
 
