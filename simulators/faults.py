@@ -22,11 +22,12 @@ FAULTS = {
     "reset": "the connection is reset",
     "unplug": "the port is gone for `seconds`",
 }
+WRONG_REPLIES = ("wrong_function", "wrong_count", "wrong_address")
 BAD_VALUES = {"nan": float("nan"), "infinite": float("inf"), "absurd": 3.4e38}
 
 
 @dataclass
-class Fault:
+class LineFault:
     name: str
     left: int | None
     every: int
@@ -37,11 +38,11 @@ class Fault:
 
 class FaultPlan:
     def __init__(self) -> None:
-        self._faults: list[Fault] = []
+        self._faults: list[LineFault] = []
         self._lock = threading.Lock()
         self.struck = 0
 
-    def add(self, fault: Fault) -> None:
+    def add(self, fault: LineFault) -> None:
         if fault.name not in FAULTS:
             raise SimulatorError(f'There is no fault "{fault.name}". Use one of: {", ".join(FAULTS)}.')
         with self._lock:
@@ -51,8 +52,8 @@ class FaultPlan:
         with self._lock:
             self._faults.clear()
 
-    def strike(self, channel: str | None) -> Fault | None:
-        """The fault, if any, that falls on this request."""
+    def next_fault(self, channel: str | None) -> LineFault | None:
+        """The fault, if any, to inject on this request."""
         with self._lock:
             for fault in self._faults:
                 if fault.left != 0 and fault.channel in (None, channel):

@@ -1,22 +1,22 @@
-"""The temperature of what the outlet holds, and what a change in it does to trapped fluid."""
+"""The temperature of the fluid downstream, and how a change in it moves a trapped pressure."""
 
 import math
 
 from simulators.flow import ATMOSPHERE, RANKINE_AT_ZERO_F
-from simulators.scenario import Heat
+from simulators.scenario import HeatSpec
 from simulators.schedules import DAY_S
 
 _WARMEST_S = 15 * 3600
 
 
-class Warmth:
-    def __init__(self, spec: Heat, *, liquid: bool) -> None:
+class ThermalModel:
+    def __init__(self, spec: HeatSpec, *, liquid: bool) -> None:
         self._spec, self._liquid = spec, liquid
         self.ambient = self._ambient_at(0.0)
         self.outlet = spec.heater.thermostat if spec.heater else self.ambient
 
     def step(self, time: float, dt: float, flow_share: float, pressure: float) -> float:
-        """The outlet's pressure after the step, were nothing to enter or leave."""
+        """The outlet's pressure after the step if no fluid enters or leaves."""
         spec, self.ambient = self._spec, self._ambient_at(time)
         if heater := spec.heater:
             # Cold water takes the place of what is drawn, so only the heating changes the pressure.

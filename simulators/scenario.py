@@ -18,7 +18,7 @@ _MAX_BYTES = 1_000_000
 
 
 class SimulatorError(ValueError):
-    """The message names the cause and the mend."""
+    """The message names the cause and the fix."""
 
 
 def _rising(points: Schedule) -> Schedule:
@@ -34,7 +34,7 @@ class _Section(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
 
 
-class Fluid(_Section):
+class FluidSpec(_Section):
     name: str = "nitrogen"
     phase: Literal["gas", "liquid"] = "gas"
     specific_gravity: Positive = 0.967
@@ -42,7 +42,7 @@ class Fluid(_Section):
     cooling: NotNegative = 0.027  # F for each psi dropped across a seat; nitrogen's
 
 
-class Receiver(_Section):
+class ReceiverSpec(_Section):
     cut_in: Positive
     cut_out: Positive
     delivery: Positive = 1.5  # the compressor's, as a share of the peak demand
@@ -55,11 +55,11 @@ class Receiver(_Section):
         return self
 
 
-class Supply(_Section):
+class SupplySpec(_Section):
     pressure: Positive  # also the design inlet
     ramps: Schedule = Field(default=_UNCHANGED, min_length=1)  # time and share, joined by straight lines
     cylinder_litres: Positive | None = None
-    receiver: Receiver | None = None
+    receiver: ReceiverSpec | None = None
     pipe_cv: Positive | None = None  # of the line ahead, where there is no filter
     filter_cv: Positive | None = None  # adds a transmitter before the filter
     clogging: Curve = _UNCHANGED  # time and share of the filter's Cv
@@ -77,7 +77,7 @@ class Supply(_Section):
         return self
 
 
-class Regulator(_Section):
+class RegulatorSpec(_Section):
     tag: str = "PCV-101"
     cv: Positive  # on the nameplate
     true_cv: Positive | None = None
@@ -87,21 +87,21 @@ class Regulator(_Section):
     setting_ramps: Curve = _UNCHANGED  # time and share of the setpoint
     setting_repeat: Positive | None = None
     setting_by_flow: Curve = _UNCHANGED  # share of the peak demand and share of the setpoint
-    lockup: Share = 0.02  # it shuts this far above the setpoint
+    lockup: Share = 0.02  # it closes this far above the setpoint
     band: Positive = 0.08  # and is fully open this far below that
     boost: Share = 0.0  # added to the outlet at the peak demand
     travel: Share = 1.0
     friction: Share = 0.002  # of a moving stem
-    stiction: Share = 0.0  # the further error that breaks a resting stem free
+    stiction: Share = 0.0  # the extra error that breaks a resting stem free
     stick_time: NotNegative = 1.0  # the rest after which it sticks again
     stem_lag: Positive = 0.15
     sensing_lag: NotNegative = 0.0
     opening_drop: Positive | None = None  # the drop that a pilot needs to open the main valve fully
     supply_effect: Share = 0.0
-    vent: Share | None = None  # it relieves from this far above where it shuts
+    vent: Share | None = None  # it relieves from this far above where it closes
     leak: Share = 0.0  # of the peak demand
     stuck_from: NotNegative | None = None
-    stuck_lift: Share | None = None  # 0 is shut and 1 is open; by default where it stood
+    stuck_lift: Share | None = None  # 0 is closed and 1 is open; by default where it stood
     icing_time: Positive | None = None  # for the peak flow to ice the bore shut
     thaw_time: Positive = 300.0
     hunting: Share = 0.0  # amplitude of a cycle put into the setting
@@ -113,14 +113,14 @@ class Regulator(_Section):
     skid: dict[str, Any] = {}  # more keys for its section of the skid file
 
 
-class Pulses(_Section):
+class PulseSpec(_Section):
     height: Positive  # share of the peak, on top of the steps
     period: Positive
     width: Positive
     start: NotNegative = 0.0
 
 
-class Demand(_Section):
+class DemandSpec(_Section):
     peak: Positive
     steps: Schedule = ((0.0, 1.0),)  # time and share of the peak, each held until the next
     ramps: Curve = _UNCHANGED  # time and a factor on the steps
@@ -128,7 +128,7 @@ class Demand(_Section):
     daily: Curve = _UNCHANGED  # hour and a factor on the steps
     wander: Share = 0.0  # standard deviation, as a share of the load
     wander_time: Positive = 20.0
-    pulses: Pulses | None = None
+    pulses: PulseSpec | None = None
     leak: Share = 0.0  # of the peak, drawn at all times
     lag: Positive = 0.8
     fill_time: Positive = 1.0  # for the peak flow to fill the outlet's volume to the setpoint
@@ -136,22 +136,22 @@ class Demand(_Section):
     relief: Positive | None = None  # where a relief valve on the outlet lifts
 
 
-class Heater(_Section):
+class HeaterSpec(_Section):
     thermostat: Fahrenheit = 120.0
-    rate: Positive = 1.0  # F a minute
+    rate: Positive = 1.0  # F per minute
     turnover: Positive = 600.0  # for the peak flow to replace the tank's water
 
 
-class Heat(_Section):
+class HeatSpec(_Section):
     ambient: Fahrenheit = 70.0
     swing: Annotated[float, Field(ge=0, le=100)] = 0.0  # either way; warmest at 15:00
     chill: Annotated[float, Field(ge=0, le=200)] = 0.0  # of the outlet at the peak demand
     lag: Positive = 120.0  # of the outlet's temperature
     expansion: NotNegative = 20.0  # psi for each F that trapped liquid gains
-    heater: Heater | None = None
+    heater: HeaterSpec | None = None
 
 
-class Channel(_Section):
+class ChannelSpec(_Section):
     """One instrument's flaws, in its own unit."""
 
     lag: NotNegative = 0.0
@@ -164,11 +164,11 @@ class Channel(_Section):
     fails: Literal["dead", "frozen", "drifting", "valved_off", "silent"] | None = None
     fails_from: float = 0.0
     fails_until: float | None = None
-    drift: float = 0.0  # an hour, while drifting
+    drift: float = 0.0  # per hour, while drifting
     bleed_time: Positive | None = None  # while valved off; by default it holds its pressure
 
 
-class Instruments(_Section):
+class InstrumentsSpec(_Section):
     flow_meter: bool = True
     meter_at: Literal["load", "regulator"] = "load"
     temperature: bool = False
@@ -180,7 +180,7 @@ class Instruments(_Section):
     gaps: Share = 0.0  # the chance that a log lacks a reading
     swapped: bool = False
     frozen_from: float | None = None  # the outlet transmitter
-    channel: dict[str, Channel] = {}  # by tag
+    channel: dict[str, ChannelSpec] = {}  # by tag
 
 
 class Scenario(_Section):
@@ -188,12 +188,12 @@ class Scenario(_Section):
     expect: str = ""  # the finding that it is meant to show
     cause: str = ""  # and that finding's cause
     seed: int = 1
-    fluid: Fluid = Fluid()
-    supply: Supply
-    regulator: tuple[Regulator, ...] = Field(min_length=1, max_length=8)
-    demand: Demand
-    heat: Heat = Heat()
-    instruments: Instruments = Instruments()
+    fluid: FluidSpec = FluidSpec()
+    supply: SupplySpec
+    regulator: tuple[RegulatorSpec, ...] = Field(min_length=1, max_length=8)
+    demand: DemandSpec
+    heat: HeatSpec = HeatSpec()
+    instruments: InstrumentsSpec = InstrumentsSpec()
 
     @model_validator(mode="after")
     def _monitors_follow_workers(self) -> Self:
@@ -209,24 +209,26 @@ def scenario_names() -> list[str]:
     return sorted(path.stem for path in _FOLDER.glob("*.toml"))
 
 
+def scenario_descriptions() -> dict[str, str]:
+    return {name: load_scenario(name).description for name in scenario_names()}
+
+
 def load_scenario(name: str | Path) -> Scenario:
     """A shipped scenario by name, or the user's own by its path."""
     shipped = str(name).lower().replace("_", "-")
     path = _FOLDER / f"{shipped}.toml" if shipped in scenario_names() else Path(name)
     if not path.is_file():
         raise SimulatorError(
-            f'There is no scenario "{name}". Give a file, or one of: {", ".join(scenario_names())}.'
+            f'There is no scenario "{name}". Give a scenario file, or one of: {", ".join(scenario_names())}.'
         )
     try:
         if path.stat().st_size > _MAX_BYTES:
-            raise SimulatorError(
-                f"{path} is over the 1 MB limit of a scenario. Check that it is the right file."
-            )
+            raise SimulatorError(f"{path} is over the 1 MB limit. Check that it is a scenario file.")
         data = path.read_bytes()
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
         return Scenario.model_validate(tomllib.loads(text))
     except ValidationError as error:
         problems = "; ".join(f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors())
-        raise SimulatorError(f"Correct the scenario {path}: {problems}.") from None
+        raise SimulatorError(f"Fix the scenario {path}: {problems}.") from None
     except (OSError, tomllib.TOMLDecodeError) as error:
         raise SimulatorError(f"Cannot read the scenario {path}: {error}.") from None

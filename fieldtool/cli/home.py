@@ -32,15 +32,13 @@ def run_home(group: click.Group) -> None:
 
 
 def _scenarios() -> dict[str, str]:
-    """The demo's own default comes first."""
-    from simulators.scenario import load_scenario, scenario_names
+    from simulators.scenario import scenario_descriptions  # slow to import
 
-    names = sorted(scenario_names(), key=lambda name: name != "undersized")
-    return {name: load_scenario(name).description for name in names}
+    return scenario_descriptions()
 
 
 def _run(group: click.Group, arguments: list[str]) -> int:
-    """Its exit code. The command is shown, so that it can be typed next time."""
+    """Run a command and return its exit code. The command is printed so that the user can learn it."""
     print_message(f"\n> {command_line(arguments)}")
     try:
         return int(group.main(arguments, "fieldtool", standalone_mode=False) or 0)

@@ -1,8 +1,9 @@
-"""Every mistake in a skid file, each with its line, key and likely mend."""
+"""Collects every mistake in a skid file, each with its line, its key and the likely fix."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -17,6 +18,28 @@ _KEY = re.compile(r"""\s*("[^"]*"|'[^']*'|[\w.-]+)\s*=""")
 _PART = re.compile(r""""([^"]*)"|'([^']*)'|([^.\s]+)""")
 
 
+@dataclass(frozen=True)
+class Mistake:
+    where: Where  # the path to its key, such as ("channel", "PT-101", "unit") or ("regulator", 0, "cv")
+    line: int
+    message: str
+
+
+class SkidFileError(InputError):
+    """All the mistakes in one skid file, in the order of their lines."""
+
+    def __init__(self, source: str, mistakes: Sequence[Mistake]) -> None:
+        report = [f"{len(mistakes)} mistakes in the skid file:"] if len(mistakes) > 1 else []
+        for mistake in mistakes[:_MOST_SHOWN]:
+            key = ".".join(part for part in mistake.where if isinstance(part, str))
+            report.append(f"{source}, line {mistake.line}, {key}: {mistake.message}")
+        super().__init__("\n".join(report))
+        self.source, self.mistakes = source, mistakes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SkidFileError, (self.source, self.mistakes)  # lets it be raised in a worker process
+
+
 def _key_lines(text: str) -> dict[Where, int]:
     """The line of each table and key, since TOML parsers keep no positions."""
     lines: dict[Where, int] = {}
@@ -25,9 +48,8 @@ def _key_lines(text: str) -> dict[Where, int]:
     for number, line in enumerate(text.split("\n"), 1):
         if header := _HEADER.match(line):
             name = tuple("".join(part) for part in _PART.findall(header[2]))
-            if (
-                name and name[0].lower() in ("job", "fluid", "regulator", "bus", "channel")
-            ) or "," not in line:
+            is_section = name and name[0].lower() in ("job", "fluid", "regulator", "bus", "channel")
+            if is_section or "," not in line:  # otherwise it is a row of an array, such as a curve
                 table = (name[0].lower(), *name[1:]) if name else ()
                 lines.setdefault(table[:1], number)
                 if header[1] == "[[" or table == ("regulator",):
@@ -43,16 +65,16 @@ def explain(error: Mapping[str, Any], model: type[BaseModel]) -> str:
     """One of pydantic's errors in plain words."""
     if error["type"] == "extra_forbidden":
         keys = [field.alias or name for name, field in model.model_fields.items()]
-        return f"This key is not known. {suggest(str(error['loc'][-1]), keys)}"
+        return f"Unknown key. {suggest(str(error['loc'][-1]), keys)}"
     if error["type"] == "missing":
-        return "This key is needed. Add it."
+        return "This key is required. Add it."
     if error["type"] in ("too_short", "string_too_short"):
         return "This is empty. Fill it in, or remove it."
     if error["type"] == "value_error":
         return str(error["ctx"]["error"])
     if error["type"] == "literal_error":
         choices = re.findall(r"'([^']*)'", error["ctx"]["expected"])
-        return f'"{error["input"]}" is not a choice. {suggest(str(error["input"]), choices)}'
+        return f'"{error["input"]}" is not a valid choice. {suggest(str(error["input"]), choices)}'
     return f"{error['msg']}, not {error['input']!r:.60}.".replace("Input should", "This must")
 
 
@@ -71,7 +93,7 @@ class Mistakes:
 
     @contextmanager
     def at(self, *where: str | int) -> Iterator[None]:
-        """Notes an error raised inside as a mistake at this key, and carries on."""
+        """Record an error raised in the block as a mistake at this key, and continue."""
         try:
             yield
         except ValidationError as error:
@@ -80,7 +102,7 @@ class Mistakes:
             self.add(where, str(error))
 
     def validate(self, model: type[Section], raw: object, where: Where) -> Section | None:
-        """The section. Mistaken optional keys are noted and left out, so that later checks still run."""
+        """Validate a section. Bad optional keys are recorded and dropped, so that later checks still run."""
         if not isinstance(raw, dict):
             self.add(where, f"This must be a section, under a heading such as [{'.'.join(map(str, where))}].")
             return None
@@ -102,15 +124,9 @@ class Mistakes:
         if not self._found:
             return
         lines = _key_lines(self._text)
-        located = sorted(
-            (next((lines[where[:n]] for n in range(len(where), 0, -1) if where[:n] in lines), 1), index)
-            for index, (where, _) in enumerate(self._found)
-        )
-        report = []
-        for line, index in located[:_MOST_SHOWN]:
-            where, message = self._found[index]
-            key = ".".join(part for part in where if isinstance(part, str))
-            report.append(f"{self._source}, line {line}, {key}: {message}")
-        if len(located) > 1:
-            report.insert(0, f"{len(located)} mistakes in the skid file:")
-        raise InputError("\n".join(report))
+        mistakes = []
+        for where, message in self._found:
+            # A missing key has no line, so the nearest section that contains it is used.
+            line = next((lines[where[:n]] for n in range(len(where), 0, -1) if where[:n] in lines), 1)
+            mistakes.append(Mistake(where, line, message))
+        raise SkidFileError(self._source, sorted(mistakes, key=lambda mistake: mistake.line))
