@@ -39,7 +39,7 @@ def analyze(
     session: int | str | None = None,
     **options: Any,
 ) -> dict[str, Any]:
-    """The findings of a log, or of one or several tables.
+    """The findings of a log, or of one or several loggers' files.
 
     Other keywords are the command's options, with underscores; --from is `from_`.
     """

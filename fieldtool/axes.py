@@ -61,7 +61,8 @@ def duration_text(seconds: float) -> str:
     """A length of time in words, to two or three figures: 4.5 s, 12 min, 3.2 days."""
     steps = ((120, 1, "s"), (7200, 60, "min"), (3 * 86400, 3600, "h"), (math.inf, 86400, "days"))
     size, unit = next((size, unit) for limit, size, unit in steps if seconds < limit)
-    return f"{seconds / size:.{2 if seconds < 10 * size else 3 + (seconds >= 999 * size)}g} {unit}"
+    value = seconds / size
+    return f"{value:.2g} {unit}" if value < 10 else f"{value:.{3 if value < 999 else 4}g} {unit}"
 
 
 def local_time(micros: int) -> datetime:

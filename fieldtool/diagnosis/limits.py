@@ -61,7 +61,7 @@ def hysteresis_limit(scale: float) -> float:
 
 def maop_ceiling(maop: float, skid: Skid) -> float:
     """The overpressure limit: the most that the piping may see when a regulator fails."""
-    return skid.atmosphere + ceiling(maop - skid.atmosphere, skid.fluid)[0]
+    return skid.atmosphere + ceiling(maop - skid.atmosphere, skid.fluid).gauge
 
 
 def _accuracy(hydraulics: Hydraulics, outlet: Values) -> Array:

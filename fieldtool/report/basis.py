@@ -1,4 +1,4 @@
-"""What the verdict rests on: the readings, what was only stated, and the comparison with the rated Cv."""
+"""What the verdict is based on: the readings, what was only stated, and the comparison with the rated Cv."""
 
 from typing import TypeAlias
 
@@ -37,27 +37,28 @@ def instruments(study: Study) -> Rows:
         # Rounded down, so that a channel with a gap never shows as complete.
         share = f"{good} ({1000 * good // (good + missing) / 10:g} %)" if good else "none"
         accuracy = f"{100 * channel.accuracy:g} %" if channel.accuracy else ""
-        purpose = ", ".join(uses) + "; zero corrected" * bool(channel.offset)
-        rows += [(channel.tag, purpose, accuracy, share, f"{missing or 'none'}")] * bool(uses)
+        purpose = ", ".join(uses) + ("; zero corrected" if channel.offset else "")
+        if uses:
+            rows.append((channel.tag, purpose, accuracy, share, f"{missing or 'none'}"))
     return rows
 
 
 def stated(regulator: Regulator, show: Display) -> str:
     valve = regulator.valve
     basis = (
-        f"taken as good to {percent(1 - thresholds.RATING_RANGE['coefficient'][0])}"
+        f"assumed accurate to {percent(1 - thresholds.RATING_RANGE['coefficient'][0])}"
         if valve.rated_by == "coefficient"
         else "an estimate"
     )
-    parts = [f"Cv {valve.cv:.4g}, {basis}"] * (valve.cv > 0)
+    parts = [f"Cv {valve.cv:.4g}, {basis}"] if valve.cv > 0 else []
     parts += [] if regulator.setpoint_mark else [f"setpoint {show.outlet(regulator.setpoint)}"]
     parts += [f"design inlet {show.inlet(regulator.design_inlet)}"] if regulator.design_inlet else []
     parts += [f"design flow {show.flow(regulator.design_flow)}"] if regulator.design_flow else []
-    parts += [f"between its stages {show.inlet(regulator.interstage)}"] if regulator.interstage else []
+    parts += [f"interstage pressure {show.inlet(regulator.interstage)}"] if regulator.interstage else []
     parts += [f"monitor of {regulator.monitors}"] if regulator.monitors else []
     parts += [f"MAOP {show.outlet(regulator.maop)}"] if regulator.maop else []
     whose = "" if regulator.tag == UNTAGGED else f" for {regulator.tag}"
-    return f"Stated{whose}, not measured: {'; '.join(parts) or 'nothing but the fluid'}."
+    return f"Stated{whose}, not measured: {'; '.join(parts) or 'only the fluid'}."
 
 
 def assumptions(skid: Skid, show: Display) -> list[str]:
@@ -69,20 +70,19 @@ def assumptions(skid: Skid, show: Display) -> list[str]:
     if fluid.is_steam and not measured and skid.temperature == fluid.usual_kelvin:
         temperature = "its boiling point"
     equations = dict.fromkeys(
-        _GAS_EQUATIONS.get(regulator.valve.method, "a maker's catalogue equation for gas")
+        _GAS_EQUATIONS.get(regulator.valve.method, "a manufacturer's catalog equation for gas")
         if fluid.is_gas
         else "the standard equation for liquids, with no correction for viscosity"
         for regulator in skid.regulators
     )
     return [
         f"The fluid is {fluid.name}, of specific gravity {fluid.gravity:.3g}, at {temperature}. "
-        f"The atmosphere is taken as {significant(unit.from_si(skid.atmosphere))} {unit.name}.",
+        f"Atmospheric pressure is assumed to be {significant(unit.from_si(skid.atmosphere))} {unit.name}.",
         f"Flow and Cv are related by {' and '.join(equations)}.",
-        f"Leaving the allowed band is a fault after {thresholds.RESPONSE_S:.0f} s low or "
-        f"{thresholds.HIGH_RESPONSE_S:.0f} s high, "
-        f"once it fills {percent(thresholds.RARE)} of the time in service, or at "
-        f"{percent(thresholds.LARGE)} from the setpoint. To stay {percent(thresholds.FAR)} from it is an "
-        "alarm.",
+        f"An outlet outside the allowed band is a fault if it stays low for {thresholds.RESPONSE_S:.0f} s or "
+        f"high for {thresholds.HIGH_RESPONSE_S:.0f} s, if shorter excursions add up to "
+        f"{percent(thresholds.RARE)} of the time in service, or if it gets {percent(thresholds.LARGE)} from "
+        f"the setpoint. It is an alarm if it stays {percent(thresholds.FAR)} from the setpoint.",
     ]
 
 

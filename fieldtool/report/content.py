@@ -2,6 +2,7 @@
 
 import contextlib
 import copy
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -20,7 +21,6 @@ from fieldtool.physics.fluids import OXYGEN_CAUTION
 from fieldtool.report import basis, plots
 from fieldtool.report.marks import CheckRow, pass_and_fail
 from fieldtool.report.paper import Paper, one_system, usual_paper
-from fieldtool.report.plain import customer_notes, limits_of
 from fieldtool.skid.model import UNTAGGED, Regulator
 from fieldtool.source import Note
 from fieldtool.stream import Event
@@ -51,8 +51,8 @@ def render_report(
     """`notes` are those of the file that was read."""
     options = options or ReportOptions()
     system = one_system(study.skid, options.system)
-    assessments, typed = study.diagnosis.assessments(system), study
-    study = _shown_in(study, system)
+    assessments = study.diagnosis.assessments(system)
+    in_own_units, study = study, _shown_in(study, system)
     skid, first = study.skid, most_urgent(assessments)
     changes = {each.index_after: each for each in compare_studies(before, study)} if before else {}
     events = [event for event in study.events if event.data.get("action") != "step"]
@@ -71,17 +71,17 @@ def render_report(
         skid=skid,
         paper=options.paper or usual_paper(system_of(show.outlet_unit)),
         simulated=options.simulated or any(each.skid.simulated for each in (study, before) if each),
-        caution=OXYGEN_CAUTION * (skid.fluid.caution == OXYGEN_CAUTION),
+        caution=OXYGEN_CAUTION if skid.fluid.caution == OXYGEN_CAUTION else "",
         guided=any(test.readings() for test in study.tests),
         recorded=_recorded(study),
         day=study.moment(study.diagnosis.start, "%Y-%m-%d") if study.dated else "",
         found_recorded=_recorded(before) if before else "",
         regulators=[_regulator(study, i, assessments[i], before, changes.get(i), listed) for i in order],
-        events=[(study.when(event.time), _described(event, typed, study)) for event in listed],
+        events=[(study.when(event.time), _described(event, in_own_units, study)) for event in listed],
         unlisted=len(events) - len(listed),
         instruments=basis.instruments(study),
         assumptions=[
-            *customer_notes(notes),
+            *dict.fromkeys(note.for_customer for note in notes if note.for_customer),
             *(basis.stated(regulator, regulator.display) for regulator in skid.regulators),
             *basis.assumptions(skid, show),
         ],
@@ -109,7 +109,8 @@ def _regulator(
     marked: Sequence[Event],
 ) -> dict[str, Any]:
     analyzer, regulator = study.diagnosis.analyzers[index], study.skid.regulators[index]
-    show, fault, trusted = regulator.display, assessment.fault, assessment.verdict != "sensor_fault"
+    show, fault = regulator.display, assessment.fault
+    trusted = assessment.verdict != "sensor_fault"
     old_curve = before.flow_curve(changes.index_before) if before and changes else None
     point = (
         fault.point
@@ -141,10 +142,11 @@ def _regulator(
         "in_parallel": bool(analyzer.hydraulics.partners),
         "rows": rows,
         "excursions": assessment.excursions,
-        "not_assessed": limits_of(assessment, regulator),
+        # How an ambiguous key was read matters only to whoever wrote the skid file.
+        "not_assessed": [note for note in assessment.not_assessed if note not in regulator.notes],
         "trends": plots.trend_plots(study, index, show, assessment, marked),
         "curve": plots.curve_plot(study, index, show, old_curve) if trusted else None,
-        "no_curve": "no load was measured" if trusted else "a reading is in doubt",
+        "no_curve": "no load was measured" if trusted else "a reading is suspect",
         "measured": [
             (each.name, each.text) for each in study.measured(index, show).values() if each and trusted
         ],
@@ -153,7 +155,7 @@ def _regulator(
         "steps": [
             (
                 _STEPS.get(each.kind, each.kind),
-                show.flow(each.flow) if each.flow == each.flow else "not measured",
+                "not measured" if math.isnan(each.flow) else show.flow(each.flow),
                 show.outlet(each.outlet),
             )
             for each in study.tests[index].readings()
@@ -164,14 +166,15 @@ def _regulator(
 
 
 def _cautions(assessment: Assessment, regulator: Regulator) -> list[str]:
-    """What page one's verdict rests on that was neither measured nor stated."""
+    """Warnings for page one, where the verdict depends on an estimate."""
     cautions = []
     if (order := assessment.order) and not order.stated:
         cautions.append(
-            f"The Cv to order rests on an estimated demand of {regulator.display.flow(order.demand)}, which "
-            "was not measured. Confirm the demand before ordering."
+            f"The Cv to order is based on an estimated demand of {regulator.display.flow(order.demand)}, "
+            "which was not measured. Confirm the demand before ordering."
         )
-    if regulator.setpoint_basis == "estimated" and ESTIMATED not in assessment.summary:
+    # The summary of a healthy regulator already says so.
+    if regulator.setpoint_basis == "estimated" and assessment.verdict != "healthy":
         cautions.append(ESTIMATED)
     return cautions
 
@@ -190,11 +193,12 @@ def _advice(assessment: Assessment, rows: Sequence[CheckRow]) -> str:
     if failed := [row.name.lower() for row in rows if row.mark == "FAIL"]:
         return f"The guided test failed on {' and '.join(failed)}. Inspect the regulator, then test again."
     if assessment.standing_by:
-        return "No repair is called for."
+        return "No repair is needed."
     if assessment.verdict != "healthy":
-        return "Order nothing on this report. Test again with the supply on and the usual load drawn."
-    untested = any(row.mark == "NOT TESTED" for row in rows)
-    return "No repair is called for." + " This does not cover what is marked NOT TESTED." * untested
+        return "Do not order parts on this report. Test again with the supply on and under the usual load."
+    if any(row.mark == "NOT TESTED" for row in rows):
+        return "No repair is needed. This does not cover the checks marked NOT TESTED."
+    return "No repair is needed."
 
 
 def _facts(study: Study, finding: Finding) -> tuple[Fact, ...]:
@@ -205,19 +209,15 @@ def _facts(study: Study, finding: Finding) -> tuple[Fact, ...]:
 def _compared(before: Study, after: Study, changes: Changes) -> basis.Rows:
     """The nameplates are given where they differ, as they do once the regulator has been replaced."""
     old, new = before.skid.regulators[changes.index_before], after.skid.regulators[changes.index_after]
-    plates = [
-        ", ".join(
-            filter(
-                None, (each.make, each.model, each.serial, f"Cv {each.valve.cv:.4g}" * (each.valve.cv > 0))
-            )
-        )
-        for each in (old, new)
-    ]
-    return [
-        *[("Regulator", *plates, "")] * (plates[0] != plates[1]),
-        ("Verdict", changes.before.title, changes.after.title, ""),
-        *(each.cells() for each in changes.changes if each.before == each.before or each.after == each.after),
-    ]
+    plates = _nameplate(old), _nameplate(new)
+    rows: basis.Rows = [("Regulator", *plates, "")] if plates[0] != plates[1] else []
+    rows.append(("Verdict", changes.before.title, changes.after.title, ""))
+    return rows + [each.cells() for each in changes.changes if each.is_measured]
+
+
+def _nameplate(regulator: Regulator) -> str:
+    cv = f"Cv {regulator.valve.cv:.4g}" if regulator.valve.cv > 0 else ""
+    return ", ".join(filter(None, (regulator.make, regulator.model, regulator.serial, cv)))
 
 
 def _recorded(study: Study) -> str:

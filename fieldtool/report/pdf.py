@@ -51,12 +51,12 @@ _FLAGS = (
 
 
 def find_browsers() -> list[str]:
-    """Each that is installed, or only the one that FIELDTOOL_BROWSER names."""
+    """Every installed browser, or only the one that FIELDTOOL_BROWSER names."""
     if chosen := os.environ.get("FIELDTOOL_BROWSER"):
         if found := shutil.which(chosen):
             return [os.path.abspath(found)]
         raise InputError(
-            f"FIELDTOOL_BROWSER names {chosen}, which is no program. Correct it, or {_HOW_TO_PRINT}"
+            f"FIELDTOOL_BROWSER names {chosen}, which is not a program. Correct it, or {_HOW_TO_PRINT}"
         )
     roots = filter(
         None, map(os.environ.get, ("PROGRAMFILES(X86)", "PROGRAMFILES", "PROGRAMW6432", "LOCALAPPDATA"))
@@ -93,31 +93,31 @@ def to_pdf(html: str, seconds: float = _SECONDS) -> bytes:
 
 def _print(browser: str, html: str, deadline: float) -> bytes:
     with tempfile.TemporaryDirectory(
-        prefix="fieldtool-", dir=_within_reach(browser), ignore_cleanup_errors=True
+        prefix="fieldtool-", dir=_readable_folder(browser), ignore_cleanup_errors=True
     ) as name:
         page, pdf = Path(name, "report.html"), Path(name, "report.pdf")
         page.write_text(html, encoding="utf-8", errors="replace")
         command = [browser, *_FLAGS, f"--user-data-dir={Path(name, 'profile')}", f"--print-to-pdf={pdf}"]
         if sys.platform == "linux" and os.geteuid() == 0:
             command.append("--no-sandbox")  # it will not start as root with one; the page runs no script
-        quiet, cramped = subprocess.DEVNULL, len(os.fsencode(os.environ.get("TMPDIR", ""))) > _LONGEST_TMPDIR
+        is_path_too_long = len(os.fsencode(os.environ.get("TMPDIR", ""))) > _LONGEST_TMPDIR
         with subprocess.Popen(
             [*command, page.as_uri()],
-            stdin=quiet,
-            stdout=quiet,
-            stderr=quiet,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
             start_new_session=True,
-            cwd=name if cramped else None,
-            env=os.environ | {"TMPDIR": "."} if cramped else None,
+            cwd=name if is_path_too_long else None,
+            env=os.environ | {"TMPDIR": "."} if is_path_too_long else None,
         ) as process:
             try:
-                return _awaited(pdf, process, deadline)
+                return _wait_for(pdf, process, deadline)
             finally:
                 _stop(process)
 
 
-def _awaited(pdf: Path, process: "subprocess.Popen[bytes]", deadline: float) -> bytes:
-    """The file tells when it is done, since some browsers stay on after printing."""
+def _wait_for(pdf: Path, process: "subprocess.Popen[bytes]", deadline: float) -> bytes:
+    """Wait for a complete file, since some browsers keep running after they print."""
     while True:
         code = process.poll()
         with contextlib.suppress(OSError):
@@ -133,7 +133,7 @@ def _awaited(pdf: Path, process: "subprocess.Popen[bytes]", deadline: float) -> 
 
 
 def _stop(process: "subprocess.Popen[bytes]") -> None:
-    """With its helpers, which would hold on to the temporary profile."""
+    """Stop the browser and its child processes, which would keep the temporary profile open."""
     with contextlib.suppress(subprocess.TimeoutExpired):
         process.wait(2)
     if sys.platform != "win32":
@@ -142,7 +142,7 @@ def _stop(process: "subprocess.Popen[bytes]") -> None:
     process.kill()
 
 
-def _within_reach(browser: str) -> str | None:
+def _readable_folder(browser: str) -> str | None:
     """Ubuntu's Chromium is a snap, which has a temporary folder of its own and cannot see ours."""
     if Path(browser).name.startswith("chromium") and os.path.exists("/snap/bin/chromium"):
         os.makedirs(folder := os.path.expanduser("~/snap/chromium/common"), exist_ok=True)

@@ -1,5 +1,6 @@
 """The report's charts as geometry, in percent of a chart that the page may give any size."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -15,7 +16,7 @@ from fieldtool.study.study import Line, Study
 _STEPS = 620
 _MOST_SPANS = 200
 _LABEL_WIDTH = 18
-_MARKER = (1.4, 3.5)  # its width and height: markers nearer than this would only blot each other
+_MARKER = (1.4, 3.5)  # its width and height: markers nearer than this would hide each other
 
 
 @dataclass
@@ -44,7 +45,7 @@ class Plot:
         """A NaN breaks the line. One that never enters the chart is left out, and so is its name."""
         parts, pen_down, seen = [], False, False
         for across, up in zip(self.x(x).tolist(), self.y(y).tolist(), strict=True):
-            if drawn := across == across and up == up:
+            if drawn := not (math.isnan(across) or math.isnan(up)):
                 parts.append(f"{'L' if pen_down else 'M'}{across} {up}")
             pen_down, seen = drawn, seen or (0 <= across <= 100 and 0 <= up <= 100)
         if seen:
@@ -56,7 +57,8 @@ class Plot:
             for across, up in zip(self.x(x).tolist(), self.y(y).tolist(), strict=True)
         }
         self.markers += apart.values()
-        self.legend += [(kind, name)] * bool(apart)
+        if apart:
+            self.legend.append((kind, name))
 
     def band(self, x: Array, low: Array, high: Array) -> None:
         outline = zip(
@@ -94,7 +96,7 @@ def trend_plots(
         return show.outlet_unit.from_si(pascals, show.atmosphere)
 
     outlet, set_at = series("outlet", at_outlet), series("setpoint", np.asarray)
-    known = set_at == set_at
+    known = ~np.isnan(set_at)
     hydraulics = study.diagnosis.analyzers[index].hydraulics
     floor, ceiling = (at_outlet(limit(set_at[known])) for limit in (hydraulics.floor, hydraulics.ceiling))
     first = plot(f"Outlet, {show.outlet_unit.label}", 6, outlet, ceiling, floor)
@@ -155,12 +157,12 @@ def curve_plot(study: Study, index: int, show: Display, before: FlowCurve | None
     room = (middle - floor) / 5
     low, high = widened(*extremes(*(outlets for _, outlets in seen), ceiling + room, floor - room))
     plot = Plot(
-        f"Outlet ({show.outlet_unit.label}) against flow ({show.flow_unit.name})",
+        f"Outlet ({show.outlet_unit.label}) vs flow ({show.flow_unit.name})",
         (0.0, flows[-1]),
         round_ticks(low, high, 8),
     )
     plot.x_labels = [(float(plot.x(flow)), tick_label(flow)) for flow in flows]
-    plot.marks = [(float(plot.x(design)), "design flow")] * (design > 0)
+    plot.marks = [(float(plot.x(design)), "design flow")] if design > 0 else []
     if before:
         plot.dots("before", "as found", *placed(before.measured))
     names = {"rising": "rising load", "falling": "falling load", "other": "other readings"}
@@ -170,7 +172,7 @@ def curve_plot(study: Study, index: int, show: Display, before: FlowCurve | None
     plot.band(np.array(plot.x_span), floor, ceiling)
     plot.line("setpoint", f"setpoint{hydraulics.regulator.setpoint_mark}", np.array(plot.x_span), middle)
     plot.line("fitted", "fitted line", *placed(curve.fitted))
-    plot.line("maker", "maker's curve", *placed(curve.data_sheet))
+    plot.line("maker", "manufacturer's curve", *placed(curve.data_sheet))
     plot.line("limit", f"rated Cv fully open, from {show.inlet(curve.inlet)}", *placed(curve.limit))
     if before:
         plot.line("old-limit", f"rated Cv as found, from {show.inlet(before.inlet)}", *placed(before.limit))

@@ -6,7 +6,9 @@ from typing import Any
 
 import tomlkit
 
+from fieldtool.errors import InputError
 from fieldtool.skid.loading import parse_skid
+from fieldtool.skid.mistakes import SkidFileError
 from fieldtool.skid.model import SetpointBasis, Skid
 
 _COMMENTS = {
@@ -83,11 +85,23 @@ def _key(table: Mapping[str, Any], name: str) -> str:
     return next((key for key in table if key.lower() == name), name)
 
 
-def with_setpoint(skid: Skid, setpoint: str, basis: SetpointBasis, source: str) -> Skid:
+def skid_from_options(content: Mapping[str, Any]) -> Skid:
+    """Build a skid whose keys came from command-line options. An error names the option, not a line."""
+    try:
+        return parse_skid(tomlkit.dumps(content))
+    except SkidFileError as error:
+        lines = []
+        for mistake in error.mistakes:
+            key = str(mistake.where[-1]).replace("_", "-") if len(mistake.where) > 1 else "name"
+            lines.append(f"--{mistake.where[0] if key == 'name' else key}: {mistake.message}")
+        raise InputError("\n".join(lines)) from None
+
+
+def with_setpoint(skid: Skid, setpoint: str, basis: SetpointBasis) -> Skid:
     """Set the setpoint of a one-regulator skid that was built from command-line options."""
     document: Any = tomlkit.parse(skid.text)
     document["regulator"][0].update(setpoint=setpoint, setpoint_basis=basis)
-    return parse_skid(tomlkit.dumps(document), source)
+    return skid_from_options(document)
 
 
 def with_job(skid: Skid, **keys: str | None) -> Skid:

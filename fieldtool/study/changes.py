@@ -2,24 +2,28 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from fieldtool.diagnosis.analyzer import RegulatorAnalyzer
 from fieldtool.diagnosis.arrays import median
 from fieldtool.diagnosis.findings import Assessment
+from fieldtool.diagnosis.measured.characteristic import Characteristic
 from fieldtool.diagnosis.measured.loads import Loads
+from fieldtool.diagnosis.measured.lock_up import Estimate
 from fieldtool.diagnosis.numbers import rounded
 from fieldtool.errors import InputError
-from fieldtool.physics.display import fixed, percent
+from fieldtool.physics.display import Display, fixed, percent
+from fieldtool.physics.units import Unit
 from fieldtool.skid.model import UNTAGGED, Regulator
 from fieldtool.stream import MICROSECONDS
 from fieldtool.study.study import Study
 
-_SAME_LOAD = 0.08
+_SAME_LOAD = 0.08  # flows within this fraction count as one load
 _MOST_FLOWS = 4
-_SAME_INLET = 0.1
+_SAME_INLET = 0.1  # a larger change of the inlet gets a note
 
 
 @dataclass(frozen=True)
@@ -33,8 +37,12 @@ class Change:
     at_least: tuple[bool, bool] = (False, False)  # which of the two is only a lower bound
 
     @property
+    def is_measured(self) -> bool:
+        return not (math.isnan(self.before) and math.isnan(self.after))
+
+    @property
     def step(self) -> float:
-        """NaN where the higher figure is not known to be higher, since the lower is only a bound."""
+        """NaN if the lower of the two is only a lower bound, since it may really be the higher."""
         step = self.after - self.before
         return math.nan if self.at_least[bool(step <= 0)] else step
 
@@ -42,15 +50,17 @@ class Change:
         """Name, as found, as left, and the difference."""
 
         def text(value: float) -> str:
-            return f"{fixed(value, self.scale)} {self.unit}".strip() if value == value else ""
+            return "" if math.isnan(value) else f"{fixed(value, self.scale)} {self.unit}".strip()
 
-        before, after = (
-            "at least " * bound + text(value) if value == value else "not seen"
-            for value, bound in zip((self.before, self.after), self.at_least, strict=True)
-        )
+        def cell(value: float, at_least: bool) -> str:
+            if math.isnan(value):
+                return "not measured"
+            return f"at least {text(value)}" if at_least else text(value)
+
+        before, after = cell(self.before, self.at_least[0]), cell(self.after, self.at_least[1])
         difference = f"{'+' if self.step > 0 else ''}{text(self.step)}"
         if any(self.at_least):
-            difference = f"{difference} or beyond" if difference else "not known"
+            difference = f"{difference} or more" if difference else "not known"
         return self.name, before, after, f"{difference} {self.remark}".strip()
 
     def to_json(self) -> dict[str, Any]:
@@ -72,7 +82,7 @@ class Changes:
     after: Assessment
     changes: list[Change]
     notes: list[str]
-    doubts: list[str]  # about whether these are one regulator, before and after
+    cautions: list[str]  # that these may not be one regulator, before and after
 
     def to_json(self) -> dict[str, Any]:
         verdicts = {"verdict_before": self.before.verdict, "verdict_after": self.after.verdict}
@@ -80,7 +90,7 @@ class Changes:
             "tag": self.after.tag,
             **verdicts,
             "changes": [c.to_json() for c in self.changes],
-            "notes": [*self.doubts, *self.notes],
+            "notes": [*self.cautions, *self.notes],
         }
 
 
@@ -93,8 +103,8 @@ def compare_studies(before: Study, after: Study) -> list[Changes]:
     )
     if not pairs:
         raise InputError(
-            f"The sessions share no regulator: {', '.join(old)} against {', '.join(new)}. "
-            "Choose two of one skid."
+            f"The sessions have no regulator in common: one has {', '.join(old)} and the other "
+            f"{', '.join(new)}. Choose two sessions of the same skid."
         )
     if before.skid.fluid.name != after.skid.fluid.name:
         raise InputError(
@@ -123,54 +133,72 @@ def _droop_at(levels: list[tuple[float, float]], flow: float) -> float:
 
 
 def _compare(before: Study, after: Study, i: int, j: int) -> Changes:
-    show, analyzers = (
-        after.skid.regulators[j].display,
-        (before.diagnosis.analyzers[i], after.diagnosis.analyzers[j]),
+    old, new = before.diagnosis.analyzers[i], after.diagnosis.analyzers[j]
+    found, left = before.tests[i].measured(), after.tests[j].measured()
+    regulator = after.skid.regulators[j]
+    show, notes = regulator.display, []
+
+    # The droop that a monitor sees is its worker's.
+    changes = [] if regulator.monitors else _droop_changes(old.totals.loads, new.totals.loads, show)
+    if not changes and not regulator.monitors:
+        notes.append("The sessions have no measured flow in common, so their droop cannot be compared.")
+
+    unit = show.outlet_unit
+    lock_ups = (_lock_up_rise(found, old, unit), _lock_up_rise(left, new, unit))
+    changes.append(
+        _change("Lock-up above setpoint", *lock_ups, show.scale / unit.factor, unit.difference.name)
     )
-    figures = (before.tests[i].measured(), after.tests[j].measured())
-    own = not after.skid.regulators[j].monitors  # the droop that a monitor sees is its worker's
-    unit, levels = show.outlet_unit, [_levels(each.totals.loads) * own for each in analyzers]
-    shared = [flow for flow, _ in levels[0] if math.isfinite(_droop_at(levels[1], flow))]
-    shared = shared or [flow for flow, _ in levels[1] if math.isfinite(_droop_at(levels[0], flow))]
+    changes.append(_cv_change(found.cv_fully_open, left.cv_fully_open))
+
+    held = [each.totals.loads.held() for each in (old, new)]
+    was, now = (median(inlets, seconds) - show.atmosphere for seconds, _, _, _, inlets, _ in held)
+    if was > 0 and abs(now / was - 1) > _SAME_INLET:
+        notes.append(
+            f"The inlet pressure differed by {percent(now / was - 1)}, which itself changes the droop."
+        )
+    cautions = list(_pairing_cautions(before, after, before.skid.regulators[i], regulator))
+    assessments = before.diagnosis.assessments()[i], after.diagnosis.assessments()[j]
+    return Changes(i, j, *assessments, changes, notes, cautions)
+
+
+def _droop_changes(before: Loads, after: Loads, show: Display) -> list[Change]:
+    """The droop at a few of the flows that both sessions held."""
+    unit, old, new = show.outlet_unit, _levels(before), _levels(after)
+    shared = [flow for flow, _ in old if math.isfinite(_droop_at(new, flow))]
+    shared = shared or [flow for flow, _ in new if math.isfinite(_droop_at(old, flow))]
     picks = sorted({round(x) for x in np.linspace(0, len(shared) - 1, _MOST_FLOWS)}) if shared else []
     changes = []
     for flow in (shared[pick] for pick in picks):
-        was, now = (_droop_at(each, flow) / unit.factor for each in levels)
+        was, now = _droop_at(old, flow) / unit.factor, _droop_at(new, flow) / unit.factor
         changes.append(
             Change(f"Droop at {show.flow(flow)}", was, now, show.scale / unit.factor, unit.difference.name)
         )
-    was, now = (
-        (each.lock_up.value - analyzer.inputs.setpoints[-1][1]) / unit.factor if each.lock_up else math.nan
-        for each, analyzer in zip(figures, analyzers, strict=True)
-    )
-    old_bound, new_bound = (bool(each.lock_up and each.lock_up.at_least) for each in figures)
-    scale, name = show.scale / unit.factor, unit.difference.name
-    changes.append(Change("Lock-up above setpoint", was, now, scale, name, at_least=(old_bound, new_bound)))
-    found, left = before.diagnosis.assessments()[i], after.diagnosis.assessments()[j]
-    stops = {"as found": figures[0].cv_at_stop, "as left": figures[1].cv_at_stop}
-    was, now = (stop.value if stop else math.nan for stop in stops.values())
-    partly = " and ".join(name for name, stop in stops.items() if stop and stop.at_least)
-    remark = f"(not fully open {partly}: a lower bound)" if partly else ""
-    bounds = tuple(bool(stop and stop.at_least) for stop in stops.values())
-    scale = 10 * float(np.nanmax([was, now, 1e-9]))
-    changes.append(Change("Effective Cv", was, now, scale, remark=remark, at_least=(bounds[0], bounds[1])))
-
-    notes = (
-        []
-        if shared or not own
-        else ["The sessions share no measured flow, so droop at equal flow cannot be compared."]
-    )
-    doubts = list(_doubts(before, after, before.skid.regulators[i], after.skid.regulators[j]))
-    held = [each.totals.loads.held() for each in analyzers]
-    old, new = (median(inlets, seconds) - show.atmosphere for seconds, _, _, _, inlets, _ in held)
-    if old > 0 and abs(new / old - 1) > _SAME_INLET:
-        notes.append(
-            f"The inlet pressure differed by {percent(new / old - 1)}, which itself changes the droop."
-        )
-    return Changes(i, j, found, left, changes, notes, doubts)
+    return changes
 
 
-def _doubts(before: Study, after: Study, old: Regulator, new: Regulator) -> Iterator[str]:
+def _lock_up_rise(figures: Characteristic, analyzer: RegulatorAnalyzer, unit: Unit) -> Estimate | None:
+    if not (lock_up := figures.lock_up):
+        return None
+    return replace(lock_up, value=(lock_up.value - analyzer.inputs.setpoints[-1][1]) / unit.factor)
+
+
+def _cv_change(before: Estimate | None, after: Estimate | None) -> Change:
+    both = {"as found": before, "as left": after}
+    largest = max((cv.value for cv in both.values() if cv), default=1e-9)
+    change = _change("Effective Cv", before, after, 10 * largest)
+    partly_open = " and ".join(name for name, cv in both.items() if cv and cv.at_least)
+    return replace(change, remark=f"(not fully open {partly_open}: a lower bound)") if partly_open else change
+
+
+def _change(
+    name: str, before: Estimate | None, after: Estimate | None, scale: float, unit: str = ""
+) -> Change:
+    was, now = (each.value if each else math.nan for each in (before, after))
+    bounds = bool(before and before.at_least), bool(after and after.at_least)
+    return Change(name, was, now, scale, unit, at_least=bounds)
+
+
+def _pairing_cautions(before: Study, after: Study, old: Regulator, new: Regulator) -> Iterator[str]:
     sites = before.skid.job.site, after.skid.job.site
     if UNTAGGED in (old.tag, new.tag):
         yield "With no tag on both, these were only assumed to be the same regulator."

@@ -16,6 +16,7 @@ from fieldtool.physics.fluids import Values
 from fieldtool.physics.valve import bisect
 from fieldtool.stream import Array
 
+_POINTS = 60  # on each part of the fitted curve
 _MOVE = 0.06  # of the peak demand: a change of load
 
 
@@ -36,10 +37,8 @@ def flow_curve(analyzer: RegulatorAnalyzer, figures: Characteristic) -> FlowCurv
     hydraulics, regulator = analyzer.hydraulics, analyzer.hydraulics.regulator
     _, flows, _, seen, inlets, kelvins = analyzer.totals.loads.held()
     latest = analyzer.totals.coverage.holding or analyzer.totals.coverage.highest_inlet
-    inlet, kelvin = (
-        latest.inlet if latest else regulator.design_inlet or math.nan,
-        hydraulics.skid.temperature,
-    )
+    inlet = latest.inlet if latest else regulator.design_inlet or math.nan
+    kelvin = hydraulics.skid.temperature
     if len(flows):
         inlet, kelvin = float(inlets[np.argmax(flows)]), float(kelvins[np.argmax(flows)])
     top = max(1.3 * regulator.setpoint, seen.max(initial=0.0))
@@ -94,17 +93,15 @@ def _direction(trace: Trace) -> Array:
 
 
 def _fitted(figures: Characteristic, inlet: float, lowest: float, floor: float) -> tuple[Array, Array]:
-    """Cv in use and outlet: along the spring as far as it was seen to open, and then down its stop."""
-    start, slope, stop = figures.set_pressure, figures.droop_slope, figures.cv_at_stop
+    """Cv in use and outlet: along the spring's line as far as it opened, and then down while fully open."""
+    start, slope, most = figures.set_pressure, figures.droop_slope, figures.cv_fully_open
     openings, outlets = np.empty(0), np.empty(0)
-    if start and slope and stop:
+    if start and slope and most:
         lift = figures.supply_effect.value * (figures.inlet - inlet) if figures.supply_effect else 0.0
-        openings = np.linspace(0, stop.value, 60)
+        openings = np.linspace(0, most.value, _POINTS)
         outlets = start.value + lift - slope.value * openings
-        if not stop.at_least and lowest < outlets[-1]:
-            return np.append(openings, np.full(60, stop.value)), np.append(
-                outlets, np.linspace(outlets[-1], lowest, 60)
-            )
-    elif stop and not stop.at_least and lowest < floor:  # it was seen only on its stop
-        return np.full(60, stop.value), np.linspace(floor, lowest, 60)
+    fully_open_below = outlets[-1] if len(outlets) else floor
+    if most and not most.at_least and lowest < fully_open_below:
+        openings = np.append(openings, np.full(_POINTS, most.value))
+        outlets = np.append(outlets, np.linspace(fully_open_below, lowest, _POINTS))
     return openings, outlets

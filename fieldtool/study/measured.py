@@ -12,7 +12,7 @@ from fieldtool.physics.display import Display, fixed, significant
 
 
 @dataclass(frozen=True)
-class Shown:
+class Measurement:
     name: str
     value: float
     uncertainty: float
@@ -33,24 +33,25 @@ class Shown:
 
 
 def difference_text(each: Estimate, factor: float, show: Display) -> str:
-    """A pressure difference, or the bound on one that is lost in its uncertainty."""
+    """A pressure difference, or an upper bound if it is smaller than its uncertainty."""
     if each.uncertainty > abs(each.value):
         return f"under {show.droop(factor * (abs(each.value) + each.uncertainty))}"
     return show.droop(factor * each.value)
 
 
-def shown(figures: Characteristic, hydraulics: Hydraulics, show: Display) -> dict[str, Shown | None]:
-    """By its name in JSON; None for a figure that is not supported, or is lost in its uncertainty."""
-    level, step, volume = (
-        show.outlet_unit,
-        show.outlet_unit.difference,
-        hydraulics.regulator.downstream_volume,
-    )
+def measurements(
+    figures: Characteristic, hydraulics: Hydraulics, show: Display
+) -> dict[str, Measurement | None]:
+    """Each figure by its JSON key. It is None if it was not measured, or is smaller than its uncertainty."""
+    level, step = show.outlet_unit, show.outlet_unit.difference
+    volume = hydraulics.regulator.downstream_volume
 
-    def scaled(name: str, each: Estimate | None, factor: float, unit: str, zero: float = 0.0) -> Shown | None:
+    def scaled(
+        name: str, each: Estimate | None, factor: float, unit: str, zero: float = 0.0
+    ) -> Measurement | None:
         if each is None or each.uncertainty > abs(each.value - zero):
             return None
-        return Shown(name, (each.value - zero) * factor, each.uncertainty * factor, unit, each.at_least)
+        return Measurement(name, (each.value - zero) * factor, each.uncertainty * factor, unit, each.at_least)
 
     zero, per_unit = level.to_si(0.0, show.atmosphere), 1 / level.factor
     leaks = volume and show.fluid.is_gas and figures.leak and figures.leak.value > 0
@@ -58,7 +59,7 @@ def shown(figures: Characteristic, hydraulics: Hydraulics, show: Display) -> dic
     return {
         "set_pressure": scaled("Set pressure", figures.set_pressure, per_unit, level.label, zero),
         "droop_slope": scaled("Droop slope", figures.droop_slope, per_unit, f"{step.name} per Cv"),
-        "cv_at_stop": scaled("Cv at its stop", figures.cv_at_stop, 1.0, ""),
+        "cv_at_stop": scaled("Cv fully open", figures.cv_fully_open, 1.0, ""),
         "capacity": scaled("Capacity in band", figures.capacity, 1 / show.flow_factor, show.flow_unit.name),
         "hysteresis": scaled("Hysteresis", figures.hysteresis, per_unit, step.name),
         "supply_effect": scaled("Supply effect", figures.supply_effect, 100.0, "%"),

@@ -18,7 +18,7 @@ from fieldtool.study.sources.opening import new_study
 
 SPEEDS = (0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 30.0, 60.0, 300.0, 1800.0)
 _ROWS = 4096
-_SHOWN_S = 20.0  # into a finding, by when it is on the screen
+_SHOWN_S = 20.0  # after a finding starts, it is on the screen
 _MOST_CHECKPOINTS = 160
 
 
@@ -79,7 +79,7 @@ class Player:
             self.seek(self.study.diagnosis.end)
 
     def jump(self, direction: int) -> bool:
-        """To a moment when the next or previous finding is on show. False if there is none."""
+        """To a moment when the next or previous finding is on the screen. False if there is none."""
         if direction > 0:
             mark = next((mark for mark in self.marks if mark > self.position and not self.at_end), None)
         else:

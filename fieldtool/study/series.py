@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from fieldtool.diagnosis.analyzer import CHUNK, RegulatorAnalyzer
 from fieldtool.diagnosis.engine import Diagnosis
-from fieldtool.diagnosis.regulator.flows import DESIGN, METER, NONE, SOURCES
+from fieldtool.diagnosis.regulator.flows import DESIGN, METER, NONE, SOURCES, TYPED
 from fieldtool.diagnosis.regulator.hydraulics import Comparison, Measured
 from fieldtool.stream import Array, Block
 
@@ -25,7 +25,7 @@ class Series:
 
 
 def follow(diagnosis: Diagnosis, block: Block) -> Iterator[tuple[Block, list[Series]]]:
-    """Feeds the block to the diagnosis, in pieces that it is sure to have still when they are looked up."""
+    """Feeds the block to the diagnosis in small pieces, so that each is read back before it is compacted."""
     diagnosis.feed(replace(block.rows(0, 0), events=block.events))
     for first in range(0, len(block), CHUNK):
         diagnosis.feed(piece := block.rows(first, first + CHUNK))
@@ -34,10 +34,8 @@ def follow(diagnosis: Diagnosis, block: Block) -> Iterator[tuple[Block, list[Ser
 
 def series_of(analyzer: RegulatorAnalyzer, time: Array, values: Array) -> Series:
     regulator, measured = analyzer.hydraulics.regulator, analyzer.hydraulics.measure(values)
-    flow, source = (
-        np.full(len(time), regulator.design_flow or np.nan),
-        np.full(len(time), DESIGN if regulator.design_flow else NONE),
-    )
+    flow = np.full(len(time), regulator.design_flow or np.nan)
+    source = np.full(len(time), DESIGN if regulator.design_flow else NONE)
     setpoint = analyzer.inputs.setpoint_at(time)
     inferred = (
         regulator.cylinder_volume
@@ -50,7 +48,7 @@ def series_of(analyzer: RegulatorAnalyzer, time: Array, values: Array) -> Series
         rows = np.maximum(np.searchsorted(trace.start, time, "right") - 1, 0)
         flow, source = trace.flows.flow[rows], trace.flows.source[rows]
         setpoint = trace.setpoint[rows] if regulator.setpoint_channel else setpoint
-    metered = (source == METER) | ((measured.flow == measured.flow) & (source != SOURCES.index("typed")))
+    metered = (source == METER) | (~np.isnan(measured.flow) & (source != TYPED))
     flow, source = np.where(metered, measured.flow, flow), np.where(metered, METER, source)
     comparison = analyzer.hydraulics.compare(
         measured.inlet, measured.outlet, measured.temperature, flow, setpoint

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from drivers.quality import Quality
 from fieldtool.axes import elapsed_text, local_time, time_ticks
 from fieldtool.diagnosis.engine import Diagnosis
-from fieldtool.diagnosis.findings import JSON_HEADER, WORST_OUTLET, Finding
+from fieldtool.diagnosis.findings import JSON_HEADER, Finding
 from fieldtool.diagnosis.numbers import excursions_json
 from fieldtool.diagnosis.regulator.point import FlowSource
 from fieldtool.physics.display import Display
@@ -17,7 +17,7 @@ from fieldtool.skid import Skid
 from fieldtool.stream import MICROSECONDS, Block, Event
 from fieldtool.study.flow_curve import FlowCurve, flow_curve
 from fieldtool.study.guided_test.results import GuidedRecord
-from fieldtool.study.measured import Shown, shown
+from fieldtool.study.measured import Measurement, measurements
 from fieldtool.study.series import Series, follow, series_of
 from fieldtool.study.trend import ChartLine, Trend
 
@@ -75,8 +75,10 @@ class Study:
         for test in self.tests:
             test.feed(block)
 
-    def measured(self, regulator: int, show: Display) -> dict[str, Shown | None]:
-        return shown(self.tests[regulator].measured(), self.diagnosis.analyzers[regulator].hydraulics, show)
+    def measured(self, regulator: int, show: Display) -> dict[str, Measurement | None]:
+        return measurements(
+            self.tests[regulator].measured(), self.diagnosis.analyzers[regulator].hydraulics, show
+        )
 
     def flow_curve(self, regulator: int) -> FlowCurve:
         return flow_curve(self.diagnosis.analyzers[regulator], self.tests[regulator].measured())
@@ -108,7 +110,7 @@ class Study:
         return {q.label: n for q, n in counts.items() if n and q not in (Quality.GOOD, Quality.SKIPPED)}
 
     def moment(self, elapsed: float, form: str = "%H:%M:%S") -> str:
-        """Local time, or elapsed time for a table that had no dates."""
+        """Local time, or elapsed time for a file that had no dates."""
         if not self.dated:
             return elapsed_text(elapsed)
         return local_time(self.started_us + round(elapsed * MICROSECONDS)).strftime(form)
@@ -125,13 +127,13 @@ class Study:
         ]
         if (more := finding.times.count - len(spans)) > 0:
             spans.append(f"and {more} more")
-        worst = f"; worst at {self.when(finding.point.end)}" if WORST_OUTLET in dict(finding.facts) else ""
+        worst = f"; worst at {self.when(finding.point.end)}" if finding.has_worst_moment else ""
         return ", ".join(spans) + worst
 
     def intervals(self) -> NDArray[np.float64]:
         """The mean time between each channel's good readings; NaN until it has had two."""
-        turns = self.counts[:, Quality.GOOD] - 1
-        return np.asarray((self.good_at - self.diagnosis.start) / np.where(turns > 0, turns, np.nan))
+        steps = self.counts[:, Quality.GOOD] - 1
+        return np.asarray((self.good_at - self.diagnosis.start) / np.where(steps > 0, steps, np.nan))
 
     def time_ticks(self, start: float, end: float, most: int) -> list[tuple[float, str]]:
         """Round times of day, or of elapsed time, with their labels."""
@@ -160,32 +162,25 @@ class Study:
     def now(self, regulator: int, stale_before: float | NDArray[np.float64]) -> Now:
         analyzer = self.diagnosis.analyzers[regulator]
         recent = np.sort(np.vstack([self._tail.values, self.values]), axis=0)
-        middle = np.maximum(np.count_nonzero(recent == recent, axis=0) - 1, 0) // 2
-        fresh = (self.values == self.values) & (self.good_at >= stale_before)
+        middle = np.maximum(np.count_nonzero(~np.isnan(recent), axis=0) - 1, 0) // 2
+        fresh = ~np.isnan(self.values) & (self.good_at >= stale_before)
         medians = np.where(fresh, recent[middle, np.arange(len(middle))], np.nan)
-        series = series_of(
-            analyzer,
-            np.array([np.nextafter(max([self.diagnosis.end, *(e.time for e in self.events[-1:])]), np.inf)]),
-            medians[None],
-        )
+        latest = max([self.diagnosis.end, *(event.time for event in self.events[-1:])])
+        series = series_of(analyzer, np.array([np.nextafter(latest, np.inf)]), medians[None])
         source, meter = cast(FlowSource, str(series.source[0])), analyzer.hydraulics.regulator.flow
         measured, flow = series.measured, float(series.flow[0])
         if meter and source in ("design", "none") and not analyzer.hydraulics.is_unwired(meter):
             source, flow = "meter", np.nan  # its tile shows why it has no reading
-        setpoint, kelvin = (
-            float(series.setpoint[0]),
-            float(analyzer.hydraulics.kelvin(measured.temperature)[0]),
-        )
+        setpoint = float(series.setpoint[0])
+        kelvin = float(analyzer.hydraulics.kelvin(measured.temperature)[0])
         return Now(float(measured.inlet[0]), float(measured.outlet[0]), flow, source, setpoint, kelvin)
 
     def _track_channels(self, block: Block) -> None:
         for column, quality in enumerate(block.quality.T):
             self.counts[column] += np.bincount(quality, minlength=256)
             if len(heard := np.flatnonzero(quality != Quality.SKIPPED)):
-                self.quality[column], self.values[column] = (
-                    quality[heard[-1]],
-                    block.values[heard[-1], column],
-                )
+                self.quality[column] = quality[heard[-1]]
+                self.values[column] = block.values[heard[-1], column]
             if len(good := np.flatnonzero(quality == Quality.GOOD)):
                 self.good_at[column] = block.time[good[-1]]
         tail = Block.join([self._tail, block.rows(-_NOW_ROWS)]).rows(-_NOW_ROWS)

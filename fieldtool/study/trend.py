@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from fieldtool.stream import Array, Immutable
 
-_JOIN_S = 5.0
+_JOIN_S = 5.0  # samples that are this close are always joined by a line
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Trend(Immutable):
         reach = max(reach, span, _JOIN_S / 2, self.width)
         rows = slice(*np.searchsorted(self.time, (time - reach, min(time + reach, now)), "right").tolist())
         low, high = self.low[rows, column], self.high[rows, column]
-        away = np.where(self.failed[rows, column] | (low == low), np.abs(self.time[rows] - time), np.inf)
+        away = np.where(self.failed[rows, column] | ~np.isnan(low), np.abs(self.time[rows] - time), np.inf)
         if not np.isfinite(away).any():
             return time, np.nan, np.nan
         near = away <= max(span / 2, away.min())
@@ -71,13 +71,9 @@ class Trend(Immutable):
         """The column from `start` to `end`, joined between samples but never across a gap or past `now`."""
         first, last = np.searchsorted(self.time, (start, min(end, now)), "right")
         rows = slice(max(int(first) - 1, 0), int(last))
-        time, low, high, failed = (
-            self.time[rows],
-            self.low[rows, column],
-            self.high[rows, column],
-            self.failed[rows, column],
-        )
-        kept = failed | (low == low)
+        time, failed = self.time[rows], self.failed[rows, column]
+        low, high = self.low[rows, column], self.high[rows, column]
+        kept = failed | ~np.isnan(low)
         time, low, high, failed = time[kept], low[kept].astype(float), high[kept].astype(float), failed[kept]
         trace = ChartLine(np.full(steps, np.nan), np.full(steps, np.nan), np.zeros(steps, bool))
         if not len(time):
@@ -90,9 +86,8 @@ class Trend(Immutable):
         if len(time) > 1:
             edges = np.linspace(start, end, steps + 1)
             intervals = np.diff(time)
-            joined = (intervals <= max(_JOIN_S, 2.5 * self.width, 4 * float(np.median(intervals)))) & ~failed[
-                :-1
-            ]
+            longest = max(_JOIN_S, 2.5 * self.width, 4 * float(np.median(intervals)))
+            joined = (intervals <= longest) & ~failed[:-1]
             between = np.clip(np.searchsorted(time, edges) - 1, 0, len(joined) - 1)
             line = np.where(joined[between], np.interp(edges, time, (low + high) / 2, np.nan, np.nan), np.nan)
             np.fmin(trace.low, np.fmin(line[:-1], line[1:]), out=trace.low)

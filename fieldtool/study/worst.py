@@ -6,14 +6,14 @@ from fieldtool.diagnosis.analyzer import RegulatorAnalyzer
 from fieldtool.diagnosis.findings import Assessment
 from fieldtool.diagnosis.status import DOUBTED_CODES
 
-ALIKE = 0.01  # of the setpoint: two droops that only noise tells apart
+ALIKE = 0.01  # of the setpoint: droops that are closer than this differ only by noise
 
 
 @dataclass(frozen=True)
 class Worst:
     droop: float
     time: float
-    recent: bool  # the session's older part is no longer at hand, and may have held a worse one
+    recent: bool  # the session's older part is no longer in memory, and may have had a worse one
 
 
 def worst_droop(analyzer: RegulatorAnalyzer, assessment: Assessment) -> Worst | None:

@@ -30,7 +30,7 @@ def rows(form="{t},{a},{b}"):
 def opened(lines, keys=NAMED, ask=None, **options):
     """The values and the table. `lines` may be a path."""
     path = lines if isinstance(lines, Path) else save("a.txt", lines)
-    stated = {"duty": keys} if isinstance(keys, SkidOptions) else {"skid": skid_with(keys)}
+    stated = {"skid_options": keys} if isinstance(keys, SkidOptions) else {"skid": skid_with(keys)}
     with open_source(path, OpenOptions(**stated, table=TableOptions(**options)), ask=ask) as table:
         block = Block.join(list(table.blocks()))
     table.times = (table.started_us / 1e6 + block.time).tolist()

@@ -97,5 +97,5 @@ def _print_changes(result: Changes) -> None:
             *(change.cells() for change in result.changes),
         ]
     )
-    for note in (*result.doubts, *result.notes):
+    for note in (*result.cautions, *result.notes):
         print_text(note)

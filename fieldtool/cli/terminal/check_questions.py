@@ -12,7 +12,7 @@ from fieldtool.physics.units import find_unit, split_quantity
 from fieldtool.physics.valve.rating import SIZES, named_coefficient
 from fieldtool.study.spot_check.entries import INLETS, parse_entries, parse_fluid
 
-# Each with the answers that it is of no use without.
+# Each question, and the earlier answers that it needs. It is skipped without them.
 _QUESTIONS: dict[str, tuple[str, tuple[str, ...]]] = {
     "fluid": ("What flows through it (water, air, natural gas, ...)", ()),
     "setpoint": ("What should it be set to (55 psi, 3.5 bar, 7 inWC)", ()),
@@ -20,10 +20,10 @@ _QUESTIONS: dict[str, tuple[str, tuple[str, ...]]] = {
     "inlet_flowing": ("Inlet gauge, load still running", ()),
     "flow": ("Flow at that load, if known (12 gpm, 40 scfm)", ("flowing",)),
     "cv": ("Cv or Kv on the nameplate, if known (Cv 2.5, Kv 4)", ("flow",)),
-    "shut": ("Shut the load slowly, supply still on. Outlet gauge", ()),
-    "inlet_shut": ("Inlet gauge, load still shut", ()),
-    "later": ("Leave it shut about 5 minutes. Outlet gauge now", ("shut",)),
-    "wait": ("How long was it shut (5 min, 90 s)", ("later",)),
+    "shut": ("Shut off the load slowly, supply still on. Outlet gauge", ()),
+    "inlet_shut": ("Inlet gauge, load still off", ()),
+    "later": ("Leave it off about 5 minutes. Outlet gauge now", ("shut",)),
+    "wait": ("How long was it off (5 min, 90 s)", ("later",)),
 }
 _FOR_FUEL_GAS = {
     "setpoint": "What should it be set to (7 inWC, 2 psi, 37 mbar)",
@@ -48,10 +48,10 @@ def ask(given: Mapping[str, str]) -> dict[str, str]:
     has_readings = bool(typed.keys() & {"flowing", "shut", "later", "inlet_flowing", "inlet_shut"})
     for name, (_, needs) in _QUESTIONS.items():
         if name == "flowing":
-            parse_entries(typed)  # a bad flag stops here, since no answer could mend it
+            parse_entries(typed)  # a bad flag stops here, since no answer could fix it
             if has_readings:
                 break
-            print_message("Enter skips a reading. A pressure with no unit is in the setpoint's.")
+            print_message("Enter skips a reading. A pressure with no unit gets the setpoint's unit.")
         sized = name == "cv" and typed.keys() & {*SIZES, "rating"}
         if name not in typed and not sized and all(need in typed for need in needs):
             typed |= _answer(name, _question(name, typed), typed)
@@ -87,7 +87,7 @@ def _answer(name: str, question: str, typed: Mapping[str, str]) -> dict[str, str
         if not (text := line.strip()):
             if name not in _REQUIRED:
                 return {}
-            print_message("  This one is needed. Ctrl+C stops.")
+            print_message("  This is required. Ctrl+C quits.")
             continue
         try:
             return _checked(name, text, typed)
@@ -114,7 +114,7 @@ def _size(text: str, typed: Mapping[str, str]) -> dict[str, str]:
     unit = split_quantity(text)[1]
     is_length = bool(find_unit(unit, "length")) if unit else "/" in text
     if is_length and not _is_fuel_gas(typed):
-        raise InputError("A pipe size does not tell what it can pass. Give its Cv, or press Enter.")
+        raise InputError("A pipe size does not give its capacity. Give its Cv, or press Enter.")
     if is_length or unit:
         return {"bore" if is_length else "rating": text}
     if _is_fuel_gas(typed):

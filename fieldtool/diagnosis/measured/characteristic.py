@@ -22,7 +22,7 @@ class Characteristic:
 
     set_pressure: Estimate | None = None  # where it begins to open
     droop_slope: Estimate | None = None  # Pa for each unit of Cv
-    cv_at_stop: Estimate | None = None
+    cv_fully_open: Estimate | None = None
     capacity: Estimate | None = None  # the flow at the allowed droop
     hysteresis: Estimate | None = None
     supply_effect: Estimate | None = None
@@ -84,7 +84,7 @@ def measure(trace: Trace, modes: Modes, fit: Fit) -> Characteristic:
         droop_slope=figure(
             fit.slope, fit.slope_error, scale, cv_error * fit.slope + piped / whole, t.OUTLET_ERROR / whole
         ),
-        cv_at_stop=most_cv,
+        cv_fully_open=most_cv,
         capacity=capacity,
         hysteresis=figure(hysteresis, fit.hysteresis_error, scale, friction, t.OUTLET_ERROR),
         supply_effect=figure(effect, fit.supply_effect_error, 1.0, t.TAIL * effect, 2 * t.FIT_FLOOR),

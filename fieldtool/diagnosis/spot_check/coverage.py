@@ -1,4 +1,4 @@
-"""What is said of dial readings besides their findings: whether they prove it sound, and what they leave."""
+"""Whether dial readings with no fault show a healthy regulator, and what they did not test."""
 
 import numpy as np
 
@@ -8,28 +8,30 @@ from fieldtool.diagnosis.spot_check.readings import Name, NextReading, ask, rete
 from fieldtool.diagnosis.spot_check.trace import FLOWING, LATER, SHUT, DialTrace
 from fieldtool.diagnosis.wording.figures import in_use
 
-_LONGER = "Keep the load shut for 30 minutes in all, and read the outlet again."
+_LONGER = "Keep the load shut off for 30 minutes in total, and read the outlet again."
 _OUTLETS: tuple[tuple[int, Name], ...] = ((FLOWING, "flowing"), (SHUT, "shut"), (LATER, "later"))
 
 
 def without_a_fault(trace: DialTrace) -> tuple[str, str, NextReading]:
-    """`healthy` takes an outlet in its band both shut and flowing, and nothing that casts doubt on that."""
+    """The verdict, summary and next reading. `healthy` needs the outlet in band both shut in and flowing."""
     if reason := _untested(trace):
         return "inconclusive", *reason
     summary = f"The outlet reads {trace.outlets()}: in its band at this load."
     if (point := trace.point(slice(FLOWING, FLOWING + 1))).utilisation > 0:
         summary += f" {in_use(point)} of the Cv is in use."
     if trace.fell:
-        summary += " It fell while shut, so the seat was not tested for creep."
-        how = "Shut a valve close to the regulator, and read the outlet when shut and again later."
+        summary += " It fell while shut in, so the seat was not tested for creep."
+        how = "Close a valve just after the regulator, and read the outlet right away and again later."
         then = retest("later", "A leak downstream hides a leaking seat.", how)
     elif not _creep_was_watched(trace):
         summary += " The seat was not tested for creep."
         then = ask("later", "It shows whether the seat leaks.")
     elif trace.readings.later > trace.readings.shut and not trace.readings.wait >= t.LONG_WAIT_S:
-        then = ask("later", "It rose too little for a dial to be sure of; a leak goes on.", _LONGER)
+        then = ask(
+            "later", "The rise was too small to read on a dial. With a leak it will continue.", _LONGER
+        )
     elif not trace.readings.has("inlet_shut"):
-        then = ask("inlet_shut", "A valve that is stuck open looks sound on a supply near the setpoint.")
+        then = ask("inlet_shut", "A valve that is stuck open looks healthy on a supply near the setpoint.")
     else:
         then = retest("flowing", "Needed only if the load that was read is not the heaviest.")
     return "healthy", summary, then
@@ -48,38 +50,36 @@ def _untested(trace: DialTrace) -> tuple[str, NextReading] | None:
         return "No outlet was read.", ask("flowing", "It shows whether the regulator holds under load.")
     read = f"The outlet reads {trace.outlets()}"
     if trace.fell and readings.later < trace.floor[LATER]:
-        how = (
-            "Check that the supply is on and the load tight, then read the outlet when shut and again later."
-        )
+        how = "Check that the supply is on and the load does not leak. Shut in, and read it now and later."
         return (
-            f"{read}. It fell out of its band while shut: the line leaks or cools, and nothing made it up.",
-            retest("later", "With its supply on, a sound regulator holds the line up.", how),
+            f"{read}. It fell out of its band while shut in: the line leaks or cools, and was not refilled.",
+            retest("later", "With its supply on, a healthy regulator keeps the line at pressure.", how),
         )
     slight = readings.later <= min(readings.shut + t.LEAST_RISE * trace.scale[SHUT], trace.ceiling[LATER])
     if trace.rose and not (slight and readings.wait >= t.LONG_WAIT_S):
-        why = "A leaking seat goes on rising, past the limit."
+        why = "With a leaking seat the outlet keeps rising, past the limit."
         again = "Bleed the outlet, shut in again at a steady temperature, and wait longer."
         return (
-            f"{read}. It rose while shut, but not so as to tell a leaking seat from warming or settling.",
+            f"{read}. It rose while shut in, but too little to tell a seat leak from warming or settling.",
             retest("later", why, again) if readings.wait >= t.LONG_WAIT_S else ask("later", why, _LONGER),
         )
     for row, name in _OUTLETS:
         if getattr(readings, name) < trace.floor[row] or getattr(readings, name) > trace.ceiling[row]:
             how = "Take the readings again with a test gauge, and check again with its accuracy."
             return (
-                f"{read}: outside its band, but by no more than a dial can be wrong.",
-                retest(name, "A dial cannot tell which side of the limit it is.", how),
+                f"{read}: outside its band, but within the gauge's accuracy.",
+                retest(name, "This gauge cannot show which side of the limit it is on.", how),
             )
     if not trace.readings.has("flowing"):
-        return f"{read}: in its band, but it was not seen under load.", ask(
-            "flowing", "Droop, a low supply and too small a size show only under load."
+        return f"{read}: in its band, but it was not read under load.", ask(
+            "flowing", "Droop, a low supply and undersizing show only under load."
         )
     if not (readings.has("shut") or readings.has("later")):
-        return f"{read}: in its band, but it was not seen to shut.", ask(
+        return f"{read}: in its band, but it was not read with the load off.", ask(
             "shut", "A valve that cannot close may still look right under load."
         )
     if readings.inlet_flowing < trace.setpoint[FLOWING]:
-        how = "With the same load drawing, read the supply further up, ahead of any filter or valve."
+        how = "With the same load running, read the supply farther upstream, before any filter or valve."
         return (
             f"{read}: in its band, but the inlet reads {trace.inlets()}, which is under the setpoint.",
             retest(
@@ -91,7 +91,7 @@ def _untested(trace: DialTrace) -> tuple[str, NextReading] | None:
         how = "Read the inlet and the shut outlet when the supply is at its highest."
         return (
             f"{read}: in its band, but so is the inlet, and a valve that is stuck open would read the same.",
-            retest("inlet_shut", "Only a supply above the limit tests whether it shuts.", how),
+            retest("inlet_shut", "Only a supply above the limit tests whether it closes.", how),
         )
     return None
 
@@ -109,26 +109,26 @@ def not_assessed(trace: DialTrace, found: set[str]) -> tuple[str, ...]:
         needs = {
             "the inlet under load": has("inlet_flowing"),
             "the flow": has("flow"),
-            "its size": trace.sized,
+            "the Cv or rating": trace.sized,
         }
         if missing := [name for name, given in needs.items() if not given]:
-            notes.append(f"Whether it is large enough: that takes {' and '.join(missing)}.")
+            notes.append(f"Size: that needs {' and '.join(missing)}.")
     if not has("shut") and not has("later"):
-        notes.append("Lock-up and creep: the outlet was not read with the load shut.")
+        notes.append("Lock-up and creep: the outlet was not read with the load shut off.")
     elif "thermal_expansion" in found:
-        notes.append("Creep: trapped heat hides it.")
+        notes.append("Creep: the rise from warming hides it.")
     elif trace.fell:
-        notes.append("Creep: the outlet fell while shut, and a leak downstream would hide it.")
+        notes.append("Creep: the outlet fell while shut in, and a leak downstream would hide it.")
     elif "creep" not in found and not _creep_was_watched(trace):
-        notes.append("Creep: it takes the outlet when shut, and again some minutes later.")
+        notes.append("Creep: that needs the outlet at shut-in, and again some minutes later.")
     elif "creep" not in found and not trace.rose:
         wait = duration_text(readings.wait) if has("wait") else "the wait, which was not timed"
         notes.append(f"A creep too slow to show in {wait}.")
     elif "creep" not in found:
-        notes.append("Creep: the outlet rose while shut, and a slow leak cannot be told from warming.")
+        notes.append("Creep: the outlet rose while shut in, and a slow leak looks the same as warming.")
     if not has("inlet_shut") and not has("inlet_flowing"):
         notes.append("The supply: no inlet was read.")
     elif trace.sags and "low_supply" not in found:
         notes.append(f"Why the inlet sags: it reads {trace.inlets()}. Look at any filter upstream.")
-    notes.append("Hunting, sticking, brief dips and other loads: these take a log.")
+    notes.append("Hunting, sticking, brief dips and other loads: these need a log.")
     return tuple(notes)

@@ -6,14 +6,14 @@ from typing import Literal, TypeAlias
 
 Name: TypeAlias = Literal["shut", "later", "flowing", "inlet_shut", "inlet_flowing", "flow", "cv", "rating"]
 _HOW: dict[Name, str] = {
-    "shut": "Draw a little, shut the load slowly with the supply on, and read the outlet as it settles.",
-    "later": "Keep the load shut for 5 minutes, and read the outlet again.",
-    "flowing": "Draw the heaviest usual load, and read the outlet once it is steady.",
-    "inlet_shut": "Read the inlet with the supply on and the load shut.",
-    "inlet_flowing": "Read the inlet at the regulator, with the same load drawing.",
+    "shut": "Run a small flow, shut it off slowly with the supply on, and read the outlet once it settles.",
+    "later": "Keep the load shut off for 5 minutes, and read the outlet again.",
+    "flowing": "Run the heaviest usual load, and read the outlet once it is steady.",
+    "inlet_shut": "Read the inlet with the supply on and the load shut off.",
+    "inlet_flowing": "Read the inlet at the regulator, with the same load running.",
     "flow": "Measure the flow at the same load: read a meter, or time a known volume.",
     "cv": "Read the regulator's size off its nameplate or data sheet.",
-    "rating": "Find its rated capacity on the label, or in the maker's table for this orifice and inlet.",
+    "rating": "Find its rated capacity on the label, or in the catalog for this orifice and inlet.",
 }
 
 
@@ -28,7 +28,7 @@ class Readings:
     inlet_flowing: float = nan
     flow: float = nan
     wait: float = nan  # from `shut` to `later`
-    rating: float = nan  # the flow on the label, which holds at the maker's inlet pressure and droop
+    rating: float = nan  # the flow on the label, which holds at the stated inlet pressure and droop
 
     def has(self, name: str) -> bool:
         value: float = getattr(self, name)
@@ -44,7 +44,7 @@ class NextReading:
     flag: str
     how: str
     why: str
-    adds: Name | None = None  # to the readings so far; None if it takes a new check
+    adds: Name | None = None  # to the readings so far; None if it needs a new check
 
 
 def flag(name: str) -> str:

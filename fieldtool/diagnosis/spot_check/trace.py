@@ -20,10 +20,10 @@ FLOWING, _APART, SHUT, LATER, _END = range(_ROWS)  # the empty rows keep one sta
 _UNTIMED_S = 3600.0  # a wait that was not timed may have been long enough for any warming
 
 
-class _Witnessed(Flows):
+class _ObservedFlows(Flows):
     @property
     def read(self) -> Mask:
-        """With or without a figure, the user knows whether anything flows."""
+        """Even with no meter, the user knows whether anything flows."""
         return np.ones(len(self.flow), bool)
 
 
@@ -35,7 +35,7 @@ class DialTrace(Trace):
         self.error = hydraulics.skid.channel(regulator.downstream).accuracy * regulator.display.scale
         self.rose = readings.later > readings.shut + self.error
         self.fell = readings.later < readings.shut - self.error
-        # Higher under load than shut, which no spring gives.
+        # Higher under load than shut, which a spring cannot cause.
         self.backward = readings.flowing > np.fmax(readings.shut, readings.later) + t.MIN_COUNT * self.error
         self.sized = hydraulics.rated or readings.has("rating")
         self.over_rating = readings.flow > readings.rating
@@ -52,7 +52,7 @@ class DialTrace(Trace):
         inputs = replace(OperatorInputs.stated(regulator), flows=flows, shut=((table[r.START, SHUT], inf),))
         history = History.empty(hydraulics.skid.atmosphere, regulator.display.scale)
         super().__init__(replace(history, record=r.Record(table)), hydraulics, inputs)
-        self.flows = _Witnessed(**vars(self.flows))
+        self.flows = _ObservedFlows(**vars(self.flows))
         # With no load the inlet is the supply's own pressure.
         self.normal_inlet = hydraulics.design_inlet or float(
             np.fmax(readings.inlet_shut, readings.inlet_flowing)

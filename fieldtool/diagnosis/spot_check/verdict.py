@@ -16,10 +16,10 @@ from fieldtool.diagnosis.limits import Limits
 from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
 from fieldtool.diagnosis.regulator.point import FLOW_SOURCES
 from fieldtool.diagnosis.spot_check import coverage
+from fieldtool.diagnosis.spot_check.given_answers import given_answers
 from fieldtool.diagnosis.spot_check.next_reading import next_reading
 from fieldtool.diagnosis.spot_check.readings import NextReading, Readings
 from fieldtool.diagnosis.spot_check.trace import LATER, SHUT, DialTrace
-from fieldtool.diagnosis.spot_check.witness import witnessed
 from fieldtool.diagnosis.verdict import final_findings, verdict_of
 from fieldtool.diagnosis.wording.causes import WORDS, Words
 from fieldtool.diagnosis.wording.compose import findings_of
@@ -29,7 +29,7 @@ from fieldtool.physics.fluids.real_gas import TANK_GASES
 
 
 class _DialFigures(Figures):
-    """One reading has no worst and no length, and a gauge has no tag."""
+    """Figures for single readings, which have no worst moment and no duration."""
 
     trace: DialTrace
 
@@ -43,13 +43,13 @@ class _DialFigures(Figures):
         return super().inlet() or self.trace.inlets()
 
     def state(self) -> str:
-        return "With the load shut"
+        return "With the load shut off"
 
     def rise_time(self) -> str:
         return duration_text(self.trace.readings.wait) if self.trace.readings.has("wait") else "the wait"
 
     def unmetered(self) -> str:
-        return "" if self.trace.readings.has("shut") else "shut the load"
+        return "" if self.trace.readings.has("shut") else "shut off the load"
 
     def lasted(self) -> str:
         return ""
@@ -93,14 +93,17 @@ class _DialFigures(Figures):
         return "check what is left in any cylinder or tank" if possible else ""
 
 
-_SECOND_SOURCE = ("second_source", "shut the supply, draw a little, and see whether the outlet stays up")
+_SECOND_SOURCE = (
+    "second_source",
+    "shut off the supply, run a small flow, and see whether the outlet stays up",
+)
 _CYLINDER = ("empty_cylinder", "{cylinder_check}")
 _HIGH_ROWS = {row.name for kind in (Kind.HIGH, Kind.OVER_MAOP, Kind.REVERSED) for row in TABLE[kind]}
 _STARVED_ROWS = ("no_supply", "supply_sagged", "fully_open", "maybe_fully_open", "low")
 _OVER_RATING = Words(
     "{fell}, and the load is {of_rating} of the regulator's rating: it is too small.",
     "Check that all of this load runs at once, and that the rating is for this fluid and inlet pressure. "
-    "Then fit a regulator or orifice rated above {load} at the lowest inlet.",
+    "Then install a regulator or orifice rated above {load} at the lowest inlet.",
     facts=(("Load", "{load}"), ("Rating", "{rating}")),
     looks_like=(("wrong_setting", "{unmetered}"), ("restricted", "see whether it holds its rated load")),
 )
@@ -160,9 +163,9 @@ _FINDERS = (
 
 def judge(readings: Readings, hydraulics: Hydraulics) -> tuple[Assessment, NextReading]:
     trace, show = DialTrace(readings, hydraulics), hydraulics.regulator.display
-    context = Context(trace, witnessed(trace))
+    context = Context(trace, given_answers(trace))
     labels = find_labels(context, (instruments.reversed_pressures,))
-    # With only two gauges, a doubt about either leaves nothing to judge.
+    # With only two gauges, a fault in either leaves nothing to judge.
     if not context.labeled("sensor_fault").any():
         labels += find_labels(context, _FINDERS)
     words = _WORDS_OVER_RATING if trace.over_rating else _WORDS

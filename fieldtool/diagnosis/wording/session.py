@@ -11,7 +11,7 @@ from fieldtool.diagnosis.evidence import Totals
 from fieldtool.diagnosis.excursions import ExcursionSummary, Tally
 from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
 from fieldtool.diagnosis.wording.causes import HARMLESS
-from fieldtool.diagnosis.wording.trade_notes import trade_notes
+from fieldtool.diagnosis.wording.fluid_notes import fluid_notes
 from fieldtool.physics.display import Display, percent, significant
 from fieldtool.skid import Regulator
 
@@ -161,7 +161,7 @@ def not_assessed(hydraulics: Hydraulics, totals: Totals, show: Display, interval
     top, peak = coverage.highest_inlet, coverage.peak
     flow = float(np.fmax(coverage.most_flow, peak.flow if peak else math.nan))
     inlet, kelvin = (top.inlet, top.temperature) if top else (math.nan, hydraulics.skid.temperature)
-    for_the_fluid = trade_notes(hydraulics, show, inlet, flow, kelvin)
+    for_the_fluid = fluid_notes(hydraulics, show, inlet, flow, kelvin)
     return [*notes, *_piping_notes(hydraulics, totals), *for_the_fluid, *regulator.notes]
 
 

@@ -186,7 +186,7 @@ class Fluid:
         return np.asarray(pressure / (self.z(pressure, temperature) * GAS_CONSTANT * temperature))
 
 
-_CRUDE = "Crude oil runs from 0.81 to 0.97 in specific gravity; 0.89 is assumed until you state it."
+_CRUDE = "Crude oil runs from 0.81 to 0.97 in specific gravity; 0.89 is assumed unless one is stated."
 FLUIDS = (
     Fluid("acetylene", "gas", 0.899, 1.23, 26.038, "510", ("c2h2",), heating_value=1470),
     Fluid("air", "gas", 1.0, 1.4, 28.965, "346 (breathing air)", ("compressed air", "instrument air", "cda")),

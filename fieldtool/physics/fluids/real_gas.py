@@ -95,10 +95,10 @@ def range_note(gas: str, pressure: float, temperature: float) -> str:
     """Why Z cannot be trusted at this state, or "" if it can."""
     table = _tables().get(gas)
     if not table:
-        return f"There is no Z table for {gas}: it is treated as ideal, which is wrong at high pressure."
+        return f"There is no compressibility table for {gas}, so the result is wrong at high pressure."
     temperature = float(warmed(gas, pressure, temperature))
     if not _covers(table, temperature):
-        return f"The temperature is outside the range of the Z table for {gas}; its nearest value is used."
+        return f"The temperature is outside the compressibility table for {gas}; its nearest value is used."
     if pressure / (1 + 1e-6) <= (highest := float(_highest(table, temperature))):
         return ""
     beyond = (
@@ -107,8 +107,8 @@ def range_note(gas: str, pressure: float, temperature: float) -> str:
         else "It is near condensing there: the result is rough for a cylinder's vapor, and wrong for liquid."
     )
     return (
-        f"The inlet is outside the range of the Z table for {gas}, which ends at {highest / 1e5:.0f} bar "
-        f"absolute at this temperature. {beyond}"
+        f"The inlet is outside the compressibility table for {gas}, which at this temperature ends at "
+        f"{100 * highest / pressure:.0f} % of this pressure. {beyond}"
     )
 
 

@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from enum import Enum
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from fieldtool.diagnosis.regulator.point import Point
 from fieldtool.physics.display import Display, percent, significant
 from fieldtool.stream import Block, Event
 from fieldtool.study.guided_test.steps import STEPS
-from fieldtool.study.measured import difference_text, shown
+from fieldtool.study.measured import difference_text, measurements
 
 
 @dataclass(frozen=True)
@@ -26,21 +27,42 @@ class StepReading:
 
     @property
     def flow(self) -> float:
-        shut = self.kind in ("lockup", "shut_in")
-        return 0.0 if shut else self.point.flow if self.point.flow_known else math.nan
+        if self.kind in ("lockup", "shut_in"):
+            return 0.0
+        return self.point.flow if self.point.flow_known else math.nan
 
     @property
     def outlet(self) -> float:
         return self.point.outlet
 
 
+class Check(Enum):
+    """What a guided test measures. The value is its name."""
+
+    LOCK_UP = "Lock-up"
+    DROOP = "Droop"
+    CAPACITY = "Capacity at the allowed droop"
+    EFFECTIVE_CV = "Effective Cv"
+    HYSTERESIS = "Hysteresis"
+    CREEP = "Creep"
+
+
 @dataclass(frozen=True)
 class StepResult:
-    """`passed` is None where there is no limit to judge by, or nothing was measured."""
+    check: Check
+    measured: str
+    passed: bool | None = None  # None if there is no limit to judge by, or nothing was measured
+    limit: str = ""
+    remarks: tuple[str, ...] = ()
 
-    name: str
-    text: str
-    passed: bool | None = None
+    @property
+    def name(self) -> str:
+        return self.check.value
+
+    @property
+    def text(self) -> str:
+        figures = f"{self.measured}; the limit is {self.limit}" if self.limit else self.measured
+        return ". ".join((figures, *self.remarks))
 
     @property
     def mark(self) -> str:
@@ -48,6 +70,12 @@ class StepResult:
 
     def to_json(self) -> dict[str, Any]:
         return {"name": self.name, "result": self.text, "passed": self.passed}
+
+
+class GuidedSummary(NamedTuple):
+    name: str
+    text: str
+    passed: bool | None = None
 
 
 class GuidedRecord:
@@ -65,11 +93,9 @@ class GuidedRecord:
             if event.kind != "test" or event.regulator != self._session.hydraulics.regulator.tag:
                 continue
             if (action := event.data.get("action")) == "start":
-                self._test, self._steps, self._span = (
-                    RegulatorAnalyzer(self._session.hydraulics),
-                    [],
-                    (event.time, math.inf),
-                )
+                self._test = RegulatorAnalyzer(self._session.hydraulics)
+                self._steps = []
+                self._span = (event.time, math.inf)
             elif action == "end":
                 self._span = (self._span[0], event.time)
             elif step_span(event):
@@ -106,8 +132,8 @@ class GuidedRecord:
         if steps["lockup"]:
             point = steps["lockup"][-1]
             level = figures.lock_up.value if figures.lock_up else point.outlet
-            text = f"{show.outlet(level)}; the limit is {show.outlet(point.ceiling)}"
-            results.append(StepResult("Lock-up", text, limits.outlet_passes(hydraulics, point, level)))
+            passed = limits.outlet_passes(hydraulics, point, level)
+            results.append(StepResult(Check.LOCK_UP, show.outlet(level), passed, show.outlet(point.ceiling)))
         if steps["rise"]:
             results += [
                 _droop(hydraulics, steps["rise"], show),
@@ -118,8 +144,8 @@ class GuidedRecord:
             results.append(_hysteresis(figures, steps["fall"][-1], show))
         return results + [self._creep(point, show) for point in steps["shut_in"]]
 
-    def closing(self, results: list[StepResult]) -> StepResult | None:
-        """The test in a line, once it is over. One with steps left out can fail, but never pass."""
+    def closing(self, results: list[StepResult]) -> GuidedSummary | None:
+        """The overall result, once the test is over. A test with skipped steps can fail, but never pass."""
         if self._span[1] == math.inf:
             return None
         failed = [result.name.lower() for result in results if result.passed is False]
@@ -129,74 +155,64 @@ class GuidedRecord:
         )
         counts = f"{passed} passed, {len(failed)} failed, {len(results) - passed - len(failed)} not judged"
         if failed:
-            return StepResult("TEST FAILED", f"{', '.join(failed)}. {taken}; {counts}.", False)
+            return GuidedSummary("TEST FAILED", f"{', '.join(failed)}. {taken}; {counts}.", False)
         if len(self._steps) < len(STEPS) or not passed:
-            return StepResult("TEST INCOMPLETE", f"{taken}; {counts}.")
-        return StepResult("TEST PASSED", f"{taken}; {counts}.", True)
+            return GuidedSummary("TEST INCOMPLETE", f"{taken}; {counts}.")
+        return GuidedSummary("TEST PASSED", f"{taken}; {counts}.", True)
 
     @property
     def _lacking(self) -> str:
         inlet = "" if self._session.hydraulics.regulator.upstream else "an inlet gauge and "
-        return f"needs {inlet}a flow figure at each step"
+        return f"needs {inlet}the flow at each step"
 
     def _capacity(self, rising: list[Point], show: Display) -> StepResult:
-        name, design = "Capacity at the allowed droop", self._session.hydraulics.regulator.design_flow
+        design = self._session.hydraulics.regulator.design_flow
         if not (capacity := self.measured().capacity):
             if rising[0].flow_known and rising[0].outlet < rising[0].floor:
-                return StepResult(name, "the outlet was below its band from the first step", False)
-            return StepResult(name, self._lacking)
-        if capacity.at_least:
-            return StepResult(
-                name,
-                f"more than {show.flow(capacity.value)}",
-                True if design and capacity.value >= design else None,
-            )
-        return StepResult(
-            name, f"about {show.flow(capacity.value)}", capacity.value >= design if design else None
-        )
+                return StepResult(Check.CAPACITY, "the outlet was below its band from the first step", False)
+            return StepResult(Check.CAPACITY, self._lacking)
+        passed = capacity.value >= design if design else None
+        if capacity.at_least:  # a lower bound can pass, but cannot fail
+            return StepResult(Check.CAPACITY, f"more than {show.flow(capacity.value)}", passed or None)
+        return StepResult(Check.CAPACITY, f"about {show.flow(capacity.value)}", passed)
 
     def _effective_cv(self) -> StepResult:
-        if not (stop := self.measured().cv_at_stop):
-            return StepResult("Effective Cv", self._lacking)
-        rated, text = self._session.hydraulics.total_cv, significant(stop.value, 3)
-        text += (
-            f", {percent(stop.value / rated)} of the rated {significant(rated, 3)}" if rated == rated else ""
-        )
+        if not (cv := self.measured().cv_fully_open):
+            return StepResult(Check.EFFECTIVE_CV, self._lacking)
+        rated, text = self._session.hydraulics.total_cv, significant(cv.value, 3)
+        if not math.isnan(rated):
+            text += f", {percent(cv.value / rated)} of the rated {significant(rated, 3)}"
         most = thresholds.RATING_RANGE[self._session.hydraulics.regulator.valve.rated_by][1]
-        if stop.value - stop.uncertainty > rated * (0.05 + most):
-            return StepResult("Effective Cv", f"{text}: check the inputs", False)
-        return StepResult("Effective Cv", f"at least {text}" if stop.at_least else text)
+        if cv.value - cv.uncertainty > rated * (0.05 + most):
+            return StepResult(Check.EFFECTIVE_CV, f"{text}: check the inputs", False)
+        return StepResult(Check.EFFECTIVE_CV, f"at least {text}" if cv.at_least else text)
 
     def _creep(self, point: Point, show: Display) -> StepResult:
+        hydraulics, remarks = self._session.hydraulics, []
         if not (leak := self.measured().leak):
-            return StepResult("Creep", "the shut-in was too short to tell")
-        limit, passed = limits.creep_limit(point.scale), limits.creep_passes(60 * leak.value, point.scale)
-        text = f"{difference_text(leak, 60, show)} a minute; the limit is {show.droop(limit)}"
-        if rate := shown(self.measured(), self._session.hydraulics, show)["leak_rate"]:
-            text += f". A leak of {significant(rate.value, 2)} scc/s"
+            return StepResult(Check.CREEP, "the shut-in was too short to measure it")
+        if rate := measurements(self.measured(), hydraulics, show)["leak_rate"]:
+            remarks.append(f"A leak of {significant(rate.value, 2)} scc/s")
+        passed = limits.creep_passes(60 * leak.value, point.scale)
         if passed is None:
-            return StepResult("Creep", f"{text}. The outlet fell, so the load leaks and hides any creep")
-        return StepResult(
-            "Creep",
-            text,
-            passed
-            and (point.droop > 0 or limits.outlet_passes(self._session.hydraulics, point, point.outlet)),
-        )
+            remarks.append("The outlet fell, so a leak downstream hides any creep")
+        elif passed and point.droop <= 0:
+            passed = limits.outlet_passes(hydraulics, point, point.outlet)
+        measured, limit = f"{difference_text(leak, 60, show)} per minute", limits.creep_limit(point.scale)
+        return StepResult(Check.CREEP, measured, passed, show.droop(limit), tuple(remarks))
 
 
 def _droop(hydraulics: Hydraulics, rising: list[Point], show: Display) -> StepResult:
     point = max(rising, key=lambda each: each.droop)
-    at = f" at {show.flow(point.flow)}" if point.flow_known else ""
-    text = f"{show.droop(point.droop)}{at}; the limit is {show.droop(point.setpoint - point.floor)}"
-    return StepResult("Droop", text, point.droop < 0 or limits.outlet_passes(hydraulics, point, point.outlet))
+    measured = show.droop(point.droop) + (f" at {show.flow(point.flow)}" if point.flow_known else "")
+    passed = point.droop < 0 or limits.outlet_passes(hydraulics, point, point.outlet)
+    return StepResult(Check.DROOP, measured, passed, show.droop(point.setpoint - point.floor))
 
 
 def _hysteresis(figures: Characteristic, point: Point, show: Display) -> StepResult:
-    if not figures.hysteresis:
-        return StepResult("Hysteresis", "needs measured flows, in band, on the way up and down")
-    gap, limit = figures.hysteresis.value, limits.hysteresis_limit(point.scale)
+    if not (found := figures.hysteresis):
+        return StepResult(Check.HYSTERESIS, "needs measured flows, in band, on the way up and down")
+    limit = limits.hysteresis_limit(point.scale)
     return StepResult(
-        "Hysteresis",
-        f"{difference_text(figures.hysteresis, 1, show)}; the limit is {show.droop(limit)}",
-        gap <= limit,
+        Check.HYSTERESIS, difference_text(found, 1, show), found.value <= limit, show.droop(limit)
     )

@@ -1,4 +1,4 @@
-"""The guided test's steps, and the conductor that moves through them as readings steady."""
+"""The guided test's steps. It moves on to the next one when the readings are steady."""
 
 import math
 from dataclasses import dataclass
@@ -18,15 +18,15 @@ _OUTLET_CHANGE = 0.003
 @dataclass(frozen=True)
 class Step:
     kind: Literal["lockup", "rise", "fall", "shut_in"]
-    load: float  # share of the peak demand
+    load: float  # fraction of the peak demand
 
     @property
     def instruction(self) -> str:
         return {
-            "lockup": "Close the load, so that nothing flows.",
+            "lockup": "Shut off the load, so that nothing flows.",
             "rise": f"Open the load to about {self.load:.0%} of its peak, and hold it.",
-            "fall": f"Ease the load back to about {self.load:.0%} of its peak, and hold it.",
-            "shut_in": f"Close the load and leave it shut for {SHUT_IN_S:.0f} s.",
+            "fall": f"Reduce the load to about {self.load:.0%} of its peak, and hold it.",
+            "shut_in": f"Shut off the load and leave it off for {SHUT_IN_S:.0f} s.",
         }[self.kind]
 
 
@@ -42,7 +42,7 @@ class GuidedTest:
     """Its events say which stretch of time each step was, so the results can be worked out from a log."""
 
     def __init__(self, regulator: str, now: float, peak: float = math.nan) -> None:
-        """`peak` is the flow that the steps are shares of, where one is known."""
+        """`peak` is the flow that the steps are fractions of, where one is known."""
         self.regulator, self.peak = regulator, peak
         self.index = 0
         self._looked = now
@@ -60,14 +60,15 @@ class GuidedTest:
         return self._held[-1].end - self._held[0].start if self._held else 0.0
 
     def settling(self, now: float) -> tuple[str, float]:
-        """What the step is waiting for, and the share of its hold that is done."""
+        """What the step is waiting for, and the fraction of its hold time that is done."""
         step = STEPS[self.index]
         if not self._held:
-            change = "close" if not step.load else "rise" if step.kind == "rise" else "fall"
+            change = step.kind if step.load else "stop"
             return f"Waiting for the load to {change}" if self._latest else "Waiting for a reading", 0.0
         needed = SHUT_IN_S + _LOOK_S if step.kind == "shut_in" else 2 * _LOOK_S
         held = min(max(now - self._held[0].start, 0.0), needed)
-        state = "Shut in" if step.kind == "shut_in" else "Still moving" if self._moving else "Settling"
+        state = "Still moving" if self._moving else "Settling"
+        state = "Shut in" if step.kind == "shut_in" else state
         return f"{state}: {math.ceil(needed - held)} s to go", held / needed
 
     def started(self) -> Event:

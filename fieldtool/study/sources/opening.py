@@ -20,7 +20,7 @@ class OpenOptions:
     """What the user has said about a file."""
 
     skid: Skid | None = None
-    duty: SkidOptions = field(default_factory=SkidOptions)  # in place of a skid file
+    skid_options: SkidOptions = field(default_factory=SkidOptions)  # in place of a skid file
     table: TableOptions = field(default_factory=TableOptions)
     session: int | str | None = None
     span: TimeSpan = WHOLE
@@ -30,10 +30,12 @@ class OpenOptions:
     @classmethod
     def from_keywords(cls, skid: Skid | None, **keywords: Any) -> "OpenOptions":
         """Build the options from a command's keyword arguments."""
-        duty = SkidOptions(**{each.name: keywords.pop(each.name, None) for each in fields(SkidOptions)})
+        skid_options = SkidOptions(
+            **{each.name: keywords.pop(each.name, None) for each in fields(SkidOptions)}
+        )
         span = TimeSpan(keywords.pop("from_", None), keywords.pop("to", None))
         others = {name: keywords.pop(name, None) for name in ("session", "site", "customer")}
-        return cls(skid, duty, TableOptions(**keywords), span=span, **others)
+        return cls(skid, skid_options, TableOptions(**keywords), span=span, **others)
 
 
 def open_source(
@@ -46,7 +48,9 @@ def open_source(
     paths = list(dict.fromkeys([paths] if isinstance(paths, Path) else paths))
     if not paths:
         raise InputError("No file was given. Name a log or a data file.")
-    flags = [f"--{key.replace('_', '-')}" for key, value in vars(options.duty).items() if value is not None]
+    flags = [
+        f"--{key.replace('_', '-')}" for key, value in vars(options.skid_options).items() if value is not None
+    ]
     if options.skid and flags:
         raise InputError(f"{flags[0]} cannot be used with a skid file. Leave it out, or leave out --skid.")
     # Each reader is slow to import, and only one is needed.
@@ -65,9 +69,11 @@ def open_source(
     elif options.session is not None:
         raise InputError(f"{paths[0]} is not a log, so it has no sessions. Leave out --session.")
     else:
-        from fieldtool.study.sources.table_opening import open_tables
+        from fieldtool.study.sources.data_files import open_tables
 
-        source = open_tables(paths, options.skid or options.duty, options.table, options.span, progress, ask)
+        source = open_tables(
+            paths, options.skid or options.skid_options, options.table, options.span, progress, ask
+        )
     with source.closed_on_error():
         source.skid = with_job(source.skid, site=options.site, customer=options.customer)
     return source

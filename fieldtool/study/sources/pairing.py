@@ -65,7 +65,7 @@ def _partner(own: LoggedSession, path: Path) -> LoggedSession:
     tags = ", ".join(each.tag for each in own.skid.regulators if each.tag != UNTAGGED) or "its regulator"
     skipped = "demos and sessions that overlap it in time" if overlapped else "demos"
     raise InputError(
-        f"Session {own.info.number} is the only one of {tags}, not counting {skipped}. {_CHOOSE}"
+        f"Session {own.info.number} is the only one for {tags}, not counting {skipped}. {_CHOOSE}"
     )
 
 

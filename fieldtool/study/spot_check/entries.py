@@ -1,4 +1,4 @@
-"""What is typed for a hand check, as a skid of one regulator and its readings."""
+"""Parses what is typed for `check` into a skid of one regulator and its readings."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -27,13 +27,13 @@ from fieldtool.sizing.case import checked_pressure
 from fieldtool.sizing.options import INCOMPLETE_PIPE, check_ranges
 from fieldtool.skid.ambiguous_keys import AmbiguousKeys
 from fieldtool.skid.bands import default_band
-from fieldtool.skid.model import Channel, Margin, Regulator, Skid
+from fieldtool.skid.model import UNTAGGED, Channel, Margin, Regulator, Skid
 
 OUTLETS, INLETS = ("shut", "later", "flowing"), ("inlet_shut", "inlet_flowing")
 _SIZES = ("cv", "kv", "cg", "c1", "xt", "fl")
 _OTHERS = ("design_inlet", "temperature", "allowed_droop", "lockup", "accuracy", "tag")
-_OF_THE_TRADES = ("bore", "passes", "heating_value", "viscosity", "pipe", "pipe_length", "valve_size", "maop")
-NAMES = ("fluid", "setpoint", *OUTLETS, *INLETS, "flow", "rating", "wait", *_SIZES, *_OTHERS, *_OF_THE_TRADES)
+_SPECIAL = ("bore", "passes", "heating_value", "viscosity", "pipe", "pipe_length", "valve_size", "maop")
+NAMES = ("fluid", "setpoint", *OUTLETS, *INLETS, "flow", "rating", "wait", *_SIZES, *_OTHERS, *_SPECIAL)
 _DIAL = 0.02  # of the reading: a workshop gauge near mid-scale
 
 
@@ -45,7 +45,7 @@ class Entries:
 
 
 @contextmanager
-def _naming(name: str) -> Iterator[None]:
+def _errors_for(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -53,7 +53,7 @@ def _naming(name: str) -> Iterator[None]:
 
 
 def parse_fluid(text: str) -> Fluid:
-    with _naming("fluid"):
+    with _errors_for("fluid"):
         try:
             return find_fluid(text)
         except InputError:
@@ -72,10 +72,10 @@ def missing(typed: Mapping[str, str]) -> list[str]:
 def parse_entries(typed: Mapping[str, str]) -> Entries:
     """`typed` has the fluid, the setpoint and any others of NAMES."""
     fluid = parse_fluid(typed["fluid"])
-    with _naming("setpoint"):
+    with _errors_for("setpoint"):
         setpoint = parse_quantity(typed["setpoint"], "pressure")
         if (scale := checked_pressure(setpoint, ATMOSPHERE, "setpoint") - ATMOSPHERE) < 1:
-            raise InputError("This must be above atmosphere: vacuum service is not covered.")
+            raise InputError("This must be above atmosphere: vacuum service is not supported.")
     dials = {
         name: _dial(name, typed[name], setpoint)
         for name in (*OUTLETS, *INLETS, "design_inlet", "maop")
@@ -83,7 +83,7 @@ def parse_entries(typed: Mapping[str, str]) -> Entries:
     }
     notes, pressures = [], {name: dial.si() for name, dial in dials.items()}
     if any(not split_quantity(typed[name])[1] for name in dials):
-        notes.append(f"A pressure with no unit was taken as {setpoint.unit.label}, like the setpoint.")
+        notes.append(f"A pressure with no unit was read as {setpoint.unit.label}, like the setpoint.")
     if (design_inlet := pressures.pop("design_inlet", None)) and design_inlet <= setpoint.si():
         raise InputError("--design-inlet: This must be above the setpoint. Check both, and their units.")
     if (maop := pressures.pop("maop", None)) and maop < setpoint.si() * (1 - 1e-9):
@@ -91,19 +91,26 @@ def parse_entries(typed: Mapping[str, str]) -> Entries:
     fluid, kelvin = _as_stated(fluid, typed, max((setpoint.si(), *pressures.values())))
     flow_unit, flows = display.flow_unit(display.system_of(setpoint.unit), fluid), {}
     for name in (name for name in ("rating", "flow") if name in typed):
-        with _naming(name):
+        with _errors_for(name):
             amount = _flow(typed[name], "Btu/h" if fluid.is_piped_fuel else flow_unit.name)
             flow_unit, at = amount.unit, pressures.get("flowing", setpoint.si())
             flows[name] = amount.value * float(fluid.flow_factor(flow_unit, at, kelvin))
         notes += filter(None, [ambiguous_number_note(typed[name])])
     inlet_unit = next((dials[name].unit for name in INLETS if name in dials), setpoint.unit)
     show = DialDisplay(fluid, inlet_unit, setpoint.unit, flow_unit, scale)
-    with _naming("valve_size"):
+    with _errors_for("valve_size"):
         valve_size = parse_valve_size(typed["valve_size"], fluid) if "valve_size" in typed else None
     droop, lockup = _band(typed, AmbiguousKeys(show, notes))
-    tag = typed.get("tag", "Regulator")
+    tag = typed.get("tag", UNTAGGED)
     regulator = Regulator(
-        *(tag, _valve(fluid, typed), setpoint.si(), droop, lockup, "inlet", "outlet", show),
+        tag,
+        _valve(fluid, typed),
+        setpoint.si(),
+        droop,
+        lockup,
+        "inlet",
+        "outlet",
+        show,
         design_inlet=design_inlet,
         flow_units=(flow_unit,),
         pipe=_pipe(typed),
@@ -117,7 +124,7 @@ def parse_entries(typed: Mapping[str, str]) -> Entries:
 
 
 def _dial(name: str, text: str, setpoint: Quantity) -> Quantity:
-    with _naming(name):
+    with _errors_for(name):
         dial = parse_quantity(text, "pressure", default=setpoint.unit)
         gauge = checked_pressure(dial, ATMOSPHERE, "reading") - ATMOSPHERE
         if gauge < -_DIAL * min(setpoint.si() - ATMOSPHERE, ATMOSPHERE):
@@ -137,7 +144,7 @@ def _flow(text: str, example: str) -> Quantity:
 
 
 def _wait(text: str | None) -> float:
-    with _naming("wait"):
+    with _errors_for("wait"):
         if (seconds := nan if text is None else parse_quantity(text, "time").si()) <= 0:
             raise InputError('This must be more than zero, such as "5 min".')
     return seconds
@@ -146,23 +153,23 @@ def _wait(text: str | None) -> float:
 def _accuracy(text: str | None) -> float:
     if text is None:
         return _DIAL
-    with _naming("accuracy"):
+    with _errors_for("accuracy"):
         number, unit = split_quantity(text)
         if unit != "%" or not 0 < number <= 10:
-            raise InputError('This takes a share of the reading, up to 10 %, such as "0.5 %".')
+            raise InputError('This must be a percentage of the reading, up to 10 %, such as "0.5 %".')
     return number / 100
 
 
 def _as_stated(fluid: Fluid, typed: Mapping[str, str], highest: float) -> tuple[Fluid, float]:
     """The fluid and its temperature."""
-    with _naming("temperature"):
+    with _errors_for("temperature"):
         stated = parse_quantity(typed["temperature"], "temperature").si() if "temperature" in typed else None
         if not 20 < (kelvin := stated or fluid.usual_kelvin) < 1500:
             raise InputError("No regulator runs at this temperature. Check its unit.")
         fluid.check_temperature(stated, highest)
-    with _naming("heating_value"):
+    with _errors_for("heating_value"):
         fluid = fluid.at(kelvin).heating(typed.get("heating_value"))
-    with _naming("viscosity"):
+    with _errors_for("viscosity"):
         return with_viscosity(fluid, typed.get("viscosity")), kelvin
 
 
@@ -171,16 +178,16 @@ def _pipe(typed: Mapping[str, str]) -> Pipe | None:
         raise InputError(INCOMPLETE_PIPE)
     if "pipe" not in typed:
         return None
-    with _naming("pipe_length"):
+    with _errors_for("pipe_length"):
         length = parse_quantity(typed["pipe_length"], "length").si()
-    with _naming("pipe"):
+    with _errors_for("pipe"):
         return parse_pipe(typed["pipe"], length)
 
 
 def _valve(fluid: Fluid, typed: Mapping[str, str]) -> Valve:
     sizes = {}
     for name in (name for name in _SIZES if name in typed):
-        with _naming(name):
+        with _errors_for(name):
             sizes[name] = parse_number(typed[name])
             check_ranges({name: sizes[name]})
     return rated_valve(
@@ -193,11 +200,11 @@ def _band(typed: Mapping[str, str], read: AmbiguousKeys) -> tuple[Margin, Margin
     margins = {"allowed_droop": droop, "lockup": lockup}
     for name, sense in (("allowed_droop", read.allowed_droop), ("lockup", read.lockup)):
         if name in typed:
-            with _naming(name):
+            with _errors_for(name):
                 number, unit = split_quantity(typed[name])
                 if number <= 0 or not unit:
                     raise InputError(
-                        'This takes a positive percentage or pressure, such as "10 %" or "5 psi".'
+                        'This must be a positive percentage or pressure, such as "10 %" or "5 psi".'
                     )
                 margins[name] = sense(
                     number / 100 if unit == "%" else parse_quantity(typed[name], "pressure")

@@ -1,4 +1,4 @@
-"""The result of a hand check, in the shape of a log's."""
+"""The result of `check`, with the same JSON as the analysis of a log."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -13,10 +13,10 @@ from fieldtool.diagnosis.numbers import excursions_json
 from fieldtool.diagnosis.regulator.hydraulics import Hydraulics
 from fieldtool.diagnosis.spot_check.readings import NextReading, Readings
 from fieldtool.diagnosis.spot_check.verdict import judge
-from fieldtool.diagnosis.wording.trade_notes import trade_notes
+from fieldtool.diagnosis.wording.fluid_notes import fluid_notes
 from fieldtool.errors import InputError, suggest
 from fieldtool.physics.display import percent
-from fieldtool.study.measured import shown
+from fieldtool.study.measured import measurements
 from fieldtool.study.spot_check.entries import NAMES, missing, parse_entries
 
 
@@ -35,7 +35,7 @@ class SpotCheck:
         uncounted = {side: dict.fromkeys(excursions[side]) for side in ("low", "high")}
         more = {
             "excursions": excursions | uncounted | {"running_s": None},
-            "measured": dict.fromkeys(shown(Characteristic(), self.hydraulics, show)),
+            "measured": dict.fromkeys(measurements(Characteristic(), self.hydraulics, show)),
             "guided_test": [],
         }
         return {
@@ -64,11 +64,11 @@ def spot_check(typed: Mapping[str, str]) -> SpotCheck:
     floor, ceiling = (float(edge(regulator.setpoint)) for edge in (hydraulics.floor, hydraulics.ceiling))
     band = (
         f"Judged against a band of {show.outlet(floor)} to {show.outlet(ceiling)}, "
-        f"with dials good to {100 * entries.skid.channels[0].accuracy:g} %."
+        f"with a gauge accuracy of {100 * entries.skid.channels[0].accuracy:g} %."
     )
     inlet = float(np.fmax(entries.readings.inlet_shut, entries.readings.inlet_flowing))
-    of_the_trade = trade_notes(hydraulics, show, inlet, entries.readings.flow, entries.skid.temperature)
-    notes = (band, *entries.notes, *_rating_notes(entries.readings), *of_the_trade)
+    for_the_fluid = fluid_notes(hydraulics, show, inlet, entries.readings.flow, entries.skid.temperature)
+    notes = (band, *entries.notes, *_rating_notes(entries.readings), *for_the_fluid)
     return SpotCheck(hydraulics, entries.readings, *judge(entries.readings, hydraulics), notes)
 
 
@@ -76,5 +76,5 @@ def _rating_notes(readings: Readings) -> Iterator[str]:
     if (share := readings.flow / readings.rating) > 0:
         yield (
             f"The load is {percent(share)} of the rating. A rating holds at the inlet pressure that its "
-            "maker states: on a lower inlet the regulator passes less."
+            "manufacturer states: with a lower inlet the regulator passes less."
         )

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import tomlkit
-
 from fieldtool.errors import InputError
 from fieldtool.physics.fluids import make_fluid
 from fieldtool.physics.units import ATMOSPHERE, Unit, parse_quantity, parse_unit
-from fieldtool.skid import Skid, parse_skid
+from fieldtool.skid import Skid
+from fieldtool.skid.editing import skid_from_options
 from fieldtool.skid.model import UNTAGGED
 from fieldtool.source import Note
 from fieldtool.tables.channels.choose_columns import ROLES, ColumnChooser
@@ -18,15 +17,14 @@ from fieldtool.tables.channels.own_export import stated_by_export
 from fieldtool.tables.layout.layout import Layout
 from fieldtool.tables.options import Ask, Question, SkidOptions
 
-FROM_OPTIONS = "the skid that these options describe"
 _PLACEHOLDER_SETPOINT = "1 mbarg"
 
 
-def infer_skid(layouts: Sequence[Layout], duty: SkidOptions, ask: Ask) -> tuple[Skid, list[Note]]:
+def infer_skid(layouts: Sequence[Layout], options: SkidOptions, ask: Ask) -> tuple[Skid, list[Note]]:
     """Return the skid and notes on what was chosen. The caller must replace an estimated setpoint."""
-    if duty.setpoint:
-        check_setpoint(str(duty.setpoint))
-    stated = stated_by_export(layouts[0], duty, ask)
+    if options.setpoint:
+        check_setpoint(str(options.setpoint))
+    stated = stated_by_export(layouts[0], options, ask)
     gauges = gauges_of(layouts)
     stated = replace(
         stated, fluid=_fluid(stated, gauges, ask), setpoint=stated.setpoint and str(stated.setpoint)
@@ -50,7 +48,7 @@ def infer_skid(layouts: Sequence[Layout], duty: SkidOptions, ask: Ask) -> tuple[
         "regulator": [_regulator(stated, chosen, units)],
         "channel": {tag: _channel(chosen[tag], units[tag]) for tag in ROLES if tag in chosen},
     }
-    return parse_skid(tomlkit.dumps(content), FROM_OPTIONS), notes
+    return skid_from_options(content), notes
 
 
 def check_setpoint(text: str) -> None:

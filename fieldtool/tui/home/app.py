@@ -45,7 +45,7 @@ class Memory:
 
     log: Path = field(default_factory=default_log)
     folder: Path = field(default_factory=Path.cwd)
-    duty: dict[str, str] = field(default_factory=dict)
+    sizing_answers: dict[str, str] = field(default_factory=dict)
     verdicts: Known = field(default_factory=dict)
     session: int | None = None  # the one that was last opened
 
@@ -140,7 +140,7 @@ class _Front(Screen[None]):
         elif action == "open":
             self.app.push_screen(Files(self._memory.folder), self._open)
         elif action == "size":
-            self.app.push_screen(Sizing(self._memory.duty), self._sized)
+            self.app.push_screen(Sizing(self._memory.sizing_answers), self._sized)
         else:
             self.app.exit({"connect": ["monitor", str(SKID)], "check": ["check"], "quit": None}[action])
 
@@ -157,10 +157,10 @@ class _Front(Screen[None]):
         if scenario:
             self.app.exit(["demo", scenario])
 
-    def _sized(self, duty: dict[str, str] | None) -> None:
-        if duty is not None:
-            self._memory.duty = duty
-            self.app.exit(["size", *(f"--{key}={text}" for key, text in duty.items())])
+    def _sized(self, sizing_answers: dict[str, str] | None) -> None:
+        if sizing_answers is not None:
+            self._memory.sizing_answers = sizing_answers
+            self.app.exit(["size", *(f"--{key}={text}" for key, text in sizing_answers.items())])
 
     def _open(self, picked: Picked | None) -> None:
         if picked is None:

@@ -31,8 +31,8 @@ def _table(facts: Sequence[tuple[str, str]], width: int) -> list[StyledLine]:
 def _finding(finding: Finding, study: Study, width: int, *, headed: bool) -> list[StyledLine]:
     spans = [f"{study.when(start)} to {study.when(end)}" for start, end in finding.episodes[-_MOST_LISTED:]]
     if finding.times.count > len(spans):
-        spans.insert(0, f"{finding.times.count} times, lately")
-    facts = [*finding.facts, *(("Seen" * (not n), span) for n, span in enumerate(spans))]
+        spans.insert(0, f"{finding.times.count} times; the latest:")
+    facts = [*finding.facts, *(("" if n else "Seen", span) for n, span in enumerate(spans))]
     if finding.facts and finding.severity != "info" and finding.row != "design_flow_ahead":
         facts.insert(0, ("Worst at", study.when((finding.point.start + finding.point.end) / 2)))
     if finding.other_causes:

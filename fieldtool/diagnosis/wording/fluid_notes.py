@@ -29,7 +29,7 @@ _RATED_BY = {
 }
 
 
-def trade_notes(hydraulics: Hydraulics, show: Display, inlet: float, flow: float, kelvin: float) -> list[str]:
+def fluid_notes(hydraulics: Hydraulics, show: Display, inlet: float, flow: float, kelvin: float) -> list[str]:
     """At the highest inlet and the most flow that were seen. Either may be NaN."""
     regulator, fluid = hydraulics.regulator, hydraulics.skid.fluid
     uses_z_table = fluid.is_gas and fluid.fixed_z is None and not isnan(inlet)

@@ -15,7 +15,7 @@ from fieldtool.skid import Skid
 from fieldtool.skid.editing import with_setpoint
 from fieldtool.source import Note, Source
 from fieldtool.study.sources.span import TimeSpan
-from fieldtool.tables.channels.infer_skid import FROM_OPTIONS, check_setpoint, infer_skid, with_unit
+from fieldtool.tables.channels.infer_skid import check_setpoint, infer_skid, with_unit
 from fieldtool.tables.layout.layout import layouts_of
 from fieldtool.tables.options import AmbiguousFileError, Ask, Question, SkidOptions, TableOptions
 from fieldtool.tables.table import Table
@@ -88,7 +88,7 @@ def _estimate_setpoint(source: Source, ask: Ask) -> None:
     unit = source.skid.regulators[0].display.outlet_unit
     levels = [f"{significant(unit.from_si(each), 3)} {unit.label}" for each in _possible_setpoints(source)]
     if len(levels) == 1:
-        source.skid = with_setpoint(source.skid, levels[0], "estimated", FROM_OPTIONS)
+        source.skid = with_setpoint(source.skid, levels[0], "estimated")
         note = f"The setpoint is estimated from the log as {levels[0]}. If you know it, add --setpoint."
         source.notes = [Note(note), *source.notes]
         return
@@ -97,7 +97,7 @@ def _estimate_setpoint(source: Source, ask: Ask) -> None:
     fix = "Add --setpoint, or use --from and --to to choose a period with only one setting."
     example = levels[0] if levels else f"50 {unit.label}"
     question = Question("setpoint", problem, fix, "The setpoint", example, check=check_setpoint)
-    source.skid = with_setpoint(source.skid, with_unit(ask(question), unit), "stated", FROM_OPTIONS)
+    source.skid = with_setpoint(source.skid, with_unit(ask(question), unit), "stated")
 
 
 def _possible_setpoints(source: Source) -> list[float]:

@@ -12,35 +12,38 @@ from fieldtool.diagnosis.spot_check.trace import FLOWING, LATER, SHUT, DialTrace
 # The person at the skid knows that the needles had settled, that the supply was meant to be on, and that the
 # load was shut for the whole wait.
 _FALSE = (
-    *(
-        excursion.closing_on_band,
-        excursion.trapped_by_start,
-        excursion.over_in_seconds,
-        excursion.rings_both_ways,
-    ),
-    *(
-        supply.no_inlet_reading,
-        supply.supply_was_shut,
-        supply.edge_of_outage,
-        supply.measured_supply_effect,
-        supply.low_on_normal_inlet_too,
-    ),
-    *(gauges.dropped_to_zero, gauges.leapt_below_zero),
-    *(gauges.short_and_over, gauges.line_is_emptying, gauges.liquid_rose_slowly),
-    *(
-        response.sticks_both_ways,
-        response.recovered_under_load,
-        response.follows_demand,
-        response.at_another_level,
-    ),
-    *(valve.rose_then_emptied, valve.emptied_afterward, response.stood_open, response.closes_under_flow),
-    *(rise.fell_back, rise.outlet_also_wanders, rise.lifted_by_inlet, response.rises_as_inlet_sags),
+    excursion.closing_on_band,
+    excursion.trapped_by_start,
+    excursion.over_in_seconds,
+    excursion.rings_both_ways,
+    supply.no_inlet_reading,
+    supply.supply_was_shut,
+    supply.edge_of_outage,
+    supply.measured_supply_effect,
+    supply.low_on_normal_inlet_too,
+    gauges.dropped_to_zero,
+    gauges.leapt_below_zero,
+    gauges.short_and_over,
+    gauges.line_is_emptying,
+    gauges.liquid_rose_slowly,
+    response.sticks_both_ways,
+    response.recovered_under_load,
+    response.follows_demand,
+    response.at_another_level,
+    valve.rose_then_emptied,
+    valve.emptied_afterward,
+    response.stood_open,
+    response.closes_under_flow,
+    rise.fell_back,
+    rise.outlet_also_wanders,
+    rise.lifted_by_inlet,
+    response.rises_as_inlet_sags,
 )
 _TRUE = (rise.rose_gradually, rise.rose_from_band, rise.slow_enough_to_be_a_leak)
 _UNKNOWN = (response.opening_stalled, response.opens_with_droop, response.holds_a_level, excursion.stays_far)
 
 
-def witnessed(trace: DialTrace) -> dict[Sign, float]:
+def given_answers(trace: DialTrace) -> dict[Sign, float]:
     answers = dict.fromkeys(_FALSE, 0.0) | dict.fromkeys(_TRUE, 1.0) | dict.fromkeys(_UNKNOWN, nan)
     return answers | _of_the_supply(trace) | _of_the_valve(trace) | _of_a_rise(trace)
 
@@ -82,21 +85,15 @@ def _of_the_valve(trace: DialTrace) -> dict[Sign, float]:
     steady = has("shut") and has("later") and not (trace.rose or trace.fell)
     point = trace.point(slice(FLOWING, FLOWING + 1))
     is_sure = point.utilisation >= t.FULLY_OPEN and point.least_utilisation <= t.MIN_COUNT
+    high_throughout = 0.0 if shuts_late and readings.flowing <= trace.setpoint[FLOWING] else nan
+    if high_under_load == 1 and is_open == 0 and not isnan(shut) and not trace.backward:
+        high_throughout = 1.0
+    low_when_shut = 0.0 if shut >= 0 else set_low or nan
     answers: dict[Sign, float] = {
         valve.follows_inlet: is_open if is_open == 0 or high_under_load == 1 else nan,
-        response.high_at_every_load: (
-            1.0
-            if high_under_load == 1 and is_open == 0 and not isnan(shut) and not trace.backward
-            else 0.0
-            if shuts_late and readings.flowing <= trace.setpoint[FLOWING]
-            else nan
-        ),
+        response.high_at_every_load: high_throughout,
         valve.stood_level: 1.0 if steady and shuts_late and is_open == 0 else nan,
-        response.low_with_no_load: nan
-        if set_low == 1 and not supplied
-        else 0.0
-        if shut >= 0
-        else set_low or nan,
+        response.low_with_no_load: nan if set_low == 1 and not supplied else low_when_shut,
         valve.rating_is_sure: float(is_sure and not trace.hydraulics.estimated),
     }
     is_dead = trace.gauge(trace.outlet)[FLOWING] < t.NEAR_EMPTY
