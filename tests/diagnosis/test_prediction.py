@@ -73,4 +73,4 @@ def test_the_droop_now_is_told_from_the_worst():
     study.feed(block_of(rows))
     droop = lines(View(study))[2]
     assert droop.startswith("DROOP now 4.0 psi")
-    assert "worst 31.0 psi, 0:4" in droop
+    assert "worst 31.0 psi (0:4" in droop
