@@ -39,12 +39,47 @@ def example_files(own_folders):
     Path("logger.csv").write_text((CASES / "hunting-1.csv").read_text().replace("FT-101", "Flow"))
 
 
-@pytest.mark.parametrize("number", range(len(blocks("python"))))
+PROGRAMS = blocks("python", *(page for page in PAGES if page != "walkthrough-ci"))
+
+
+@pytest.mark.parametrize("number", range(len(PROGRAMS)))
 def test_python_examples(number):
-    Path("example.py").write_text(code := blocks("python")[number])
-    runner = ["-m", "pytest", "-q"] if "def test_" in code else []
-    done = subprocess.run([sys.executable, *runner, "example.py"], capture_output=True, text=True)
+    Path("example.py").write_text(PROGRAMS[number])
+    done = subprocess.run([sys.executable, "example.py"], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+def follow(page, *, exact=True, replacing=("", "")):
+    """Run each command of a page, and hold its output to the page's. `...` stands for lines left out."""
+    for block in blocks("console", page):
+        command, _, shown = block.replace(*replacing).removeprefix("$ ").partition("\n")
+        program, *arguments = shlex.split(command)
+        if program == "fieldtool":
+            printed = run(*arguments).output
+        else:
+            printed = subprocess.check_output([sys.executable, "-m", program, *arguments], text=True)
+        parts = [re.escape("".join(part.split())) for part in shown.split("...\n")]
+        pattern = ".*".join(parts) if exact else re.sub(r"\d+(\\\.\d+)?", r"[\\d.]+", ".*".join(parts))
+        assert re.fullmatch(pattern, "".join(printed.split())), f"{command}\n{printed}"
+
+
+def test_walkthrough_at_a_skid(fieldtool_simulator):
+    simulation = fieldtool_simulator("undersized", timeout=3)
+    shutil.copy(simulation.skid_file, "skid.toml")
+    # Live readings are noisy, so their digits may differ.
+    follow("walkthrough-skid", exact=False, replacing=("127.0.0.1:5020", simulation.target))
+    assert "Order Cv 1.6" in Path("PCV-101.html").read_text(encoding="utf-8")
+
+
+def test_walkthrough_of_a_file():
+    sample = Path(shutil.copy(ROOT / "docs" / "examples" / "PRV-7.csv", "."))
+    assert sample.read_text().startswith(*blocks("csv", "walkthrough-file"))
+    follow("walkthrough-file")
+
+
+def test_walkthrough_in_ci():
+    Path("test_skid.py").write_text(*blocks("python", "walkthrough-ci"))
+    follow("walkthrough-ci", exact=False)
 
 
 @pytest.mark.parametrize("page", ["sizing", "units", "logs"])

@@ -118,7 +118,8 @@ class Study:
     def when(self, elapsed: float, *, seconds: bool = False) -> str:
         """A moment as findings give it: with its date, if the session has more than one."""
         days = {self.moment(each, "%F") for each in (self.diagnosis.start, self.diagnosis.end)}
-        return self.moment(elapsed, "%H:%M:%S" if len(days) == 1 else "%Y-%m-%d %H:%M" + ":%S" * seconds)
+        time_of_day = "%H:%M:%S" if seconds else "%H:%M"
+        return self.moment(elapsed, "%H:%M:%S" if len(days) == 1 else f"%Y-%m-%d {time_of_day}")
 
     def when_seen(self, finding: Finding) -> str:
         """A finding's first few episodes, and its worst moment."""

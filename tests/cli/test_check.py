@@ -59,7 +59,7 @@ def test_text_names_what_is_open_and_the_next_reading():
         "a low supply (read the inlet at this load)",
         "an undersized regulator",
         "Next reading: --inlet-flowing",
-        "taken as psig",
+        "read as psig",
     ):
         assert words in text
 
@@ -144,7 +144,7 @@ def test_the_questions():
     with terminal() as (process, answer):
         for question, text in [
             ("What flows", ""),
-            ("is needed", "watr"),
+            ("is required", "watr"),
             ("Did you mean", "water"),
             ("set to", "55"),
             ("no unit", "55 psi"),
@@ -152,8 +152,8 @@ def test_the_questions():
             ("number", "52"),
             ("still running", ""),
             ("Flow at", ""),
-            ("Shut the load", "57,5"),
-            ("still shut", "80"),
+            ("Shut off the load", "57,5"),
+            ("still off", "80"),
             ("gauge now", "120"),
             ("How long", "5 min"),
         ]:

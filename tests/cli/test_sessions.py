@@ -85,7 +85,7 @@ def test_two_logs_are_paired_by_tag():
     log(to="b.db")
     assert run_json("compare", "a.db", "b.db")["before"] == "a.db, session 1"
     log(to="b.db", tag="Third")
-    assert "only one of Third" in run("compare", "a.db", "b.db", code=2).stderr
+    assert "only one for Third" in run("compare", "a.db", "b.db", code=2).stderr
 
 
 def test_the_list_has_tag_and_verdict():
@@ -108,7 +108,7 @@ def test_the_same_tag_at_another_site_is_another_regulator():
         (2.0, 1.0, (False, True), ("2.0", "at least 1.0", "not known")),
         (2.0, 1.0, (True, True), ("at least 2.0", "at least 1.0", "not known")),
         (1.0, 2.0, (True, False), ("at least 1.0", "2.0", "not known")),
-        (1.0, 2.0, (False, True), ("1.0", "at least 2.0", "+1.0 or beyond")),
+        (1.0, 2.0, (False, True), ("1.0", "at least 2.0", "+1.0 or more")),
         (2.0, 1.0, (False, False), ("2.0", "1.0", "-1.0")),
     ],
 )

@@ -38,7 +38,7 @@ def test_a_propane_tank_at_its_vapour_pressure_is_normal(stated, psig):
     text = text.replace('name = "propane"', f'name = "propane"\ntemperature = "{stated}"')
     found = judged(text, made_up((300, (psig, 0.85 * psig), 10.6, 60), noise=0.01))
     assert found.verdict == "healthy" and codes(found).keys() <= {"choked", "oversized"}
-    assert "Z table" not in " ".join(found.not_assessed)
+    assert "compressibility table" not in " ".join(found.not_assessed)
 
 
 @pytest.mark.parametrize("gas", ["propane", "butane"])

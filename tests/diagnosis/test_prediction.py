@@ -39,7 +39,7 @@ def test_the_range_is_the_water_equation_at_the_ends_of_each_doubt():
         ("undersized", "more than the inlet NOT ENOUGH"),
         ("choked", "more than the inlet NOT ENOUGH"),
         ("healthy", "psi ENOUGH"),
-        ("restricted", "psi NOT ALL OPEN"),
+        ("restricted", "psi HELD BACK"),
         ("wrong-cv", "CHECK INPUTS"),
         ("no-meter", "--"),
     ],

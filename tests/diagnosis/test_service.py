@@ -180,6 +180,18 @@ def test_an_unstated_supply_effect_is_named_and_no_alarm():
     assert (causes(assessment), assessment.reaches("alarm")) == ({"high_outlet": "supply_effect"}, False)
 
 
+def test_a_load_that_pulls_both_pressures_down_is_not_measured_as_supply_effect():
+    skid = skid_toml("nitrogen", meter=False, design_inlet=None)
+
+    def supply_effect(outlet):
+        return studied(skid, made_up((900, (400, 200), outlet))).to_json()["regulators"][0]["measured"][
+            "supply_effect"
+        ]
+
+    assert supply_effect((102, 96)) is None
+    assert supply_effect((98, 102))["value"] == pytest.approx(2, abs=0.1)
+
+
 def test_both_of_two_faults_are_named():
     rows = made_up(HOLDING, (60, 150, 69, 18), (100, 150, (102, 150), 0), (100, 150, 150, 0))
     assessment = judged(WATER, rows)

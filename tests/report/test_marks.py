@@ -115,7 +115,7 @@ def test_every_limit_has_a_number(keys, stretches):
 def test_page_one_says_when_the_demand_is_estimated(design_flow, estimated):
     page = first_page(skid_toml(design_flow=design_flow), made_up((60, 150, 97, 8), (60, 150, 69, 18)))
     assert "Cv to order" in page
-    assert ("rests on an estimated demand" in page) == estimated
+    assert ("is based on an estimated demand" in page) == estimated
 
 
 @pytest.mark.parametrize(("outlet", "mark"), [(104, "PASS"), (122, "FAIL")])

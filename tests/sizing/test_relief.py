@@ -169,4 +169,4 @@ def test_no_orifice_is_named_for_a_dense_gas():
 
 def test_a_hot_propane_tank_is_within_the_tables():
     result = relief(fluid="propane", cv=1, inlet="250 psig", outlet="15 psig")
-    assert result["orifice"] and "Z table" not in " ".join(result["notes"])
+    assert result["orifice"] and "compressibility table" not in " ".join(result["notes"])

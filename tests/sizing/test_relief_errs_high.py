@@ -113,7 +113,7 @@ def test_a_real_gas_in_a_perfect_nozzle_needs_no_more_or_is_warned_of(gas, cases
             result = relief(fluid=gas, bore="10 mm", flow_unit="kg/s", **failure)
         except InputError:
             continue
-        if any(word in note for note in result["notes"] for word in ("far too low", "Z table")):
+        if any(word in note for note in result["notes"] for word in ("far too low", "compressibility table")):
             continue
         # A tank's vapor is taken to be no colder than it boils.
         kelvin = max(kelvin, result["basis"]["temperature"]["value"] + 273.15 + 0.3)

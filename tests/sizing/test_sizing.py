@@ -148,7 +148,7 @@ def test_z_agrees_with_coolprop_wherever_no_warning_is_given(gas):
 )
 def test_outside_the_z_table_it_says_so(fluid, inlet, temperature):
     notes = size(fluid=fluid, inlet=inlet, outlet="50 psig", cv=1, temperature=temperature)["notes"]
-    assert any("Z table" in note for note in notes)
+    assert any("compressibility table" in note for note in notes)
 
 
 @given(

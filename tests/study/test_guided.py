@@ -78,4 +78,4 @@ def test_a_leaking_seat_fails_with_its_leak_rate():
 def test_with_no_meter_it_still_runs_and_says_what_needs_a_flow():
     results = rehearse("healthy", meter=False)
     assert results["Droop"].passed
-    assert "needs a flow" in results["Effective Cv"].text
+    assert "needs the flow" in results["Effective Cv"].text

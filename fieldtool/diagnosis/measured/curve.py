@@ -61,6 +61,8 @@ def fit_curve(trace: Trace, regulating: Mask) -> Fit:
     for name, value, error in zip(terms, solved.tolist(), errors.tolist(), strict=True):
         unit = top if name == "slope" else 1.0
         figures |= {name: value / unit, f"{name}_error": error / unit}
+    if not metered and figures.get("supply_effect", 0.0) < 0:
+        figures["supply_effect"] = nan  # it is the load, which pulls the inlet and the outlet down together
     if "slope" not in terms:
         figures["crack"] = nan
     return Fit(**figures, scatter=scatter, inlet=inlet)
