@@ -99,7 +99,7 @@ def print_table(rows: Sequence[Sequence[str]], *, heading: bool = True) -> None:
 
 @contextlib.contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    """Yields a function that takes the fraction done. Measurement only on a terminal."""
+    """Yields a function that takes the fraction done. Shown only on a terminal."""
     if not sys.stderr.isatty():
         yield lambda share: None
         return

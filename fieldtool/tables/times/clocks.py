@@ -6,7 +6,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from datetime import tzinfo
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -228,6 +228,7 @@ def _as_bytes(cells: Cells) -> Cells:
     return np.array([text[:80].encode("latin-1", "replace") for text in texts], np.bytes_)
 
 
+@lru_cache(maxsize=4096)
 def _stamp(text: str) -> Stamp | None:
     text = re.sub(rf"(?<={_JOIN})\d{{1,6}}$", lambda bare: "{}{}:{}{}:{}{}".format(*bare[0].zfill(6)), text)
     stamps = [split_stamp(_text(part)) for part in text.split(_JOIN)]

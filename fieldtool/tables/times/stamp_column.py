@@ -1,9 +1,10 @@
 """A long column of time stamps, read quickly by parsing only a few of them.
 
-Stamps of one shape keep their minutes, seconds and fractions in the same places. So only the first of
-each hour is parsed, and the rest is arithmetic on those digits.
+Stamps of one shape keep their hours, minutes, seconds and fractions in the same places. So only the first
+of each day is parsed, and the rest is arithmetic on those digits.
 """
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -15,6 +16,8 @@ _ZERO = ord("0")
 _MAX_SHAPES = 40
 _MIN_ROWS = 50
 _TEN_MINUTES = 600.0
+_HOURS = (3600.0, 36000.0)
+_TWELVE_HOUR = re.compile(r"[ap]\.? ?m", re.I)  # its hours do not count straight up
 
 
 class StampColumn:
@@ -51,16 +54,17 @@ class StampColumn:
         places = np.flatnonzero(worth)
         fine = digits[:, places] @ worth[places]
         coarse = np.delete(digits, places, axis=1)
-        begins = np.append(True, (coarse[1:] != coarse[:-1]).any(axis=1))
-        for place in np.flatnonzero(np.isin(worth, (10.0, _TEN_MINUTES))):
-            odd = digits[:, place] > 5  # no time, or a leap second
-            begins |= odd | np.roll(odd, 1)
+        hours_over = np.maximum(fine // 3600, 23)  # past 23, each hour is parsed: it may not be a time
+        changed = (coarse[1:] != coarse[:-1]).any(axis=1) | (np.diff(hours_over) != 0)
+        # The same goes for a minute or second past 59.
+        odd = (digits[:, np.flatnonzero(np.isin(worth, (10.0, _TEN_MINUTES)))] > 5).any(axis=1)
+        begins = np.append(True, changed) | odd | np.roll(odd, 1)
         firsts = np.flatnonzero(begins)
-        hours = np.array([self._read_one(text) for text in texts[firsts].tolist()]) - fine[firsts]
-        return np.asarray((np.round(hours) if len(places) else hours)[np.cumsum(begins) - 1] + fine)
+        days = np.array([self._read_one(text) for text in texts[firsts].tolist()]) - fine[firsts]
+        return np.asarray((np.round(days) if len(places) else days)[np.cumsum(begins) - 1] + fine)
 
     def _probe(self, text: bytes) -> Array:
-        """Find the seconds that each digit is worth by changing it. An hour or more counts as zero."""
+        """Find the seconds that each digit is worth by changing it. A digit of the date counts as zero."""
         stamp, worth = text.decode("latin-1"), np.zeros(len(text))
         self._see(stamp)
         seconds = self._parse(stamp)
@@ -68,6 +72,7 @@ class StampColumn:
             if digit in "0123456789":
                 step = -1 if int(digit) else 1
                 change = (self._parse(f"{stamp[:at]}{int(digit) + step}{stamp[at + 1 :]}") - seconds) * step
-                if 0 <= change <= _TEN_MINUTES + 1e-3:
-                    worth[at] = round(change, 6) or 1e-12  # too small to keep, but not part of the hour
+                is_hour = round(change, 3) in _HOURS and not _TWELVE_HOUR.search(stamp)
+                if is_hour or 0 <= change <= _TEN_MINUTES + 1e-3:
+                    worth[at] = round(change, 6) or 1e-12  # too small to keep, but not part of the date
         return worth

@@ -76,6 +76,7 @@ def _with_time(found: re.Match[str]) -> Stamp | None:
     return Stamp(found["date"] or "", seconds, offset, zone=zone)
 
 
+@lru_cache(maxsize=4096)
 def is_stamp(text: str) -> bool:
     stamp = split_stamp(text)
     return stamp is not None and (not stamp.day or any(day_number(stamp.day, o) is not None for o in ORDERS))
