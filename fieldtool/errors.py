@@ -18,7 +18,10 @@ class MissingOptionsError(InputError):
 
     def __init__(self, problems: Sequence[str], flags: Sequence[str]) -> None:
         super().__init__("\n".join(problems))
-        self.flags = flags
+        self.problems, self.flags = problems, flags
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), (self.problems, self.flags)  # lets it be raised in a worker process
 
 
 class NoAnswerError(FieldtoolError):

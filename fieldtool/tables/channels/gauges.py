@@ -25,6 +25,7 @@ from fieldtool.tables.layout.headings import (
 )
 from fieldtool.tables.layout.layout import Layout
 from fieldtool.tables.layout.series import ColumnSeries
+from fieldtool.tables.times.stamps import is_stamp, split_stamp
 from fieldtool.tables.values.numbers import parse_column, parse_leniently
 
 _COUNTS = re.compile(
@@ -33,6 +34,7 @@ _COUNTS = re.compile(
 _TAGS: dict[Kind, str] = {"pressure": r"p[tirg]{0,2} ?\d*", "temperature": r"t[tie]{0,2} ?\d*"}
 _KEPT_PER_CHUNK = 200
 _LEVEL_PERCENTILE = 75  # above the median, since a log may begin or end with no pressure
+_ALIKE = 1.25  # an inlet and an outlet nearly always differ by more than this ratio
 _VENTED = 0.05  # as a fraction of the highest reading
 _NO_VALUE = (999, 999.9, 9999, 9999.9, 32767, 65535, 99999)  # what loggers write for a missing reading
 
@@ -146,10 +148,27 @@ def gauges_of(layouts: Sequence[Layout]) -> list[Gauge]:
     for gauge in apart:
         first.setdefault(gauge.column, gauge)
     pressures = [g for g in first.values() if g.kind in ("pressure", None) and is_reading(g.series)]
-    same = all(
-        g.role == first[g.column].role and fold(g.series.heading) not in VALUE_WORDS[1:] for g in apart
+    is_named = all(fold(g.series.heading) not in VALUE_WORDS[1:] for g in apart) and (
+        len(pressures) > 1 or any(role_in(g.series.heading) for g in pressures)
     )
-    return [Gauge(g.series, own_file=False) for g in first.values()] if same and len(pressures) > 1 else apart
+    if all(g.role == first[g.column].role for g in apart) and (is_named or _are_one_gauge(apart, pressures)):
+        return [Gauge(g.series, own_file=False) for g in first.values()]
+    return apart
+
+
+def _are_one_gauge(apart: Sequence[Gauge], pressures: Sequence[Gauge]) -> bool:
+    """Files with one unnamed pressure are from one gauge if they start on different days and read alike."""
+    own = [gauge for gauge in apart if len(pressures) == 1 and gauge.column == pressures[0].column]
+    first_rows = (gauge.series.layout.table.sample[0][1] for gauge in own)
+    stamps = ([split_stamp(tidy(cell)) for cell in row] for row in first_rows)
+    days = {
+        next((stamp.day for stamp in row if stamp and stamp.day and is_stamp(stamp.day)), "")
+        for row in stamps
+    }
+    if len(own) < 2 or len(days - {""}) < len(own):
+        return False
+    levels = [gauge.level for gauge in own]
+    return max(levels) < _ALIKE * min(levels)
 
 
 def _numeric_series(layout: Layout) -> list[ColumnSeries]:
