@@ -8,9 +8,9 @@ from fieldtool.errors import FieldtoolError, InputError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from fieldtool.api import analyze, check, load_skid, relief, size
+    from fieldtool.api import analyze, check, fleet, load_skid, relief, size
 
-__all__ = ["FieldtoolError", "InputError", "analyze", "check", "load_skid", "relief", "size"]
+__all__ = ["FieldtoolError", "InputError", "analyze", "check", "fleet", "load_skid", "relief", "size"]
 
 
 def __getattr__(name: str) -> object:

@@ -5,6 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from fieldtool.fleet_trends.export import fleet_json
+from fieldtool.fleet_trends.members import find_members
+from fieldtool.fleet_trends.ranking import rank
+from fieldtool.logbook.location import default_log
 from fieldtool.sizing.calculator import solve
 from fieldtool.sizing.case import parse_sizing_case
 from fieldtool.sizing.failure import parse_failure
@@ -14,7 +18,8 @@ from fieldtool.skid import Skid, load_skid
 from fieldtool.study.sources.opening import OpenOptions, analysis_json, open_source, study_of
 from fieldtool.study.spot_check.result import spot_check
 
-__all__ = ["analyze", "check", "load_skid", "relief", "size"]
+__all__ = ["analyze", "check", "fleet", "load_skid", "relief", "size"]
+_Files = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 
 def check(**readings: str | float | None) -> dict[str, Any]:
@@ -33,7 +38,7 @@ def relief(**options: Any) -> dict[str, Any]:
 
 
 def analyze(
-    file: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+    file: _Files,
     skid: Skid | str | os.PathLike[str] | None = None,
     *,
     session: int | str | None = None,
@@ -43,7 +48,20 @@ def analyze(
 
     Other keywords are the command's options, with underscores; --from is `from_`.
     """
-    paths = [Path(file)] if isinstance(file, str | os.PathLike) else [Path(each) for each in file]
     loaded = skid if skid is None or isinstance(skid, Skid) else load_skid(skid)
-    with open_source(paths, OpenOptions.from_keywords(loaded, session=session, **options)) as source:
+    with open_source(_paths(file), OpenOptions.from_keywords(loaded, session=session, **options)) as source:
         return analysis_json(source, study_of(source, history=False))
+
+
+def fleet(*files: _Files, tag: str | None = None, jobs: int | None = 1) -> dict[str, Any]:
+    """Rank the regulators in logs or lists, or else in the default log.
+
+    `jobs` is the number of processes, or None for all cores. With more than one, a script must make this
+    call under `if __name__ == "__main__":`.
+    """
+    paths = [path for each in files for path in _paths(each)]
+    return fleet_json(rank(find_members(paths or [default_log()], tag), jobs))
+
+
+def _paths(file: _Files) -> list[Path]:
+    return [Path(file)] if isinstance(file, str | os.PathLike) else [Path(each) for each in file]

@@ -1,7 +1,7 @@
 """Round ticks, and times as they are shown."""
 
 import math
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 
@@ -48,6 +48,19 @@ def time_ticks(start: float, end: float, most: int) -> list[float]:
     rough = (end - start) / max(most, 1)
     step = next((step for step in _TIME_STEPS if step >= rough), 86400 * math.ceil(rough / 86400))
     return [float(index * step) for index in range(math.ceil(start / step), math.floor(end / step) + 1)]
+
+
+def date_of(day: float) -> date:
+    """`day` counts from 1970."""
+    return _EPOCH.date() + timedelta(days=round(day))
+
+
+def month_ticks(first_day: float, last_day: float, most: int) -> list[tuple[float, str]]:
+    """The days on which evenly spaced months begin, with their labels."""
+    months = np.arange(*(np.datetime64(date_of(day), "M") + 1 for day in (first_day, last_day)))
+    step = next((step for step in (1, 2, 3, 6, 12, 24) if len(months) <= step * most), 120)
+    chosen = months[months.astype(int) % step == 0]
+    return [(float(month.astype("datetime64[D]").astype(int)), str(month)) for month in chosen]
 
 
 def elapsed_text(seconds: float) -> str:

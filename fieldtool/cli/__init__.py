@@ -31,6 +31,7 @@ _SECTIONS = {
         "report": "Write the report to sign, as PDF or HTML.",
         "replay": "Show a log or a logger's file on the screen.",
         "compare": "Compare two sessions: as found, and as left.",
+        "fleet": "Rank many regulators, and warn of those that are wearing out.",
         "sessions": "List, name or delete the sessions in a log.",
         "import": "Add a logger's file to a log.",
         "export": "Write a session to CSV or xlsx.",

@@ -26,8 +26,10 @@ def run_home(group: click.Group) -> None:
             arguments += ["-o", f"report-{datetime.now():%Y%m%d-%H%M%S}.html"]
         code = _run(group, arguments)
         # Replaying a logger's file prints notes on how it was read. Replaying a session prints nothing.
-        silent = not code and arguments[0] == "replay" and arguments[-1].startswith("--session")
-        if not silent and code != _INTERRUPTED:
+        is_screen = arguments[0] == "fleet" or (
+            arguments[0] == "replay" and arguments[-1].startswith("--session")
+        )
+        if (code or not is_screen) and code != _INTERRUPTED:
             _wait_for_enter()
 
 

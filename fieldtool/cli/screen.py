@@ -2,42 +2,27 @@
 
 import os
 import re
-import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 import click
 
 from fieldtool.cli.output_files import replacing
 from fieldtool.cli.recording import Recording
+from fieldtool.cli.terminal.output import progress_bar
 from fieldtool.cli.terminal.signals import on_signals
+from fieldtool.fleet_trends.outlook import Outlook
+from fieldtool.source import Excerpt, Source
+from fieldtool.study.player import Player
 from fieldtool.study.study import Study
+from fieldtool.tui.fleet import FleetApp, Place
 from fieldtool.tui.live.base_app import FieldApp
+from fieldtool.tui.live.replay_app import ReplayApp
 from fieldtool.tui.live.view import View
 
 _CLOSING_S = 5.0
-
-
-def _lacks_braille() -> bool:
-    """The fonts of the old Windows console and the Linux text console have none."""
-    old_windows = sys.platform == "win32" and not (
-        os.environ.get("WT_SESSION") or os.environ.get("TERM_PROGRAM")
-    )
-    return old_windows or os.environ.get("TERM") == "linux"
-
-
-def screen_options(function: Callable[..., None]) -> Callable[..., Any]:
-    plain = click.option(
-        "--plain/--braille",
-        default=_lacks_braille,
-        help="Draw charts with blocks, for a console that shows boxes in place of dots.",
-    )
-    return plain(
-        click.option("--light", is_flag=True, help="Start in the light theme, for sunlight.")(function)
-    )
 
 
 def write_report(study: Study, view: View) -> Path:
@@ -70,3 +55,19 @@ def run_live(app: FieldApp, recording: Recording) -> None:
     recording.conclude()
     if app.return_code:
         raise click.exceptions.Exit(app.return_code)
+
+
+def replay(source: Source, *, speed: float | None = None, plain: bool, light: bool) -> int:
+    """Returns the exit code."""
+    with progress_bar("Analyzing") as progress:
+        player = Player(source, progress)
+    app = ReplayApp(player, write_report, speed=speed, plain=plain, light=light)
+    app.run()
+    return app.return_code or 0
+
+
+def browse_fleet(outlooks: Sequence[Outlook], *, plain: bool, light: bool) -> None:
+    place = Place()
+    while period := FleetApp(outlooks, place, plain=plain, light=light).run():
+        with period.readings.open() as source:
+            replay(Excerpt(source, *period.span), plain=plain, light=light)

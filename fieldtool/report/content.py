@@ -3,13 +3,9 @@
 import contextlib
 import copy
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
-
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from fieldtool.axes import duration_text
 from fieldtool.diagnosis.findings import Assessment, Fact, Finding, table
@@ -20,17 +16,15 @@ from fieldtool.physics.display import System, system_of
 from fieldtool.physics.fluids import OXYGEN_CAUTION
 from fieldtool.report import basis, plots
 from fieldtool.report.marks import CheckRow, pass_and_fail
+from fieldtool.report.pages import render
 from fieldtool.report.paper import Paper, one_system, usual_paper
 from fieldtool.skid.model import UNTAGGED, Regulator
 from fieldtool.source import Note
 from fieldtool.stream import Event
 from fieldtool.study.changes import Changes, compare_studies
 from fieldtool.study.study import Study
-from fieldtool.textfile import printable, printable_lines
-from fieldtool.version import VERSION
 
 _MOST_EVENTS = 200
-_HEADER_CHARACTERS = 70
 _STEPS = {"lockup": "Lock-up", "rise": "Rising load", "fall": "Falling load", "shut_in": "Shut in"}
 
 
@@ -59,15 +53,8 @@ def render_report(
     listed = events[:_MOST_EVENTS]
     order = sorted(range(len(assessments)), key=lambda index: assessments[index] is not first)
     show = skid.regulators[order[0]].display
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).with_name("templates")),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["in_header"] = _in_header
-    page = environment.get_template("report.html").render(
+    return render(
+        "report.html",
         skid=skid,
         paper=options.paper or usual_paper(system_of(show.outlet_unit)),
         simulated=options.simulated or any(each.skid.simulated for each in (study, before) if each),
@@ -85,9 +72,7 @@ def render_report(
             *(basis.stated(regulator, regulator.display) for regulator in skid.regulators),
             *basis.assumptions(skid, show),
         ],
-        version=VERSION,
     )
-    return printable_lines(page)
 
 
 def _shown_in(study: Study, system: System) -> Study:
@@ -241,10 +226,3 @@ def _described(event: Event, typed: Study, shown: Study) -> str:
                 if event.kind == "flow":
                     return f"{own.tag} flow read as {show.flow(skid.parse_flow(own, event.text))}"
     return "Readings are missing here" if event.kind == "gap" else event.describe()
-
-
-def _in_header(text: str) -> str:
-    """The inside of a CSS string, where HTML's escapes mean nothing. It is cut to fit on one line."""
-    text = " ".join(printable(text).split())
-    text = text if len(text) <= _HEADER_CHARACTERS else text[: _HEADER_CHARACTERS - 1] + "\u2026"
-    return re.sub(r"[^A-Za-z0-9]", lambda found: f"\\{ord(found[0]):06x}", text)

@@ -2,14 +2,15 @@
 
 import re
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from html import escape
-from typing import IO, Protocol
+from typing import IO, Any, Protocol
 
 from fieldtool.errors import InputError
 
+Cells = Callable[[Sequence[Any]], Iterable[str]]  # turns a row into XML cells
 MAX_ROWS = 1_048_576
 _MAX_TEXT = 32_767
 _SCHEMAS = "http://schemas.openxmlformats.org"
@@ -40,7 +41,7 @@ _PARTS = {
     "_rels/.rels": _relations(officeDocument="xl/workbook.xml"),
     "xl/_rels/workbook.xml.rels": _relations(worksheet="worksheets/sheet1.xml", styles="styles.xml"),
     "xl/workbook.xml": f'<workbook xmlns="{_MAIN}" xmlns:r="{_RELATED}">'
-    '<sheets><sheet name="Samples" sheetId="1" r:id="worksheet"/></sheets></workbook>',
+    '<sheets><sheet name="{title}" sheetId="1" r:id="worksheet"/></sheets></workbook>',
     "xl/styles.xml": f'<styleSheet xmlns="{_MAIN}">'
     '<numFmts><numFmt numFmtId="164" formatCode="yyyy-mm-dd hh:mm:ss.000"/></numFmts>'
     '<fonts><font/></fonts><fills><fill><patternFill patternType="none"/></fill></fills>'
@@ -56,28 +57,38 @@ _TOP = (
 
 
 class RowWriter(Protocol):
-    def writerows(self, rows: Iterable[Sequence[str]], /) -> None: ...
+    def writerows(self, rows: Iterable[Sequence[Any]], /) -> None: ...
 
 
 class _Sheet:
-    """The first row is the headings, and the first column an ISO time. No cell is ever a formula."""
+    """The first row is the headings. No cell is ever a formula."""
 
-    def __init__(self, file: IO[bytes]) -> None:
-        self._file, self._count = file, 0
+    def __init__(self, file: IO[bytes], cells_of: Cells) -> None:
+        self._file, self._cells_of, self._count = file, cells_of, 0
 
-    def writerows(self, rows: Iterable[Sequence[str]], /) -> None:
+    def writerows(self, rows: Iterable[Sequence[Any]], /) -> None:
         lines = []
-        for first, *others in rows:
+        for row in rows:
             self._count += 1
             if self._count > MAX_ROWS:
                 raise too_many_rows()
-            cells = map(_text, (first, *others)) if self._count == 1 else (_time(first), *map(_cell, others))
+            cells = map(_text, row) if self._count == 1 else self._cells_of(row)
             lines.append(f'<row r="{self._count}">{"".join(cells)}</row>')
         self._file.write("".join(lines).encode())
 
 
 def too_many_rows() -> InputError:
     return InputError("Excel holds only about a million rows. Export as .csv, or use --from and --to.")
+
+
+def sample_cells(row: Sequence[str]) -> Iterable[str]:
+    """An ISO time, then texts that are stored as numbers if they look like them."""
+    return (_time(row[0]), *map(_cell, row[1:]))
+
+
+def typed_cells(row: Sequence[str | float]) -> Iterable[str]:
+    """Text stays text, so that a tag such as 0014 keeps its zeros."""
+    return (_text(cell) if cell and isinstance(cell, str) else _cell(str(cell)) for cell in row)
 
 
 def _time(text: str) -> str:
@@ -98,11 +109,11 @@ def _text(text: str) -> str:
 
 
 @contextmanager
-def workbook(file: IO[bytes]) -> Iterator[RowWriter]:
+def workbook(file: IO[bytes], title: str = "Samples", cells_of: Cells = sample_cells) -> Iterator[RowWriter]:
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         for name, content in _PARTS.items():
-            archive.writestr(name, content)
+            archive.writestr(name, content.replace("{title}", title))
         with archive.open("xl/worksheets/sheet1.xml", "w") as sheet:
             sheet.write(_TOP.encode())
-            yield _Sheet(sheet)
+            yield _Sheet(sheet, cells_of)
             sheet.write(b"</sheetData></worksheet>")

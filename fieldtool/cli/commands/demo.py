@@ -4,8 +4,9 @@ from pathlib import Path
 import click
 
 from fieldtool.cli.options.scenarios import list_option, protocol_option, start_rig
+from fieldtool.cli.options.screen import screen_options
 from fieldtool.cli.recording import Recording, db_option
-from fieldtool.cli.screen import run_live, screen_options, write_report
+from fieldtool.cli.screen import run_live, write_report
 from fieldtool.cli.terminal.output import print_message
 from fieldtool.skid import parse_skid
 from fieldtool.tui.live.live_app import DemoApp

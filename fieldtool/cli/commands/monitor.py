@@ -2,9 +2,10 @@ from pathlib import Path
 
 import click
 
+from fieldtool.cli.options.screen import screen_options
 from fieldtool.cli.options.skid_file import skid_argument
 from fieldtool.cli.recording import Recording, db_option, name_option, wait_option
-from fieldtool.cli.screen import run_live, screen_options, write_report
+from fieldtool.cli.screen import run_live, write_report
 from fieldtool.skid import load_skid
 from fieldtool.tui.live.live_app import LiveApp
 

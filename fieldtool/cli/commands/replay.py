@@ -2,14 +2,10 @@ import click
 
 from fieldtool.cli.opener import Opener, Selection
 from fieldtool.cli.options.input_files import with_opener, with_selection
+from fieldtool.cli.options.screen import screen_options
 from fieldtool.cli.options.sections import SectionedCommand
-from fieldtool.cli.screen import screen_options, write_report
-from fieldtool.cli.terminal.output import (
-    progress_bar,
-)
+from fieldtool.cli.screen import replay
 from fieldtool.errors import InputError
-from fieldtool.study.player import Player
-from fieldtool.tui.live.replay_app import ReplayApp
 
 
 @click.command("replay", cls=SectionedCommand)
@@ -24,8 +20,4 @@ def command(selection: Selection, opener: Opener, speed: float | None, plain: bo
     with opener.open(selection) as source:
         if not source.samples:
             raise InputError(f"{source.label} has no samples. Choose another with --session.")
-        with progress_bar("Analyzing") as progress:
-            player = Player(source, progress)
-        app = ReplayApp(player, write_report, speed=speed, plain=plain, light=light)
-        app.run()
-    raise click.exceptions.Exit(app.return_code or 0)
+        raise click.exceptions.Exit(replay(source, speed=speed, plain=plain, light=light))

@@ -17,7 +17,7 @@ from textual.widgets.option_list import Option
 from fieldtool.axes import elapsed_text, local_time
 from fieldtool.logbook.location import default_log, looks_like_log
 from fieldtool.textfile import printable
-from fieldtool.tui.home.dialogs import Scenarios, Sizing
+from fieldtool.tui.home.dialogs import FleetSources, Scenarios, Sizing
 from fieldtool.tui.home.file_picker import COMMANDS, Files, Picked
 from fieldtool.tui.home.sessions import Known, Sessions
 from fieldtool.tui.widgets.charset import AnyTerminalApp
@@ -32,6 +32,7 @@ _MENU = {
     "demo": ("d", "Demo", "see it work on a simulated skid"),
     "connect": ("c", "Connect", f"watch and log the instruments in {SKID}"),
     "open": ("o", "Open", "a log, or a data logger's files (CSV, xlsx)"),
+    "fleet": ("t", "Fleet trends", "see which regulators are wearing out"),
     "check": ("h", "Hand readings", "check a regulator from a few gauge readings"),
     "size": ("s", "Size", "find the Cv to order, or a flow or pressure"),
     "quit": ("q", "Quit", ""),
@@ -139,6 +140,8 @@ class _Front(Screen[None]):
             self.app.push_screen(Scenarios(self._scenarios()), self._demo)
         elif action == "open":
             self.app.push_screen(Files(self._memory.folder), self._open)
+        elif action == "fleet":
+            self.app.push_screen(FleetSources(self._memory.log), self._fleet)
         elif action == "size":
             self.app.push_screen(Sizing(self._memory.sizing_answers), self._sized)
         else:
@@ -156,6 +159,17 @@ class _Front(Screen[None]):
     def _demo(self, scenario: str | None) -> None:
         if scenario:
             self.app.exit(["demo", scenario])
+
+    def _fleet(self, source: str | None) -> None:
+        def picked(chosen: Picked | None) -> None:
+            if chosen:
+                self._memory.folder = chosen.files[0].parent
+                self.app.exit(["fleet", *map(str, chosen.files), "--screen"])
+
+        if source == FleetSources.OTHER:
+            self.app.push_screen(Files(self._memory.folder, for_fleet=True), picked)
+        elif source:
+            self.app.exit(["fleet", source, "--screen"])
 
     def _sized(self, sizing_answers: dict[str, str] | None) -> None:
         if sizing_answers is not None:

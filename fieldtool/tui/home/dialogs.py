@@ -1,7 +1,8 @@
-"""What the home screen asks before a command: which demo to run, or the conditions to size for."""
+"""What the home screen asks before a command: which demo or fleet to open, or the conditions to size for."""
 
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import ClassVar, TypeVar
 
 from rich.text import Text
@@ -12,6 +13,7 @@ from textual.screen import ModalScreen
 from textual.widgets import Button, Input, Label, OptionList
 from textual.widgets.option_list import Option
 
+from fieldtool.textfile import printable
 from fieldtool.tui.home.demo_groups import group_demos
 from fieldtool.tui.widgets.form_fields import rows
 from fieldtool.tui.wizard.form import FormField
@@ -64,6 +66,26 @@ class Scenarios(Dialog[str]):
 
     def on_option_list_option_highlighted(self, message: OptionList.OptionHighlighted) -> None:
         self.query_one("#described", Label).update(self._described[message.option_id or ""])
+
+    def on_option_list_option_selected(self, message: OptionList.OptionSelected) -> None:
+        self.dismiss(message.option_id)
+
+
+class FleetSources(Dialog[str]):
+    """Ends with the argument of `fleet`, or with OTHER."""
+
+    OTHER = "other"
+
+    def __init__(self, log: Path) -> None:
+        super().__init__()
+        self._sources = {str(log): f"The sessions in {printable(log.name)}"} if log.is_file() else {}
+        self._sources |= {self.OTHER: "Other logs, or a list of regulators...", "--demo": "A simulated fleet"}
+
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="dialog short"):
+            yield Label("Which regulators?", classes="asked")
+            yield OptionList(*(Option(Text(text), key) for key, text in self._sources.items()), compact=True)
+            yield Horizontal(Button("Cancel", compact=True, id="cancel"), classes="buttons")
 
     def on_option_list_option_selected(self, message: OptionList.OptionSelected) -> None:
         self.dismiss(message.option_id)

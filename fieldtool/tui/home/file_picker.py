@@ -39,21 +39,23 @@ class _Entries(OptionList):
 class Files(Dialog[Picked]):
     AUTO_FOCUS = "_Entries"
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, for_fleet: bool = False) -> None:
         super().__init__()
-        self._folder = folder
+        self._folder, self._for_fleet = folder, for_fleet
         self._entries: list[Path] = []
         self._folders: set[Path] = set()
         self._marked: list[Path] = []
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog tall"):
-            yield Label("Open a log or data file. You can also type a path here:", classes="asked")
+            wanted = "logs or a list of regulators" if self._for_fleet else "a log or data file"
+            yield Label(f"Open {wanted}. You can also type a path here:", classes="asked")
             yield Input(compact=True)
             yield _Entries(compact=True)
             yield Label(id="note", markup=False)
             with Horizontal(classes="buttons"):
-                for command, label in (COMMANDS | {"cancel": "Cancel"}).items():
+                commands = {"fleet": "Open"} if self._for_fleet else COMMANDS
+                for command, label in (commands | {"cancel": "Cancel"}).items():
                     yield Button(label, compact=True, id=command)
 
     def on_mount(self) -> None:
@@ -103,7 +105,7 @@ class Files(Dialog[Picked]):
             self._show_note("Choose a log or a data file. A skid file holds no readings.", wrong=True)
         elif len(skids) > 1:
             self._show_note("Mark only one skid file.", wrong=True)
-        elif len(files) > 1 and any(map(looks_like_log, files)):
+        elif len(files) > 1 and any(map(looks_like_log, files)) and not self._for_fleet:
             self._show_note("Open a log by itself. Mark one log, or one skid's data files.", wrong=True)
         else:
             self.dismiss(Picked(command, files, skids[0] if skids else None))

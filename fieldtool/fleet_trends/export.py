@@ -1,0 +1,129 @@
+"""A fleet's results as JSON, as the rows of a spreadsheet, and as text for the tables that people read."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from fieldtool.axes import date_of, duration_text, local_time
+from fieldtool.diagnosis.findings import JSON_HEADER
+from fieldtool.diagnosis.measured.lock_up import Estimate
+from fieldtool.diagnosis.numbers import rounded
+from fieldtool.fleet_trends.outlook import Outlook
+from fieldtool.fleet_trends.periods import Period
+from fieldtool.physics.display import Display, significant
+
+_DATES = ("earliest", "likely", "latest")
+_HEADINGS = {
+    "set_pressure": "Set",
+    "lock_up": "Lock-up",
+    "droop_at_peak": "Droop",
+    "peak_flow": "Peak flow",
+    "cv_in_use": "Cv in use",
+    "filter_drop": "Filter drop",
+}
+
+
+def _figures(period: Period, show: Display) -> dict[str, tuple[float, str]]:
+    """Each figure and its unit, by its JSON key."""
+    outlet, inlet = show.outlet_unit, show.inlet_unit
+
+    def level(estimate: Estimate | None) -> tuple[float, str]:
+        return (outlet.from_si(estimate.value, show.atmosphere) if estimate else math.nan), outlet.label
+
+    return {
+        "set_pressure": level(period.set_pressure),
+        "lock_up": level(period.lock_up),
+        "droop_at_peak": (period.droop / outlet.factor, outlet.difference.name),
+        "peak_flow": (period.peak_flow / show.flow_factor, show.flow_unit.name),
+        "cv_in_use": (period.cv_in_use, ""),
+        "filter_drop": (period.filter_drop / inlet.factor, inlet.difference.name),
+    }
+
+
+def _is_lower_bound(period: Period, key: str) -> bool:
+    return key == "lock_up" and bool(period.lock_up and period.lock_up.at_least)
+
+
+def _period_json(period: Period, show: Display) -> dict[str, Any]:
+    start, end = (
+        local_time(each).isoformat(timespec="seconds") for each in (period.started_us, period.ended_us)
+    )
+    result: dict[str, Any] = {"start": start if period.dated else None, "end": end if period.dated else None}
+    result |= {"verdict": period.verdict, "summary": period.summary}
+    for key, (value, unit) in _figures(period, show).items():
+        figure = {"value": rounded(value), "unit": unit, "lower_bound": _is_lower_bound(period, key)}
+        result[key] = None if math.isnan(value) else figure
+    return result | {"out_of_band_s": rounded(period.out_of_band_s)}
+
+
+def _outlook_json(outlook: Outlook) -> dict[str, Any]:
+    history, reaches = outlook.history, None
+    if ahead := outlook.forecast:
+        days = zip(_DATES, (ahead.earliest, ahead.likely, ahead.latest), strict=True)
+        reaches = {key: str(date_of(day)) if day else None for key, day in days} | {"side": ahead.side}
+    return {
+        "tag": outlook.tag,
+        "site": outlook.site or None,
+        "verdict": outlook.latest and outlook.latest.verdict,
+        "error": None if history else outlook.summary,
+        "trend": outlook.trend,
+        "summary": outlook.summary,
+        "cause": outlook.cause and outlook.cause.name,
+        "reaches_limit": reaches,
+        "steps": [str(date_of(day)) for day in history.steps] if history else [],
+        "notes": outlook.notes,
+        "history": [_period_json(each, history.show) for each in history.periods] if history else [],
+    }
+
+
+def fleet_json(outlooks: Sequence[Outlook]) -> dict[str, Any]:
+    return {**JSON_HEADER, "regulators": list(map(_outlook_json, outlooks))}
+
+
+def spreadsheet_rows(outlooks: Sequence[Outlook], *, every_period: bool) -> Iterator[list[str | float]]:
+    """A row for each regulator with its latest figures, or for each period. Each figure has its unit."""
+    own, of_period = ("tag", "site", "trend", "cause", "summary", "error"), ("start", "end", "out_of_band_s")
+    figures = [name for key in _HEADINGS for name in (key, f"{key}_unit")]
+    yield [
+        *own[:2],
+        "verdict",
+        *own[2:],
+        *(f"reaches_limit_{key}" for key in _DATES),
+        *of_period,
+        *figures,
+        "notes",
+    ]
+    for result in map(_outlook_json, outlooks):
+        dates = [(result["reaches_limit"] or {}).get(key) for key in _DATES]
+        for period in (result["history"] if every_period else result["history"][-1:]) or [{}]:
+            cells = [result[key] for key in own] + dates + [period.get(key) for key in of_period]
+            cells.insert(2, period.get("verdict"))
+            for figure in (period.get(key) or {} for key in _HEADINGS):
+                bound = " or more" if figure.get("lower_bound") else ""
+                cells += [figure.get("value"), figure.get("unit", "") + bound]
+            yield ["" if cell is None else cell for cell in (*cells, " ".join(result["notes"]))]
+
+
+def history_table(periods: Sequence[Period], show: Display) -> list[list[str]]:
+    """Headings, then a row for each period. A figure that was never measured gets no column."""
+    figures = [_figures(each, show) for each in periods]
+    keys = [key for key in _HEADINGS if any(not math.isnan(each[key][0]) for each in figures)]
+    rows = [
+        [
+            "From",
+            "Verdict",
+            *(f"{_HEADINGS[key]} {figures[0][key][1]}".strip() for key in keys),
+            "Out of band",
+        ]
+    ]
+    for period, own in zip(periods, figures, strict=True):
+        cells = [(">=" if _is_lower_bound(period, key) else "") + significant(own[key][0], 3) for key in keys]
+        out_of_band = duration_text(period.out_of_band_s) if period.out_of_band_s else "none"
+        rows.append(
+            [date_text(period.started_us) if period.dated else "undated", period.title, *cells, out_of_band]
+        )
+    return rows
+
+
+def date_text(micros: int) -> str:
+    return f"{local_time(micros):%Y-%m-%d}"

@@ -1,0 +1,123 @@
+"""The regulators of a fleet, and where their readings are: in logs, or in the files that a list names."""
+
+import glob
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+
+from fieldtool.errors import InputError, suggest
+from fieldtool.fleet_trends.regulator_list import read_list
+from fieldtool.logbook.location import looks_like_log
+from fieldtool.skid import Skid, load_skid
+from fieldtool.skid.model import UNTAGGED
+from fieldtool.source import Source
+from fieldtool.study.sources.opening import OpenOptions, open_source
+from fieldtool.tables.options import SkidOptions, TableOptions
+
+_OPTIONS = {each.name for each in (*fields(SkidOptions), *fields(TableOptions))}
+
+
+@dataclass(frozen=True)
+class Readings:
+    """One session of a log, or all the data files of one regulator."""
+
+    files: tuple[Path, ...]
+    session: int | None = None
+    skid_file: Path | None = None
+    options: tuple[tuple[str, str], ...] = ()  # those of `analyze`
+    tag: str = ""  # which regulator of the skid
+
+    def open(self) -> Source:
+        skid = load_skid(self.skid_file) if self.skid_file else None
+        return open_source(
+            self.files, OpenOptions.from_keywords(skid, session=self.session, **dict(self.options))
+        )
+
+    def index_in(self, skid: Skid) -> int:
+        tags = [regulator.tag for regulator in skid.regulators]
+        if len(tags) > 1 and self.tag not in tags:
+            raise InputError(f"The skid file has no regulator {self.tag}. {suggest(self.tag, tags)}")
+        return tags.index(self.tag) if len(tags) > 1 else 0
+
+
+@dataclass(frozen=True)
+class Member:
+    tag: str
+    site: str = ""
+    readings: tuple[Readings, ...] = ()
+    error: str = ""
+
+
+def find_members(paths: Sequence[Path], tag: str | None = None) -> list[Member]:
+    """Sessions and rows with the same site and tag are one regulator."""
+    members: dict[tuple[str, str], Member] = {}
+    for path in dict.fromkeys(paths):
+        try:
+            found = list(_in_log(path) if looks_like_log(path) else _in_list(path))
+        except InputError as error:
+            if len(paths) == 1:
+                raise
+            found = [Member(path.name, error=str(error))]
+        for member in found:
+            known = members.setdefault(key := (_folded(member.site), _folded(member.tag)), member)
+            readings = tuple(dict.fromkeys(known.readings + member.readings))
+            members[key] = replace(known, readings=readings, error=known.error or member.error)
+    if not members:
+        raise InputError(
+            "There are no regulators yet: demos and empty sessions are left out. "
+            "Record or import a session, or try `fieldtool fleet --demo`."
+        )
+    chosen = [each for each in members.values() if tag is None or _folded(each.tag) == _folded(tag)]
+    if tag is not None and not chosen:
+        tags = [each.tag for each in members.values()]
+        raise InputError(f'No regulator has the tag "{tag}". {suggest(tag, tags)}')
+    return chosen
+
+
+def _folded(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def _in_log(path: Path) -> Iterator[Member]:
+    from fieldtool.logbook.sessions import LoggedSession, list_sessions  # slow to import
+
+    for info in list_sessions(path):
+        if info.origin == "demo" or not info.samples:
+            continue
+        try:
+            with LoggedSession(path, info.number) as session:
+                skid = session.skid
+        except InputError as error:
+            yield Member(f"{path.name}, session {info.number}", error=str(error))
+            continue
+        for regulator in skid.regulators:
+            # With no tag, only the skid's name tells one regulator from another.
+            tag = skid.name if regulator.tag == UNTAGGED else regulator.tag
+            yield Member(tag, skid.job.site, (Readings((path,), info.number, tag=regulator.tag),))
+
+
+def _in_list(path: Path) -> Iterator[Member]:
+    for line, row in read_list(path):
+        tag, site, pattern = row.get("tag", ""), row.get("site", ""), row.get("files", "").replace("\\", "/")
+        files = _matching(pattern, path.parent) if pattern else ()
+        if not tag or not files:
+            problem = f'No file matches "{pattern}" in {path.parent.resolve()}.' if tag and pattern else ""
+            problem = problem or f"Line {line} of {path.name} needs both a tag and its files."
+            yield Member(tag or f"(line {line})", site, error=f"{problem} Correct the list.")
+            continue
+        options = {name: text for name, text in row.items() if name in _OPTIONS}
+        skid_file = path.parent / row["skid"].replace("\\", "/") if "skid" in row else None
+        if skid_file:  # it takes the place of the columns that describe the regulator
+            options = {name: text for name, text in options.items() if hasattr(TableOptions, name)}
+        yield Member(tag, site, (Readings(files, None, skid_file, tuple(options.items()), tag),))
+
+
+def _matching(pattern: str, folder: Path) -> tuple[Path, ...]:
+    """A file's own name comes first, since it may have brackets in it."""
+    try:
+        if (folder / pattern).is_file():
+            return (folder / pattern,)
+        found = (folder / name for name in sorted(glob.glob(pattern, root_dir=folder, recursive=True)))
+        return tuple(each for each in found if each.is_file() and not each.name.startswith("~$"))
+    except (OSError, ValueError):
+        return ()
