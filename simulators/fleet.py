@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 import numpy as np
+import tomlkit
 from numpy.typing import NDArray
 
 from simulators.flow import ATMOSPHERE
@@ -21,6 +22,7 @@ _COLDEST_DAY = 18  # of January
 _BAND = 0.1
 _GAS_CONSTANT = 60 * 22.67 / (0.6 * 520) ** 0.5  # scfh of natural gas for each Cv and psia
 _CHOKED_DROP = 0.6  # of the absolute inlet pressure
+_CHANNELS = (("downstream", "outlet", "psig"), ("upstream", "inlet", "psig"), ("flow", "flow", "scfh"))
 _DAILY_LOAD = ((0, 3, 5, 7, 10, 14, 18, 21, 24), (0.35, 0.25, 0.45, 1.0, 0.7, 0.55, 0.9, 0.7, 0.35))
 
 
@@ -116,15 +118,29 @@ _DEMO = {
 
 
 def write_demo_fleet(folder: Path) -> Path:
-    """Write each station's log, and the list of them, which is returned."""
-    rows = ["tag,site,files,fluid,setpoint"]
+    """Write each station's log and skid file, and the list of them, which is returned."""
+    rows = ["tag,site,files,skid"]
     for site, stations in _DEMO.items():
         for station in stations:
             log = simulate_station(station, _DEMO_START, _DEMO_DAYS, _DEMO_DAYS)
             log.write(folder / f"{station.tag}.csv", _DEMO_START + _DEMO_DAYS)
-            rows.append(f"{station.tag},{site},{station.tag}.csv,natural gas,{station.setpoint:g} psig")
+            (folder / f"{station.tag}.toml").write_text(_skid_text(station), encoding="utf-8")
+            rows.append(f"{station.tag},{site},{station.tag}.csv,{station.tag}.toml")
     (path := folder / "regulators.csv").write_text("\n".join([*rows, ""]), encoding="utf-8")
     return path
+
+
+def _skid_text(station: Station) -> str:
+    channels = _CHANNELS[: station.channels]
+    regulator = {"tag": station.tag, "setpoint": f"{station.setpoint:g} psig"}
+    return tomlkit.dumps(
+        {
+            "name": "Simulated skid",
+            "fluid": {"name": "natural gas"},
+            "regulator": [regulator | {role: tag for role, tag, _ in channels}],
+            "channel": {tag: {"unit": unit} for _, tag, unit in channels},
+        }
+    )
 
 
 def _load(

@@ -67,7 +67,7 @@ def quantiles(values: Array, weights: Array, *shares: float) -> list[float]:
     used = (weights > 0) & ~np.isnan(values)
     if not used.any():
         return [nan] * len(shares)
-    order = np.argsort(values[used], kind="stable")
+    order = np.argsort(values[used])
     total = np.cumsum(weights[used][order])
     return list(values[used][order[np.searchsorted(total, np.array(shares) * total[-1])]].tolist())
 

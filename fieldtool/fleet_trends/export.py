@@ -4,22 +4,24 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from fieldtool.axes import date_of, duration_text, local_time
 from fieldtool.diagnosis.findings import JSON_HEADER
 from fieldtool.diagnosis.measured.lock_up import Estimate
 from fieldtool.diagnosis.numbers import rounded
 from fieldtool.fleet_trends.outlook import Outlook
 from fieldtool.fleet_trends.periods import Period
-from fieldtool.physics.display import Display, significant
+from fieldtool.physics.display import Display
 
 _DATES = ("earliest", "likely", "latest")
 _HEADINGS = {
     "set_pressure": "Set",
     "lock_up": "Lock-up",
     "droop_at_peak": "Droop",
-    "peak_flow": "Peak flow",
-    "cv_in_use": "Cv in use",
-    "filter_drop": "Filter drop",
+    "peak_flow": "Flow",
+    "cv_in_use": "Cv used",
+    "filter_drop": "Filter",
 }
 
 
@@ -112,17 +114,24 @@ def history_table(periods: Sequence[Period], show: Display) -> list[list[str]]:
         [
             "From",
             "Verdict",
-            *(f"{_HEADINGS[key]} {figures[0][key][1]}".strip() for key in keys),
             "Out of band",
+            *(f"{_HEADINGS[key]} {figures[0][key][1]}".strip() for key in keys),
         ]
     ]
     for period, own in zip(periods, figures, strict=True):
-        cells = [(">=" if _is_lower_bound(period, key) else "") + significant(own[key][0], 3) for key in keys]
-        out_of_band = duration_text(period.out_of_band_s) if period.out_of_band_s else "none"
-        rows.append(
-            [date_text(period.started_us) if period.dated else "undated", period.title, *cells, out_of_band]
-        )
+        row = [date_text(period.started_us) if period.dated else "undated", period.title]
+        row.append(duration_text(period.out_of_band_s) if period.out_of_band_s else "none")
+        for key in keys:
+            largest = np.nanmax([abs(each[key][0]) for each in figures])
+            number = "--" if math.isnan(own[key][0]) else f"{own[key][0]:.{_decimals(largest)}f}"
+            row.append(f">={number}" if _is_lower_bound(period, key) else number)
+        rows.append(row)
     return rows
+
+
+def _decimals(largest: float) -> int:
+    """The same for a whole column, so that its largest number has three digits."""
+    return max(2 - math.floor(math.log10(largest or 1.0)), 0)
 
 
 def date_text(micros: int) -> str:

@@ -19,6 +19,7 @@ from fieldtool.physics.display import Display
 from fieldtool.skid import Skid
 from fieldtool.stream import Array
 
+_GAP_STEPS = 3.5  # times the usual time between points
 _SHOWN_BANDS = 2.5  # how far a chart may reach from the setpoint, in bands
 _SHOWN_PAST_LIKELY = 180  # days
 
@@ -41,6 +42,13 @@ class History:
 
     def in_unit(self, fraction: Array | float) -> Array:
         return np.asarray(self.show.outlet_unit.from_si(self.pascals(fraction), self.show.atmosphere))
+
+    def lines(self) -> tuple[Array, Array, Array]:
+        """The days, and the highest and lowest outlet in its own unit. NaN breaks the lines at a gap."""
+        steps = np.diff(self.day)
+        gaps = np.flatnonzero(steps > _GAP_STEPS * np.median(steps)) + 1
+        high, low = (np.insert(self.in_unit(each), gaps, np.nan) for each in (self.high, self.low))
+        return np.insert(self.day, gaps, self.day[gaps] - 0.5), high, low
 
     def chart_limits(self, ahead: Forecast | None) -> tuple[tuple[float, float], tuple[float, float]]:
         """The days and pressures to draw. An outage runs off the chart, or it would flatten the rest."""

@@ -16,6 +16,7 @@ FORECAST_CAUTION = (
 )
 BLOCKS, ASCII_BLOCKS = "▁▂▃▄▅▆▇█", "_.,-=+*#"
 _LINE_LENGTH = 12
+_USUAL_PEAK = 0.9  # a quantile, so that one outage does not fill a bar
 
 
 def name_of(outlook: Outlook) -> str:
@@ -46,7 +47,7 @@ def band_used(outlook: Outlook) -> Array:
     sides = {"high": history.high / history.ceiling, "low": history.low / history.floor}
     used = sides[outlook.forecast.side] if outlook.forecast else np.maximum(*sides.values())
     parts = np.array_split(used, min(len(used), _LINE_LENGTH))
-    return np.clip([np.median(part) for part in parts], 0, 1)
+    return np.clip([np.quantile(part, _USUAL_PEAK, method="lower") for part in parts], 0, 1)
 
 
 def sentences(outlook: Outlook) -> list[str]:

@@ -15,7 +15,7 @@ from fieldtool.report.pages import render
 from fieldtool.report.paper import Paper, usual_paper
 from fieldtool.report.plots import Plot
 
-_MOST_PERIODS = 30  # as many as fit on the page
+_MOST_PERIODS = 24  # as many as fit on the page
 
 
 def render_fleet_report(outlooks: Sequence[Outlook], paper: Paper | None = None) -> str:
@@ -54,8 +54,9 @@ def _plot(history: History, ahead: Forecast | None) -> Plot:
     plot.x_labels = [(float(plot.x(day)), label) for day, label in month_ticks(*days, 8)]
     floor, ceiling = (history.in_unit(np.full(2, each)) for each in (history.floor, history.ceiling))
     plot.band(np.array(days), floor, ceiling)
-    plot.line("inlet", "highest of each week or visit", history.day, history.in_unit(history.high))
-    plot.line("outlet", "lowest", history.day, history.in_unit(history.low))
+    day, high, low = history.lines()
+    plot.line("inlet", "highest of each week or visit", day, high)
+    plot.line("outlet", "lowest", day, low)
     plot.marks = [(float(plot.x(day)), "step") for day in history.steps]
     if ahead:
         left, right = float(plot.x(ahead.earliest)), min(float(plot.x(ahead.latest or days[1])), 100.0)

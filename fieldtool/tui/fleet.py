@@ -124,7 +124,7 @@ class FleetApp(AnyTerminalApp[Period]):
     ) -> list[StyledLine]:
         """The headings and the rows around the chosen one. The first column gives way if it is too wide."""
         widths = [max(map(len, column)) + 2 for column in zip(*cells, strict=True)]
-        widths[0] = max(min(widths[0], size[0] - 1 - sum(widths[1:])), 12)
+        widths[0] = max(min(widths[0], size[0] - sum(widths[1:])), 11)
         shown = max(size[1] - 1, 1)
         first = max(min(chosen - shown // 2, len(inks) - shown), 0)
         self._clickable = dict(enumerate(range(first, min(first + shown, len(inks))), top + 1))
@@ -149,9 +149,10 @@ class FleetApp(AnyTerminalApp[Period]):
         for limit in (history.floor, history.ceiling):
             canvas.level(float(history.in_unit(limit)), "good", (4, 2))
         edges = np.linspace(first, last, canvas.steps + 1)
-        for level, ink in ((history.high, "inlet"), (history.low, "outlet")):
-            line = np.interp(edges, history.day, history.in_unit(level), np.nan, np.nan)
-            canvas.line(np.minimum(line[:-1], line[1:]), np.maximum(line[:-1], line[1:]), ink)
+        days, high, low = history.lines()
+        for level, ink in ((high, "inlet"), (low, "outlet")):
+            line = np.interp(edges, days, level, np.nan, np.nan)
+            canvas.line(np.fmin(line[:-1], line[1:]), np.fmax(line[:-1], line[1:]), ink)
 
         def across(day: float) -> float:
             return (day - first) / (last - first)

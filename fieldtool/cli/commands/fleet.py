@@ -2,7 +2,6 @@ import csv
 import tempfile
 from collections.abc import Sequence
 from contextlib import nullcontext
-from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -72,7 +71,6 @@ def command(
             _check_name(output, inputs)
         with progress_bar("Analyzing") as progress:
             outlooks = rank(members, None, progress)
-        outlooks = [replace(each, simulated=each.simulated or demo) for each in outlooks]
         if output:
             _write(outlooks, output, paper, every_period=tag is not None)
         if as_json:

@@ -1,6 +1,7 @@
 """Detecting a file's format, and opening its sheets."""
 
 import codecs
+import math
 import re
 from contextlib import closing
 from pathlib import Path
@@ -98,11 +99,15 @@ def _with_best_delimiter(file: TextFile, delimiters: str) -> Sheet:
     text = "".join(lines)
     present = "".join(each for each in delimiters if each in text) or delimiters[0]
     sheets = captures(file, [line[:2000] for line in lines], present) or [TextSheet(file, d) for d in present]
-    scores, problems = {}, []
+    scores: dict[Sheet, float] = {}
+    problems = []
     for sheet in sheets:
         try:
             # A space also separates a date from its time.
-            scores[sheet] = table_score(sheet.head) - (1.1 if sheet.delimiter == " " else 0)
+            handicap = 1.1 if sheet.delimiter == " " else 0
+            best_possible = max((len(row) for _, row in sheet.head), default=0) - handicap
+            if best_possible > max(scores.values(), default=-math.inf):  # scoring is slow
+                scores[sheet] = table_score(sheet.head) - handicap
         except InputError as error:
             problems.append(error)
     if problems and max(scores.values(), default=0) <= 1:
