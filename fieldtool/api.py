@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fieldtool.fleet_trends.export import fleet_json
-from fieldtool.fleet_trends.members import find_members
+from fieldtool.fleet_trends.members import find_members, with_tag
 from fieldtool.fleet_trends.ranking import rank
 from fieldtool.logbook.location import default_log
 from fieldtool.sizing.calculator import solve
@@ -60,7 +60,7 @@ def fleet(*files: _Files, tag: str | None = None, jobs: int | None = 1) -> dict[
     call under `if __name__ == "__main__":`.
     """
     paths = [path for each in files for path in _paths(each)]
-    return fleet_json(rank(find_members(paths or [default_log()], tag), jobs))
+    return fleet_json(rank(with_tag(find_members(paths or [default_log()]), tag), jobs))
 
 
 def _paths(file: _Files) -> list[Path]:

@@ -77,6 +77,10 @@ def test_walkthrough_of_a_file():
     follow("walkthrough-file")
 
 
+def test_the_demo_fleet():
+    follow("fleet")
+
+
 def test_walkthrough_in_ci():
     Path("test_skid.py").write_text(*blocks("python", "walkthrough-ci"))
     follow("walkthrough-ci", exact=False)

@@ -74,8 +74,11 @@ class Drift:
 
     @property
     def rate(self) -> float:
-        """The present change per year."""
-        return float(self.probability @ (self.size * self.shape / (self.day[-1] - self.start))) * YEAR
+        """The change per year, over the last year or since the wear began."""
+        worn_days = self.day[-1] - self.start
+        recent = np.minimum(worn_days, YEAR)
+        change = self.size * (1 - (1 - recent / worn_days) ** self.shape)
+        return float(self.probability @ (change / recent)) * YEAR
 
     @property
     def rate_error(self) -> float:

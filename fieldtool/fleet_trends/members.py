@@ -48,7 +48,7 @@ class Member:
     error: str = ""
 
 
-def find_members(paths: Sequence[Path], tag: str | None = None) -> list[Member]:
+def find_members(paths: Sequence[Path]) -> list[Member]:
     """Sessions and rows with the same site and tag are one regulator."""
     members: dict[tuple[str, str], Member] = {}
     for path in dict.fromkeys(paths):
@@ -67,9 +67,13 @@ def find_members(paths: Sequence[Path], tag: str | None = None) -> list[Member]:
             "There are no regulators yet: demos and empty sessions are left out. "
             "Record or import a session, or try `fieldtool fleet --demo`."
         )
-    chosen = [each for each in members.values() if tag is None or _folded(each.tag) == _folded(tag)]
+    return list(members.values())
+
+
+def with_tag(members: Sequence[Member], tag: str | None) -> list[Member]:
+    chosen = [each for each in members if tag is None or _folded(each.tag) == _folded(tag)]
     if tag is not None and not chosen:
-        tags = [each.tag for each in members.values()]
+        tags = [each.tag for each in members]
         raise InputError(f'No regulator has the tag "{tag}". {suggest(tag, tags)}')
     return chosen
 

@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import logs, polling, screen, tables
+from tests.benchmarks import fleet, logs, polling, screen, tables
 
 PARTS = {
     "tcp": polling.tcp,
@@ -17,6 +17,7 @@ PARTS = {
     "gateways": polling.gateways,
     "logs": logs.logs,
     "tables": tables.tables,
+    "fleet": fleet.speed,
     "screen": screen.screen,
 }
 

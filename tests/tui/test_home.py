@@ -45,6 +45,20 @@ async def test_a_log_that_is_no_log_leaves_the_menu_working_by_mouse():
     assert app.return_value == ["demo", "creep"]
 
 
+async def test_the_fleet_is_opened_from_a_list_or_the_demo():
+    Path("list.csv").touch()
+    for keys, source in (
+        (["down", "enter"], "--demo"),
+        (["enter", "enter"], str(Path("list.csv").resolve())),
+    ):
+        app = a_home()
+        async with app.run_test(size=(80, 24)) as pilot:
+            await pilot.press("t")
+            await shown(pilot, "Which regulators?")
+            await pilot.press(*keys)
+        assert app.return_value == ["fleet", source, "--screen"]
+
+
 async def test_the_picker_takes_several_files_and_their_skid_file():
     (folder := Path("site").resolve()).mkdir()
     for name in ("[a].toml", "down.csv", "up.csv"):

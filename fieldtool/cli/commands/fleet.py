@@ -14,7 +14,7 @@ from fieldtool.cli.terminal.fleet_table import print_fleet
 from fieldtool.cli.terminal.output import json_option, print_json, print_message, progress_bar
 from fieldtool.errors import InputError
 from fieldtool.fleet_trends.export import fleet_json, spreadsheet_rows
-from fieldtool.fleet_trends.members import find_members
+from fieldtool.fleet_trends.members import find_members, with_tag
 from fieldtool.fleet_trends.outlook import Outlook
 from fieldtool.fleet_trends.ranking import rank
 from fieldtool.report.paper import Paper
@@ -65,12 +65,12 @@ def command(
             from simulators.fleet import write_demo_fleet  # only the demo needs the simulator
 
             files = (write_demo_fleet(Path(folder)),)
-        members = find_members(files or [existing_log(None)], tag)
+        members = find_members(files or [existing_log(None)])
         inputs = [*files, *(path for member in members for each in member.readings for path in each.files)]
         if output:
             _check_name(output, inputs)
         with progress_bar("Analyzing") as progress:
-            outlooks = rank(members, None, progress)
+            outlooks = rank(with_tag(members, tag), None, progress)
         if output:
             _write(outlooks, output, paper, every_period=tag is not None)
         if as_json:
