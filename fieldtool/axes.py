@@ -50,6 +50,10 @@ def time_ticks(start: float, end: float, most: int) -> list[float]:
     return [float(index * step) for index in range(math.ceil(start / step), math.floor(end / step) + 1)]
 
 
+def date_text(micros: int) -> str:
+    return f"{local_time(micros):%Y-%m-%d}"
+
+
 def date_of(day: float) -> date:
     """`day` counts from 1970."""
     return _EPOCH.date() + timedelta(days=round(day))

@@ -10,19 +10,24 @@ from numpy.typing import NDArray
 from fieldtool.stream import Array
 
 YEAR = 365.25  # days
+SEASONS_REPEAT = 1.25 * YEAR  # days of readings, from which one year can be compared with another
 WEEK = 7
+RECENT_DAYS = 30
 _FEWEST_IN_A_WEEK = 4  # days: fewer would weigh workdays against weekends wrongly
 _ODD_DAY = 0.05  # of the setpoint: a day this far from those around it had an outage or a test
+_EMPTY = -0.75  # an outlet that stays under this has no supply, or a dead gauge
+_MOSTLY, _SOME = 0.7, 0.2  # of the days
 _FULL_DAY = 0.75  # of the usual hours: a shorter day may have missed the peak load or the night
 _SEASON_WIDTH = 15.0  # days
-_HIGHEST, _LOWEST = ("high", "peak_flow", "filter_drop"), ("low", "least_flow", "low_inlet")
+_HIGHEST, _LOWEST = ("high", "high_inlet", "peak_flow", "filter_drop"), ("low", "least_flow", "low_inlet")
 
 
 @dataclass(frozen=True)
 class Days:
     """An entry for each day with readings. NaN is not measured.
 
-    Pressures are fractions of the setpoint above it, so that -0.1 is the usual floor of the band.
+    `periods` gives pressures in pascals above the setpoint. For a trend they become fractions of the
+    setpoint, so that -0.1 is the usual floor of the band.
     """
 
     day: Array  # since 1970
@@ -33,7 +38,7 @@ class Days:
     least_flow: Array
     middle_flow: Array
     peak_flow: Array
-    middle_inlet: Array
+    high_inlet: Array
     low_inlet: Array
     filter_drop: Array
 
@@ -58,11 +63,11 @@ class Days:
     @property
     def supply_loss(self) -> Array:
         """The drop across the filter or, with no gauge before it, the inlet's own dip under load."""
-        return self.middle_inlet - self.low_inlet if np.isnan(self.filter_drop).all() else self.filter_drop
+        return self.high_inlet - self.low_inlet if np.isnan(self.filter_drop).all() else self.filter_drop
 
     @property
     def has_meter(self) -> bool:
-        return 2 * int(np.count_nonzero(self.peak_flow > 0)) > len(self)
+        return self.mostly(self.peak_flow > 0)
 
     @property
     def is_continuous(self) -> bool:
@@ -81,21 +86,26 @@ class Days:
         seconds = np.add.reduceat(self.seconds, first)
         return replace(means, day=self.day[first], seconds=seconds, **highest, **lowest)
 
-    def rescaled(self, ratio: float) -> "Days":
-        """Against another setpoint. `ratio` is the present one over the new one."""
-        levels = ("high", "middle", "low", "middle_inlet", "low_inlet")
-        rescaled = {name: (1 + getattr(self, name)) * ratio - 1 for name in levels}
-        return replace(self, filter_drop=self.filter_drop * ratio, **rescaled)
+    def as_fractions(self, shift: float, setpoint: float) -> "Days":
+        """From pascals above the setpoint. `shift` is added first, and `setpoint` is a gauge pressure."""
+        levels = ("high", "middle", "low", "high_inlet", "low_inlet")
+        fractions = {name: (getattr(self, name) + shift) / setpoint for name in levels}
+        return replace(self, filter_drop=self.filter_drop / setpoint, **fractions)
 
     def ordinary(self) -> "Days":
-        """Without part days, outages and tests, which say nothing about wear."""
-        if not self.is_continuous:
-            return self
-        usual = self.seconds >= _FULL_DAY * np.median(self.seconds)
-        for level in (self.low, self.high):
-            nearby = sliding_window_view(np.pad(level, WEEK, "reflect"), 2 * WEEK + 1)
-            usual &= np.abs(level - np.median(nearby, axis=1)) < _ODD_DAY
+        """Without outages, tests, partial days and a frozen gauge, which say nothing about wear."""
+        usual = self.high > _EMPTY
+        if self.is_continuous:
+            usual &= self.seconds >= _FULL_DAY * np.median(self.seconds)
+            moved = self.high > self.low
+            usual &= moved | (moved.mean() < _SOME and np.ptp(self.high) > 0)  # or it is read once a day
+            for level in (self.low, self.high):
+                usual &= np.abs(level - running_median(level, WEEK)) < _ODD_DAY
         return self.select(usual)
+
+    def mostly(self, read: NDArray[np.bool_]) -> bool:
+        """Whether a channel was read on most days, and is still being read."""
+        return bool(read.any() and read.mean() > _MOSTLY and self.day[read][-1] > self.day[-1] - RECENT_DAYS)
 
     def by_week(self) -> "Days":
         """The average day of each week, counted back from the last day. Visits stay as they are."""
@@ -112,6 +122,12 @@ def _means(table: Array, weights: Array, first: NDArray[np.intp]) -> Array:
     total = np.add.reduceat(known * weights, first, axis=1)
     sums = np.add.reduceat(np.where(known, table, 0.0) * weights, first, axis=1)
     return np.asarray(sums / np.where(total > 0, total, np.nan))
+
+
+def running_median(values: Array, reach: int) -> Array:
+    """Over `reach` points on each side."""
+    windows = sliding_window_view(np.pad(values, reach, "symmetric"), 2 * reach + 1)
+    return np.asarray(np.median(windows, axis=1))
 
 
 def seasonal_mean(day: Array, values: Array) -> Array:

@@ -6,20 +6,19 @@ gets a probability from how well it explains the rest. A course is a starting da
 which says how much the wear shows at each point's load.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from fieldtool.fleet_trends.days import YEAR
+from fieldtool.fleet_trends.days import SEASONS_REPEAT, YEAR, running_median
 from fieldtool.stream import Array
 
+Steps = list[tuple[float, float]]  # the day and size of each
 LEAST_DAYS = 45.0  # since the last step, before a drift can be seen
 LEAST_POINTS = 3
-_STARTS = 10  # starting days that are tried
 _SHAPES = (1.0, 1.6, 2.5)  # powers of the time: steady wear, and wear that speeds up
+_FASTEST_DAYS = 25.0  # the shortest course of wear
 _SURE = 2.5  # ln of the odds on wear, against none
 _SURE_STEP = 16.0  # the same for a step
 _STEP_ERROR = 0.2  # of its size
@@ -27,6 +26,8 @@ _MOST_STEPS = 8
 _SPELL_DAYS = 10.0  # how long a cold or warm spell lasts
 _SEASON_DAYS = 100.0  # how long a cold or mild season lasts
 _SMOOTH_DAYS = 200.0  # wear bends no faster than this, so a sharper change is a step
+_LEAST_SCATTER = 0.035  # of the least step, however clean the readings are
+_SCATTER_RANGE = (0.7, 5.0)  # of one season against the whole
 _NEARBY = 5  # points on each side
 _SIGMA_PER_MEDIAN = 1.48
 _SEASON_SMOOTHNESS = 0.7
@@ -38,22 +39,23 @@ class Series:
 
     day: Array
     values: Array
-    covariates: tuple[Array, ...]  # what it follows, such as the load
+    covariates: list[Array]  # what it follows, such as the load
     exposures: Array  # a row for each way that wear may show, from 0 to 1 at each point
     wear: float  # the size of a serious change
     season: float
     slow_noise: Array  # at each point: what a whole season may be off by, with no wear
     least_step: float
+    starts: int = 10  # how many starting days of the wear are tried
     worse: int = 1  # the sign of a change for the worse; 0 if either is
     other_wear: Array | float = 0.0  # how much another kind of wear may show at each point
-    adjustments: Sequence[tuple[float, float]] = ()  # steps in other quantities, which may show here too
+    adjustments: Steps = field(default_factory=list)  # steps in other quantities, which may show here too
 
 
 @dataclass(frozen=True)
 class Drift:
     """The possible courses of wear since the last step, each with its probability."""
 
-    steps: list[tuple[float, float]]  # a day, and the size
+    steps: Steps
     day: Array
     past: Array  # at each day: how far steps and earlier wear put the quantity from where it is now
     log_odds: float  # of any wear; -inf with too few points to tell
@@ -121,7 +123,7 @@ class _Fit:
         return float(best + np.log(np.exp(self.log_odds - best).mean()))
 
 
-class _Steps:
+class _StepFinder:
     """Every step that the series could have taken, and those that it did."""
 
     def __init__(self, series: Series, values: Array) -> None:
@@ -153,7 +155,7 @@ def find_drift(series: Series) -> Drift:
     smooth = series.wear**2 * np.exp(-0.5 * (apart / _SMOOTH_DAYS) ** 2) * shown
 
     # First the steps that stand out beside any smooth change, so that fast wear is not cut into steps.
-    steps, inverse = _Steps(series, values), _inverse(background + smooth)
+    steps, inverse = _StepFinder(series, values), _inverse(background + smooth)
     while (step := steps.take_best(inverse, _SURE_STEP)) is not None:
         weighted = inverse @ step
         inverse = inverse - np.outer(weighted, weighted) / (weighted @ step + series.wear**-2)
@@ -163,10 +165,13 @@ def find_drift(series: Series) -> Drift:
         taken, since = steps.regressors[list(steps.found)], max(steps.days[list(steps.found)], default=day[0])
         history = series.wear**2 * taken.T @ taken + smooth * np.outer(day < since, day < since)
         inverse = _inverse(background + history)
-        start, shape, exposure = _courses(day[day >= since], len(series.exposures))
+        start, shape, exposure = _courses(series, day[day >= since])
         courses = (np.maximum(day - start[:, None], 0) / (day[-1] - start[:, None])) ** shape[:, None]
         courses = courses * series.exposures[exposure]
         wear = _Fit.of(courses, values, inverse, series.wear)
+        wear = replace(
+            wear, log_odds=wear.log_odds - np.log(shape * np.mean(1 / shape))
+        )  # steady is commonest
         # The best of many possible steps looks better than it is.
         if steps.take_best(inverse, max(wear.mean_log_odds, 0) + np.log(len(steps.days))) is None:
             break
@@ -196,11 +201,12 @@ def _inverse(covariance: Array) -> Array:
     return np.asarray(np.linalg.inv(covariance), np.float64)
 
 
-def _courses(day: Array, exposures: int) -> tuple[Array, Array, NDArray[np.intp]]:
+def _courses(series: Series, day: Array) -> tuple[Array, Array, NDArray[np.intp]]:
     """The start, shape and exposure of each course of wear that these days could show."""
-    latest = max(min(day[-1] - LEAST_DAYS, day[-min(LEAST_POINTS, len(day))]), day[0])
-    starts = np.linspace(day[0], latest, _STARTS) - 1
-    start, shape, exposure = np.meshgrid(starts, _SHAPES, np.arange(exposures), indexing="ij")
+    latest = max(min(day[-1] - _FASTEST_DAYS, day[-min(LEAST_POINTS, len(day))]), day[0])
+    starts = np.linspace(day[0], latest, series.starts) - 1
+    shapes = _SHAPES if np.ptp(series.day) > SEASONS_REPEAT else _SHAPES[:1]  # a season bends a line too
+    start, shape, exposure = np.meshgrid(starts, shapes, np.arange(len(series.exposures)), indexing="ij")
     return start.ravel(), shape.ravel(), exposure.ravel().astype(np.intp)
 
 
@@ -231,9 +237,9 @@ def _scatter(series: Series, covariates: Array, apart: Array) -> Array:
     else:
         changes = changes - np.median(changes)
     sizes = np.abs(np.append(changes[0], changes))
-    overall = max(float(np.median(sizes)), series.least_step / 30)
-    # Some seasons scatter more than others.
-    nearby = np.median(sliding_window_view(np.pad(sizes, _NEARBY, "symmetric"), 2 * _NEARBY + 1), axis=1)
-    scatter = _SIGMA_PER_MEDIAN * np.maximum(nearby, 0.7 * overall)
+    overall = max(float(np.median(sizes)), series.least_step * _LEAST_SCATTER)
+    # Some seasons scatter more than others, but not so much as to hide a sudden rise.
+    nearby = running_median(sizes, _NEARBY)
+    scatter = _SIGMA_PER_MEDIAN * overall * np.clip(nearby / overall, *_SCATTER_RANGE)
     alike = 0.3 * np.eye(len(apart)) + 0.7 * np.exp(-apart / _SPELL_DAYS)
     return np.asarray(np.outer(scatter, scatter) * alike)

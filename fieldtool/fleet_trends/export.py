@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fieldtool.axes import date_of, duration_text, local_time
+from fieldtool.axes import date_of, date_text, duration_text, local_time
 from fieldtool.diagnosis.findings import JSON_HEADER
 from fieldtool.diagnosis.measured.lock_up import Estimate
 from fieldtool.diagnosis.numbers import rounded
@@ -83,27 +83,24 @@ def fleet_json(outlooks: Sequence[Outlook]) -> dict[str, Any]:
 
 
 def spreadsheet_rows(outlooks: Sequence[Outlook], *, every_period: bool) -> Iterator[list[str | float]]:
-    """A row for each regulator with its latest figures, or for each period. Each figure has its unit."""
-    own, of_period = ("tag", "site", "trend", "cause", "summary", "error"), ("start", "end", "out_of_band_s")
-    figures = [name for key in _HEADINGS for name in (key, f"{key}_unit")]
-    yield [
-        *own[:2],
-        "verdict",
-        *own[2:],
-        *(f"reaches_limit_{key}" for key in _DATES),
-        *of_period,
-        *figures,
-        "notes",
-    ]
+    """Headings, then a row for each regulator with its latest figures, or a row for each period."""
+    yield list(_row(_outlook_json(outlooks[0]), {}))
     for result in map(_outlook_json, outlooks):
-        dates = [(result["reaches_limit"] or {}).get(key) for key in _DATES]
         for period in (result["history"] if every_period else result["history"][-1:]) or [{}]:
-            cells = [result[key] for key in own] + dates + [period.get(key) for key in of_period]
-            cells.insert(2, period.get("verdict"))
-            for figure in (period.get(key) or {} for key in _HEADINGS):
-                bound = " or more" if figure.get("lower_bound") else ""
-                cells += [figure.get("value"), figure.get("unit", "") + bound]
-            yield ["" if cell is None else cell for cell in (*cells, " ".join(result["notes"]))]
+            yield ["" if cell is None else cell for cell in _row(result, period).values()]
+
+
+def _row(result: dict[str, Any], period: dict[str, Any]) -> dict[str, Any]:
+    row = {"tag": result["tag"], "site": result["site"], "verdict": period.get("verdict")}
+    row |= {key: result[key] for key in ("trend", "cause", "summary", "error")}
+    row |= {f"reaches_limit_{key}": (result["reaches_limit"] or {}).get(key) for key in (*_DATES, "side")}
+    row |= {f"period_{key}": period.get(key) for key in ("start", "end", "summary")}
+    row["seconds_out_of_band"] = period.get("out_of_band_s")
+    for key in _HEADINGS:
+        figure = period.get(key) or {}
+        row[key] = figure.get("value")
+        row[f"{key}_unit"] = figure.get("unit", "") + (" or more" if figure.get("lower_bound") else "")
+    return row | {"notes": " ".join(result["notes"])}
 
 
 def history_table(periods: Sequence[Period], show: Display) -> list[list[str]]:
@@ -132,7 +129,3 @@ def history_table(periods: Sequence[Period], show: Display) -> list[list[str]]:
 def _decimals(largest: float) -> int:
     """The same for a whole column, so that its largest number has three digits."""
     return max(2 - math.floor(math.log10(largest or 1.0)), 0)
-
-
-def date_text(micros: int) -> str:
-    return f"{local_time(micros):%Y-%m-%d}"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fieldtool.fleet_trends.days import YEAR, Days
+from fieldtool.fleet_trends.days import RECENT_DAYS, YEAR, Days
 from fieldtool.fleet_trends.indicators import Indicator
 from fieldtool.stream import Array
 
@@ -33,11 +33,13 @@ class Forecast:
 
 
 def forecast(days: Days, indicators: list[Indicator], floor: float, ceiling: float) -> Forecast | None:
-    """None unless the outlet more likely than not leaves its band within the horizon."""
+    """None unless the outlet leaves its band within the horizon in at least one trial in five."""
     random = np.random.default_rng(0)  # so that the same readings always give the same dates
     future = days.day[-1] + np.arange(1, HORIZON + 1)
     like = _like_days(days, future, random)
-    harsher = random.normal(0, _WEATHER, (_TRIALS, 1))
+    # A load that varies little from day to day does not follow the weather.
+    unrest = np.mean(np.abs(np.diff(days.dip))) / max(float(np.mean(days.dip)), 1e-9)
+    harsher = random.normal(0, min(_WEATHER, 2 * float(unrest)), (_TRIALS, 1))
     low = days.low[like] - (np.median(days.high) - days.low[like]) * harsher
     high = days.high[like] + (days.high[like] - np.median(days.middle)) * harsher
     headroom = days.low_inlet[like]
@@ -54,7 +56,7 @@ def forecast(days: Days, indicators: list[Indicator], floor: float, ceiling: flo
     earliest, early, latest = np.quantile(dates, _RANGE, method="nearest").tolist()
     if early == np.inf:
         return None
-    # The dates bunch in the season of peak or lightest load. A median of all could fall between two of those.
+    # The dates bunch in each year's hardest season, and a median of all could fall between two of those.
     likely = float(np.median(dates[dates <= early + _SEASON_DAYS]).round())
     side = "low" if (first["low"] < first["high"]).sum() >= (first["high"] < first["low"]).sum() else "high"
     return Forecast(earliest, likely, latest if latest < np.inf else None, side)
@@ -63,10 +65,11 @@ def forecast(days: Days, indicators: list[Indicator], floor: float, ceiling: flo
 def _like_days(days: Days, future: Array, random: np.random.Generator) -> NDArray[np.intp]:
     """For each trial and future day, the past day that stands for it."""
     first, last = days.day[0], days.day[-1]
-    if not days.is_continuous or last - first < YEAR:
+    if not days.is_continuous or last - first < YEAR - RECENT_DAYS:
         return np.asarray(random.integers(len(days), size=(_TRIALS, len(future))))
     wanted = future + random.integers(-_SHIFT_DAYS, _SHIFT_DAYS + 1, (_TRIALS, 1))
     wanted = wanted - YEAR * np.ceil((wanted - last) / YEAR)
+    wanted = np.maximum(wanted, first)
     years = np.floor((wanted - first) / YEAR) + 1
     wanted -= YEAR * np.floor(random.random((_TRIALS, 1)) * years)
     nearest = np.minimum(np.searchsorted(days.day, np.arange(first, last + 1)), len(days) - 1)

@@ -1,19 +1,25 @@
 """The regulators of a fleet, and where their readings are: in logs, or in the files that a list names."""
 
+import contextlib
 import glob
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
+from itertools import pairwise
 from pathlib import Path
 
 from fieldtool.errors import InputError, suggest
 from fieldtool.fleet_trends.regulator_list import read_list
 from fieldtool.logbook.location import looks_like_log
 from fieldtool.skid import Skid, load_skid
+from fieldtool.skid.editing import with_regulator_keys
 from fieldtool.skid.model import UNTAGGED
 from fieldtool.source import Source
+from fieldtool.stream import MICROSECONDS
 from fieldtool.study.sources.opening import OpenOptions, open_source
 from fieldtool.tables.options import SkidOptions, TableOptions
 
+_LONGEST_HEADING = 1000
 _OPTIONS = {each.name for each in (*fields(SkidOptions), *fields(TableOptions))}
 
 
@@ -28,10 +34,33 @@ class Readings:
     tag: str = ""  # which regulator of the skid
 
     def open(self) -> Source:
-        skid = load_skid(self.skid_file) if self.skid_file else None
-        return open_source(
-            self.files, OpenOptions.from_keywords(skid, session=self.session, **dict(self.options))
-        )
+        skid, options = None, dict(self.options)
+        if self.skid_file:  # it takes the place of the options that describe the regulator, but for two
+            skid = load_skid(self.skid_file)
+            stated = {key: text for key, text in options.items() if key in ("cv", "maop")}
+            skid = with_regulator_keys(skid, self.index_in(skid), stated)
+            options = {name: text for name, text in options.items() if hasattr(TableOptions, name)}
+        return open_source(self.files, OpenOptions.from_keywords(skid, session=self.session, **options))
+
+    def parts(self) -> list["Readings"]:
+        """Files whose columns or units changed at some point are read apart, if each set can stand alone."""
+        by_heading: dict[bytes, list[Path]] = {}
+        for path in self.files if len(self.files) > 1 else ():
+            by_heading.setdefault(_heading(path), []).append(path)
+        if len(by_heading) < 2:
+            return [self]
+        parts, spans = [replace(self, files=tuple(paths)) for paths in by_heading.values()], []
+        try:
+            for part in parts:
+                with part.open() as source:
+                    spans.append(
+                        [source.started_us + each * MICROSECONDS for each in (source.first, source.last)]
+                    )
+        except InputError:
+            return [self]
+        spans.sort()
+        are_simultaneous = any(later[0] < earlier[1] for earlier, later in pairwise(spans))
+        return [self] if are_simultaneous else parts
 
     def index_in(self, skid: Skid) -> int:
         tags = [regulator.tag for regulator in skid.regulators]
@@ -74,12 +103,20 @@ def with_tag(members: Sequence[Member], tag: str | None) -> list[Member]:
     chosen = [each for each in members if tag is None or _folded(each.tag) == _folded(tag)]
     if tag is not None and not chosen:
         tags = [each.tag for each in members]
-        raise InputError(f'No regulator has the tag "{tag}". {suggest(tag, tags)}')
+        raise InputError(f'No regulator has the tag "{tag}". {suggest(str(tag), tags)}')
     return chosen
 
 
-def _folded(name: str) -> str:
-    return " ".join(name.casefold().split())
+def _folded(name: object) -> str:
+    return " ".join(str(name).casefold().split())
+
+
+def _heading(path: Path) -> bytes:
+    """A text file's first line. Its numbers are left out, since a title may have the date in it."""
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        line = file.readline(_LONGEST_HEADING)
+        return b"" if line.startswith(b"PK") else re.sub(rb"\d{2}[-/.:][\d/.:-]+|\s", b"", line)
+    return b""
 
 
 def _in_log(path: Path) -> Iterator[Member]:
@@ -111,16 +148,13 @@ def _in_list(path: Path) -> Iterator[Member]:
             continue
         options = {name: text for name, text in row.items() if name in _OPTIONS}
         skid_file = path.parent / row["skid"].replace("\\", "/") if "skid" in row else None
-        if skid_file:  # it takes the place of the columns that describe the regulator
-            options = {name: text for name, text in options.items() if hasattr(TableOptions, name)}
         yield Member(tag, site, (Readings(files, None, skid_file, tuple(options.items()), tag),))
 
 
 def _matching(pattern: str, folder: Path) -> tuple[Path, ...]:
-    """A file's own name comes first, since it may have brackets in it."""
+    """Only * and ? are wildcards, since names often have brackets. A folder stands for its files."""
     try:
-        if (folder / pattern).is_file():
-            return (folder / pattern,)
+        pattern = (f"{pattern}/*" if (folder / pattern).is_dir() else pattern).replace("[", "[[]")
         found = (folder / name for name in sorted(glob.glob(pattern, root_dir=folder, recursive=True)))
         return tuple(each for each in found if each.is_file() and not each.name.startswith("~$"))
     except (OSError, ValueError):

@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 
-from fieldtool.axes import date_of
-from fieldtool.fleet_trends.export import date_text
+from fieldtool.axes import date_of, date_text
 from fieldtool.fleet_trends.outlook import Outlook
 from fieldtool.stream import Array
 
@@ -35,7 +35,7 @@ def cells(outlook: Outlook, blocks: str = BLOCKS) -> list[str]:
         last_read,
         latest.title,
         outlook.trend,
-        "already" if latest.left_band else leaves,
+        "has left" if latest.left_band else leaves,
         line,
     ]
 
@@ -62,13 +62,18 @@ def sentences(outlook: Outlook) -> list[str]:
         passes = (
             f"{'fall below' if ahead.side == 'low' else 'rise above'} {history.show.outlet(float(limit))}"
         )
-        until = f"to {date_of(ahead.latest)}" if ahead.latest else "or any time after"
+        until = f"to {date_of(ahead.latest)}" if ahead.latest else "at the earliest"
         lines.append(
             f"The outlet would {passes} around {date_of(ahead.likely)} ({date_of(ahead.earliest)} {until})."
         )
     elif outlook.trend == "worsening" and latest and not latest.left_band:
         lines.append("The readings do not point to a date within two years.")
-    if advice := (latest and latest.advice) or (outlook.cause and outlook.cause.advice):
+    advice = latest.advice if latest else ""
+    if outlook.cause and not (advice and latest and (latest.cause_known or not outlook.cause.name)):
+        advice = outlook.cause.advice  # years of readings may show a cause that the last month does not
+    if ahead and not outlook.simulated and date_of(ahead.likely) < date.today():
+        lines.append("That date has passed, so get new readings.")
+    if advice:
         lines.append(f"What to do: {advice}")
     return lines
 

@@ -34,6 +34,7 @@ class Period:
     verdict: str
     title: str
     severity: Severity | None  # of the verdict, if it is a fault
+    cause_known: bool
     summary: str
     advice: str
     setpoint: float
@@ -49,6 +50,10 @@ class Period:
     @property
     def ended_us(self) -> int:
         return self.started_us + round((self.span[1] - self.span[0]) * MICROSECONDS)
+
+    @property
+    def last_day(self) -> float:
+        return self.ended_us / MICROSECONDS / _DAY_S
 
 
 def periods_of(readings: Readings, source: Source) -> Iterator[tuple[Period, Days]]:
@@ -71,9 +76,8 @@ def periods_of(readings: Readings, source: Source) -> Iterator[tuple[Period, Day
             days = days.merged(np.zeros(len(days)))
 
         assessment, measured = study.diagnosis.assessments()[index], study.tests[index].measured()
-        fault, totals, atmosphere = assessment.fault, analyzer.totals, source.skid.atmosphere
-        setpoint, peak = analyzer.inputs.setpoints[-1][1], totals.coverage.peak
-        scale = setpoint - atmosphere
+        fault, totals = assessment.fault, analyzer.totals
+        peak, holding = totals.coverage.peak, totals.coverage.holding
         period = Period(
             readings=readings,
             span=(start, fed_until),
@@ -82,16 +86,17 @@ def periods_of(readings: Readings, source: Source) -> Iterator[tuple[Period, Day
             verdict=assessment.verdict,
             title=assessment.title,
             severity=fault.severity if fault else None,
+            cause_known=bool(fault and fault.cause),
             summary=fault.summary if fault else assessment.summary,
             advice=fault.advice if fault else "",
-            setpoint=setpoint,
+            setpoint=holding.setpoint if holding else analyzer.inputs.setpoints[-1][1],
             set_pressure=measured.set_pressure,
             lock_up=measured.lock_up,
-            droop=peak.droop if peak else _highest(-days.low) * scale,
+            droop=peak.droop if peak else _highest(-days.low),
             peak_flow=peak.flow if peak else _highest(days.peak_flow),
             cv_in_use=peak.cv_used if peak else nan,
-            filter_drop=_highest(days.filter_drop) * scale,
-            out_of_band_s=totals.excursions.low.seconds + totals.excursions.high.seconds,
+            filter_drop=_highest(days.filter_drop),
+            out_of_band_s=round(totals.excursions.running - totals.excursions.in_band, 3),
             left_band=bool(fault and totals.excursions.at_fault),
         )
         yield period, days
@@ -132,18 +137,18 @@ def _days(analyzer: RegulatorAnalyzer, source: Source, after: float) -> Days:
     rows = modes.running & ~modes.overshoot & ~modes.heated & ~trace.turned_off
     rows &= (trace.steady_time > trace.seconds / 2) & (trace.end > after)
     flow = np.where(trace.flows.stopped, 0.0, np.where(trace.flows.known, trace.flows.flow, nan))
-    inlet = (trace.inlet - trace.setpoint) / trace.scale
+    inlet, outlet = trace.inlet - trace.setpoint, trace.outlet - trace.setpoint
     samples = Days(
         day=_local_seconds(source, trace.time) // _DAY_S,
         seconds=trace.seconds,
-        high=trace.offset,
-        middle=trace.offset,
-        low=trace.offset,
+        high=outlet,
+        middle=outlet,
+        low=outlet,
         least_flow=flow,
         middle_flow=flow,
         peak_flow=flow,
-        middle_inlet=inlet,
+        high_inlet=inlet,
         low_inlet=inlet,
-        filter_drop=(trace.before_filter - trace.inlet) / trace.scale,
+        filter_drop=trace.before_filter - trace.inlet,
     ).select(rows)
     return samples.merged(samples.day)

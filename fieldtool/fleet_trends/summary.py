@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from fieldtool.axes import date_of
-from fieldtool.fleet_trends.days import YEAR, Days
+from fieldtool.fleet_trends.days import SEASONS_REPEAT, Days
 from fieldtool.fleet_trends.drift import LEAST_DAYS, LEAST_POINTS
 from fieldtool.fleet_trends.indicators import Indicator, Quantity
 from fieldtool.fleet_trends.trend import Trend
@@ -43,6 +43,11 @@ _SPRING_OR_FILTER = Cause(
     "it may be the spring or a filter, and an inlet gauge would show which",
     "Log the inlet at peak load.",
 )
+_RISING = Cause(
+    None,
+    "it may be the pilot, a loose adjusting screw or a drifting transmitter",
+    "Check the outlet with a test gauge, then inspect the pilot and the locknut.",
+)
 _CAUSES = {
     Quantity.SETTING: _SPRING,
     Quantity.LOCK_UP: _SEAT,
@@ -55,13 +60,15 @@ _NAMES = {
     Quantity.DROOP: "The droop at peak load",
     Quantity.PEAK_SAG: "The droop at peak load",
     Quantity.LOAD: "The peak load",
-    Quantity.SUPPLY_LOSS: "The pressure lost before the inlet",
+    Quantity.SUPPLY_LOSS: "The pressure drop upstream, at peak load,",
 }
 
 
 def cause_of(trend: Trend, days: Days) -> Cause | None:
     if trend.direction != "worsening" or not trend.leading:
         return None
+    if trend.leading.quantity is Quantity.SETTING and trend.leading.drift.rate > 0:
+        return _RISING
     if trend.leading.quantity in _CAUSES:
         return _CAUSES[trend.leading.quantity]
     if not days.has_meter:  # even a steady inlet does not clear the filter, if its gauge is before it
@@ -78,39 +85,36 @@ def step_days(trend: Trend) -> list[float]:
 
 def describe(trend: Trend, days: Days, show: Display) -> str:
     steps = step_days(trend)
-    since = f" since an adjustment or repair around {date_of(steps[-1])}" if steps else ""
+    since = f" since a step around {date_of(steps[-1])}, probably an adjustment or repair" if steps else ""
     if trend.direction == "steady":
-        like = "load" if days.has_meter else "season"
-        return f"There is no sign of wear{since}, comparing readings at the same {like}."
-    if trend.direction == "unknown" or not trend.leading:
+        like = "flow" if days.has_meter else "season"
+        return f"Allowing for the {like}, nothing has been getting worse{since}."
+    if trend.direction == "unknown" or not (leading := trend.leading):
         return _what_is_needed(trend.leading, days, since)
-    change = f"{_NAMES[trend.leading.quantity]} is {_rate(trend.leading, show)}"
+    direction = "rising" if leading.drift.rate > 0 else "falling"
+    change = f"is {direction} by {_amount(leading, leading.drift.rate, show)} per year"
+    if trend.jump:
+        change = f"jumped by {_amount(leading, trend.jump[1], show)} around {date_of(trend.jump[0])}"
     cause = cause_of(trend, days)
-    return f"{change}; {cause.words}." if cause else f"{change}."
+    return f"{_NAMES[leading.quantity]} {change}" + (f"; {cause.words}." if cause else ".")
 
 
-def _rate(indicator: Indicator, show: Display) -> str:
-    rate = indicator.drift.rate
+def _amount(indicator: Indicator, change: float, show: Display) -> str:
     unit = (show.inlet_unit if indicator.on_inlet else show.outlet_unit).difference
-    size, name = abs(rate) * show.scale / unit.factor, unit.name
+    size, name = abs(change) * show.scale / unit.factor, unit.name
     if indicator.quantity is Quantity.LOAD:
-        size, name = abs(rate) / show.flow_factor, show.flow_unit.name
-    about = significant(float(f"{size:.2g}"), 2)
-    return f"{'rising' if rate > 0 else 'falling'} by about {about} {name} per year"
+        size, name = abs(change) / show.flow_factor, show.flow_unit.name
+    return f"about {significant(float(f'{size:.2g}'), 2)} {name}"
 
 
 def _what_is_needed(unsure: Indicator | None, days: Days, since: str) -> str:
     if not unsure or not unsure.drift.is_measured:
-        needed = (
-            f"dated readings from at least {LEAST_POINTS} days, spread over {LEAST_DAYS:.0f} days or more"
-        )
+        needed = f"at least {LEAST_POINTS} dated visits or days, spread over {LEAST_DAYS:.0f} days or more"
         return f"There is too little history{since}: a trend needs {needed}."
+    if unsure.follows_season and unsure.drift.day[-1] - unsure.drift.start[0] < SEASONS_REPEAT:
+        meter = "" if days.has_meter else "log the flow too, or "
+        return f"Wear would still look like a seasonal change: {meter}keep logging until the seasons repeat."
     if unsure.drift.log_odds > 0 and unsure.harm > 1:
         name = _NAMES[unsure.quantity]
-        return f"{name} may be getting worse, but is still within its scatter: check again in three months."
-    if unsure.follows_season and unsure.drift.day[-1] - unsure.drift.start[0] < 1.5 * YEAR:
-        meter = "" if days.has_meter else "log the flow too, or "
-        return f"Wear cannot be told from the season yet: {meter}keep logging until the seasons repeat."
-    return (
-        f"The readings{since} are too few or too scattered to rule out wear: keep logging, at similar loads."
-    )
+        return f"{name} may be getting worse, but the change is too small to be sure: check in three months."
+    return f"There is not enough history to rule out slow wear{since}: keep logging, at similar loads."

@@ -22,6 +22,7 @@ class Trend:
     indicators: list[Indicator] = field(default_factory=list)
     leading: Indicator | None = None  # the one that is changing most, or that is not known well enough
     forecast: Forecast | None = None
+    jump: tuple[float, float] | None = None  # the day and size, if it got worse all at once
 
 
 def find_trend(days: Days, floor: float, ceiling: float) -> Trend:
@@ -39,12 +40,13 @@ def find_trend(days: Days, floor: float, ceiling: float) -> Trend:
             # A clogging filter adds to the droop too, so it is the cause of both.
             filters = [each for each in sure if each.quantity is Quantity.SUPPLY_LOSS]
             return Trend("worsening", indicators, (filters or sure or probable)[0], ahead)
+    if jumped := [each for each in indicators if each.jump and each.jump[0] > days.day[-1] - YEAR]:
+        return Trend("worsening", indicators, jumped[0], jump=jumped[0].jump)
     if better := [each for each in indicators if each.drift.is_sure and each.harm < -1]:
         return Trend("improving", indicators, better[0])
     for each in indicators:
         is_suspect = each.drift.log_odds > 0 and each.harm > 1
-        if is_suspect or (
-            not each.on_inlet and each.drift.rate_error > _STEADY_WITHIN * abs(each.noticeable)
-        ):
+        is_vague = each.drift.rate_error > _STEADY_WITHIN * abs(each.noticeable)
+        if is_suspect or (is_vague and not each.on_inlet):
             return Trend("unknown", indicators, each)
     return Trend("steady", indicators)

@@ -9,7 +9,8 @@ from fieldtool.axes import month_ticks, round_ticks
 from fieldtool.fleet_trends import overview
 from fieldtool.fleet_trends.export import history_table
 from fieldtool.fleet_trends.forecast import Forecast
-from fieldtool.fleet_trends.outlook import History, Outlook
+from fieldtool.fleet_trends.history import History
+from fieldtool.fleet_trends.outlook import Outlook
 from fieldtool.physics.display import system_of
 from fieldtool.report.pages import render
 from fieldtool.report.paper import Paper, usual_paper

@@ -104,6 +104,17 @@ def with_setpoint(skid: Skid, setpoint: str, basis: SetpointBasis) -> Skid:
     return skid_from_options(document)
 
 
+def with_regulator_keys(skid: Skid, index: int, keys: Mapping[str, str]) -> Skid:
+    """Set keys of one regulator. The skid that is returned describes readings, and cannot be polled."""
+    if not keys:
+        return skid
+    document: Any = tomlkit.parse(skid.text)
+    sections = document[_key(document, "regulator")]
+    section = sections[index] if isinstance(sections, list) else sections
+    section.update({_key(section, name): text for name, text in keys.items()})
+    return parse_skid(tomlkit.dumps(document), f"the skid file with {' and '.join(keys)} added", folder=None)
+
+
 def with_job(skid: Skid, **keys: str | None) -> Skid:
     """Set keys of the [job] section. The skid's text changes too, so that an import keeps them."""
     if not (given := {name: text for name, text in keys.items() if text is not None}):

@@ -12,7 +12,8 @@ from textual.binding import Binding, BindingType
 from fieldtool.axes import month_ticks
 from fieldtool.fleet_trends import overview
 from fieldtool.fleet_trends.export import history_table
-from fieldtool.fleet_trends.outlook import History, Outlook
+from fieldtool.fleet_trends.history import History
+from fieldtool.fleet_trends.outlook import Outlook
 from fieldtool.fleet_trends.periods import Period
 from fieldtool.tui.widgets.canvas import Canvas, axis_row
 from fieldtool.tui.widgets.charset import AnyTerminalApp, can_show
@@ -106,7 +107,7 @@ class FleetApp(AnyTerminalApp[Period]):
             body = [*self._table(cells, inks, self.place.regulator, (width, room), 1), [], *about]
         else:
             title, keys = f"{overview.name_of(outlook)}: {outlook.trend}", "Enter replay  Esc list  q quit"
-            about += [row for note in outlook.notes[-2:] for row in wrapped(note, width, "caution")]
+            about += [row for note in outlook.notes[:2] for row in wrapped(note, width, "caution")]
             room = min(len(history.periods) + 1, max(height // 4, 4))
             chart = self._chart(
                 outlook, history, history.periods[period], width, height - len(about) - room - 2

@@ -8,7 +8,7 @@ import pytest
 import fieldtool
 from fieldtool.study.xlsx import typed_cells, workbook
 from tests.fleet_trends.support import START, ranked, write_list, write_log, write_station, write_visit
-from tests.support import case, run, run_json
+from tests.support import case, run, run_json, skid_toml
 
 AIR = ("--fluid", "air", "--setpoint", "100 psig")
 
@@ -135,7 +135,7 @@ def test_a_list_as_people_save_it(text, encoding):
 
 def test_what_is_no_fleet_gets_a_clear_error():
     assert "Nothing has been logged" in run("fleet", code=2).output
-    assert "has the columns tag, files" in run("fleet", write_visit("R.csv", 1, 3), code=2).output
+    assert "the columns tag, files" in run("fleet", write_visit("R.csv", 1, 3), code=2).output
     assert 'Did you mean "DR-14"' in run("fleet", write_list("DR-14"), "--tag", "DR14", code=2).output
     assert "over the limit" in run("fleet", write_list(*["R"] * 10_001), code=2).output
 
@@ -145,3 +145,48 @@ def test_several_processes_give_the_same_ranking():
     write_station("B.csv", days=120, setting=lambda years: -9 * years)
     fleet = write_list("A", "B", "gone")
     assert fieldtool.fleet(fleet, jobs=2) == fieldtool.fleet(fleet)
+
+
+@pytest.mark.parametrize("later_channels", [1, 3])
+def test_files_whose_columns_change_are_all_used(later_channels):
+    for month in range(1, 13):
+        write_visit(f"R_{month:02}.csv", month, 2 + month / 2, later_channels if month > 8 else 2)
+    (result,) = ranked(write_list("R"))
+    assert ([each["verdict"] for each in result["history"]], result["trend"]) == (
+        12 * ["healthy"],
+        "worsening",
+    )
+
+
+def test_a_limit_in_the_list_is_never_lost():
+    write_visit("R.csv", 1, 3)
+    Path("R.toml").write_text(
+        skid_toml("air", meter=False, upstream=None, downstream="outlet", channels={"outlet": "psig"})
+    )
+    for heading, row in (
+        ("Set pressure [psig],MAOP (psig),fluid", "100,101,air"),
+        ("skid,maop", "R.toml,101 psig"),
+    ):
+        assert (
+            ranked(write_list(f"R,R.csv,{row}", heading=f"tag,files,{heading}"))[0]["verdict"]
+            == "high_outlet"
+        )
+    for heading, advice in (("moap", 'Did you mean "maop"'), ("allowed_droop", "in a skid file")):
+        assert advice in run("fleet", write_list("R,R.csv,5", heading=f"tag,files,{heading}"), code=2).output
+
+
+def test_a_standby_monitor_is_not_blamed_for_its_workers_wear():
+    for month in range(1, 9):
+        write_visit(f"R_{month}.csv", month, 2 + month / 2, channels=2)
+    ends = 'upstream = "inlet"\ndownstream = "outlet"\n'
+    Path("R.toml").write_text(
+        f'[fluid]\nname = "air"\n[[regulator]]\ntag = "W"\nsetpoint = "100 psig"\n{ends}'
+        f'[[regulator]]\ntag = "M"\nmonitors = "W"\nsetpoint = "106 psig"\n{ends}'
+        '[channel.inlet]\nunit = "psig"\n[channel.outlet]\nunit = "psig"\n'
+    )
+    worker, monitor = ranked(write_list("M,R_*.csv,R.toml", "W,R_*.csv,R.toml", heading="tag,files,skid"))
+    assert (worker["tag"], monitor["trend"], "standby monitor" in monitor["summary"]) == (
+        "W",
+        "unknown",
+        True,
+    )

@@ -9,6 +9,7 @@ import pytest
 
 from simulators.fleet import Station, simulate_station
 from tests.fleet_trends.support import START, one_station, ranked, write_list, write_log, write_visit
+from tests.support import run
 
 
 def rate(result):
@@ -115,7 +116,7 @@ def test_the_range_holds_the_day_on_which_the_simulated_station_leaves_its_band(
     log = simulate_station(Station("R", 4, wear="spring", wear_from=200, wear_days=850), start, 1400, 913)
     log.write(path := Path("R.csv"), start + 913)
     limit = ranked(write_list(f"R,{path},natural gas,45 psig"))[0]["reaches_limit"]
-    assert limit["earliest"] <= str(log.day_leaving_band(45)) <= limit["latest"]
+    assert limit["earliest"] <= str(log.day_leaving_band(45)) <= (limit["latest"] or "2029")
 
 
 @pytest.mark.parametrize("step_days", [1, 7, 30])
@@ -123,3 +124,43 @@ def test_the_range_holds_the_day_on_which_the_simulated_station_leaves_its_band(
 def test_a_reading_that_never_changes_is_not_worsening(step_days, value):
     write_log("R.csv", START + 86400 * step_days * np.arange(40), value, 150.0, 0.0)
     assert ranked(write_list("R"))[0]["trend"] in ("steady", "unknown")
+
+
+def test_one_year_gives_the_rate_of_a_droop_that_triples():
+    hours = np.arange(365 * 24)
+    load, droop = 0.6 - 0.4 * np.cos(2 * np.pi * hours / 24), 2 + 4 * hours / 8766
+    outlet = np.where(load < 0.25, 102, 100 - droop * load) + np.random.default_rng(0).normal(
+        0, 0.05, len(hours)
+    )
+    write_log("R.csv", START + 3600 * hours, outlet)
+    (result,) = ranked(write_list("R"))
+    assert (result["trend"], rate(result)) == ("worsening", pytest.approx(4, rel=0.15))
+    assert abs(days_from(result, "likely", date(2025, 7, 1))) < 75
+
+
+@pytest.mark.parametrize("channels", [1, 3])
+def test_a_rising_setting_is_worsening_and_is_not_blamed_on_the_seat(channels):
+    result = one_station(channels=channels, setting=lambda years: 2.5 * years)
+    assert (result["trend"], result["cause"], result["reaches_limit"]["side"]) == ("worsening", None, "high")
+
+
+def test_a_seat_that_has_been_failing_for_three_weeks_is_not_steady():
+    assert (
+        one_station(days=400, lock_up=lambda years: 150 * np.maximum(years - 1.04, 0))["trend"] == "worsening"
+    )
+
+
+def test_a_step_for_the_worse_is_no_repair():
+    for month in range(1, 13):
+        write_visit(f"R_{month}.csv", month, 9 if month > 6 else 3)
+    (result,) = ranked(write_list("R"))
+    assert (result["trend"], result["reaches_limit"]) == ("worsening", None)
+    assert "jumped by about 6.0 psi around 2025-07-01" in result["summary"]
+
+
+def test_a_gauge_that_froze_months_ago_has_no_trend_and_needs_attention():
+    hours = np.arange(300 * 24)
+    write_log("R.csv", START + 3600 * hours, np.where(hours < 4800, 100 + np.sin(hours), 99.5))
+    (result,) = ranked(write_list("R"))
+    assert (result["trend"], "frozen" in result["summary"]) == ("unknown", True)
+    run("fleet", "list.csv", "--fail-on", "warning", code=1)
