@@ -1,7 +1,6 @@
 """The speed of `fleet` beside pandas, and its accuracy: `python -m tests.benchmarks.fleet SEED COUNT`."""
 
 import json
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -14,6 +13,7 @@ import numpy as np
 
 import fieldtool
 from simulators.fleet import Station, simulate_station
+from tests.benchmarks.tables import WITH_PANDAS
 from tests.held_out.fleet import write_fleet
 
 PANDAS = """
@@ -53,19 +53,9 @@ def write_stations(folder, count, channels):
 
 
 def speed(folder):
-    pandas = [
-        shutil.which("uv") or "uv",
-        "run",
-        "-q",
-        "--no-project",
-        "--isolated",
-        "--with",
-        "pandas",
-        "python",
-    ]
     for channels, name in ((1, "an outlet gauge"), (3, "three channels")):
         write_stations(folder, 200, channels)
-        reading = median(timed(*pandas, "-c", PANDAS, folder / "R*.csv")[1] for _ in range(3))
+        reading = median(timed(*WITH_PANDAS, "-c", PANDAS, folder / "R*.csv")[1] for _ in range(3))
         ours, megabytes = timed(sys.executable, "-c", MEASURED, folder / "all.csv")
         yield (
             f"`fleet` of 200 regulators with {name}, two years at 15 min",

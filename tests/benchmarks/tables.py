@@ -15,6 +15,8 @@ began = time.perf_counter()
 pandas.read_csv(sys.argv[1], sep=sys.argv[2], decimal="," if sys.argv[2] == ";" else ".")
 print(time.perf_counter() - began)
 """
+_ISOLATED = ["run", "-q", "--no-project", "--isolated"]
+WITH_PANDAS = [shutil.which("uv") or "uv", *_ISOLATED, "--with", "pandas", "python"]
 FORMS = {"dates and times": ",", "elapsed seconds": ",", "semicolons and decimal commas": ";"}
 
 
@@ -34,19 +36,9 @@ def write_csv(path, text, cycle, samples, form):
 
 def pandas_times(path, delimiter):
     """Of its process, and of `read_csv` in it. It has an environment of its own."""
-    python = [
-        shutil.which("uv") or "uv",
-        "run",
-        "-q",
-        "--no-project",
-        "--isolated",
-        "--with",
-        "pandas",
-        "python",
-    ]
     code = f"import subprocess, sys, time\n{_TIMED}"
     done = subprocess.run(
-        [*python, "-c", code, PANDAS, path, delimiter], check=True, capture_output=True, text=True
+        [*WITH_PANDAS, "-c", code, PANDAS, path, delimiter], check=True, capture_output=True, text=True
     )
     runs = [tuple(map(float, line.split())) for line in done.stdout.splitlines()]
     return tuple(median(column) for column in zip(*runs, strict=True))

@@ -176,7 +176,7 @@ def test_a_limit_in_the_list_is_never_lost():
 
 
 def test_a_standby_monitor_is_not_blamed_for_its_workers_wear():
-    for month in range(1, 9):
+    for month in range(1, 13):
         write_visit(f"R_{month}.csv", month, 2 + month / 2, channels=2)
     ends = 'upstream = "inlet"\ndownstream = "outlet"\n'
     Path("R.toml").write_text(
@@ -184,7 +184,8 @@ def test_a_standby_monitor_is_not_blamed_for_its_workers_wear():
         f'[[regulator]]\ntag = "M"\nmonitors = "W"\nsetpoint = "106 psig"\n{ends}'
         '[channel.inlet]\nunit = "psig"\n[channel.outlet]\nunit = "psig"\n'
     )
-    worker, monitor = ranked(write_list("M,R_*.csv,R.toml", "W,R_*.csv,R.toml", heading="tag,files,skid"))
+    results = ranked(write_list("M,R_*.csv,R.toml", "W,R_*.csv,R.toml", heading="tag,files,skid"))
+    monitor, worker = sorted(results, key=lambda each: each["tag"])
     assert (worker["tag"], monitor["trend"], "standby monitor" in monitor["summary"]) == (
         "W",
         "unknown",

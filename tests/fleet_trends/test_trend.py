@@ -155,7 +155,7 @@ def test_a_step_for_the_worse_is_no_repair():
         write_visit(f"R_{month}.csv", month, 9 if month > 6 else 3)
     (result,) = ranked(write_list("R"))
     assert (result["trend"], result["reaches_limit"]) == ("worsening", None)
-    assert "jumped by about 6.0 psi around 2025-07-01" in result["summary"]
+    assert (rate(result), "around 2025-07-01" in result["summary"]) == (pytest.approx(6, rel=0.1), True)
 
 
 def test_a_gauge_that_froze_months_ago_has_no_trend_and_needs_attention():

@@ -1,4 +1,7 @@
-"""Simulate hourly logs of district gas regulators, half of them wearing out."""
+"""Simulate hourly logs of district gas regulators, half of them wearing out.
+
+It was written with no sight of the trend rules. Its score means less with each rule that is tuned to it.
+"""
 
 import json
 from pathlib import Path

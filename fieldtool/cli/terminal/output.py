@@ -86,7 +86,8 @@ def print_text(text: str = "", indent: int = 0, **style: Any) -> None:
 
 
 def print_json(result: object) -> None:
-    click.echo(json.dumps(result, indent=2, allow_nan=False))
+    json.dump(result, sys.stdout, indent=2, allow_nan=False)  # piece by piece, since a fleet's is large
+    click.echo()
 
 
 def print_table(rows: Sequence[Sequence[str]], *, heading: bool = True) -> None:

@@ -10,6 +10,7 @@ from fieldtool.errors import InputError
 from fieldtool.source import Note
 from fieldtool.stream import MICROSECONDS, Array
 from fieldtool.tables.times.clocks import Clock
+from fieldtool.tables.times.stamps import DAY_S
 from fieldtool.tables.times.zones import utc_offset, wall_clock
 from fieldtool.tables.values.spool import SampleSpool
 
@@ -106,13 +107,25 @@ def _typical_step(seconds: Array) -> float:
     return float(np.median(steps[steps > 0])) if (steps > 0).any() else 1.0
 
 
+def _offsets(local: Array, zone: tzinfo | None, fold: int) -> Array:
+    """A lookup is slow, so each quarter hour is looked up only on the days when the clocks change."""
+
+    def at(seconds: Array) -> Array:
+        return np.array([utc_offset(each, zone, fold) for each in seconds.tolist()], float)
+
+    days, day_of = np.unique(local // DAY_S * DAY_S, return_inverse=True)
+    at_start = at(days)
+    offsets, changing = at_start[day_of], (at_start != at(days + DAY_S))[day_of]
+    quarters, quarter_of = np.unique(local[changing] // _QUARTER * _QUARTER, return_inverse=True)
+    offsets[changing] = at(quarters)[quarter_of]
+    return np.asarray(offsets)
+
+
 def _to_utc(local: Array, zone: tzinfo | None, notes: list[Note]) -> Array:
-    quarters, which = np.unique(local // _QUARTER, return_inverse=True)
-    first, second = (
-        np.array([utc_offset(q * _QUARTER, zone, fold) for q in quarters.tolist()])[which] for fold in (0, 1)
-    )
+    first, second = (_offsets(local, zone, fold) for fold in (0, 1))
     utc, slack = local - first, 2 * _typical_step(local) + 60
-    for at in np.flatnonzero(np.abs(np.diff(local)) > _QUARTER / 2).tolist():
+    steps = np.diff(local)
+    for at in np.flatnonzero((steps < -_QUARTER / 2) | ((steps > _HOUR) & (slack < _HOUR))).tolist():
         step, moment = local[at + 1] - local[at], wall_clock(float(local[at + 1]))
         when = f"{moment:%Y-%m-%d %H:%M}"
         if step < 0 and first[at + 1] > second[at + 1]:
