@@ -3,7 +3,6 @@
 import os
 import re
 import threading
-from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
@@ -11,15 +10,9 @@ import click
 
 from fieldtool.cli.output_files import replacing
 from fieldtool.cli.recording import Recording
-from fieldtool.cli.terminal.output import progress_bar
 from fieldtool.cli.terminal.signals import on_signals
-from fieldtool.fleet_trends.outlook import Outlook
-from fieldtool.source import Excerpt, Source
-from fieldtool.study.player import Player
 from fieldtool.study.study import Study
-from fieldtool.tui.fleet import FleetApp, Place
 from fieldtool.tui.live.base_app import FieldApp
-from fieldtool.tui.live.replay_app import ReplayApp
 from fieldtool.tui.live.view import View
 
 _CLOSING_S = 5.0
@@ -55,19 +48,3 @@ def run_live(app: FieldApp, recording: Recording) -> None:
     recording.conclude()
     if app.return_code:
         raise click.exceptions.Exit(app.return_code)
-
-
-def replay(source: Source, *, speed: float | None = None, plain: bool, light: bool) -> int:
-    """Returns the exit code."""
-    with progress_bar("Analyzing") as progress:
-        player = Player(source, progress)
-    app = ReplayApp(player, write_report, speed=speed, plain=plain, light=light)
-    app.run()
-    return app.return_code or 0
-
-
-def browse_fleet(outlooks: Sequence[Outlook], *, plain: bool, light: bool) -> None:
-    place = Place()
-    while period := FleetApp(outlooks, place, plain=plain, light=light).run():
-        with period.readings.open() as source:
-            replay(Excerpt(source, *period.span), plain=plain, light=light)

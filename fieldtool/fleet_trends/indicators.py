@@ -114,7 +114,11 @@ class _Finder:
         if rate < 0:
             return find_drift(highest).rate < rate / 2
         # At an equal dip a restriction seems to raise both, so a rise must show in the readings themselves.
-        return abs(find_drift(replace(highest, covariates=[], season=_SERIOUS)).rate - rate) < rate / 2
+        # It must show in every season too, and not only at light load.
+        exposures = self._exposures(self.heavy.min() / self.heavy, 0, 0.5, 1)
+        rise = find_drift(replace(highest, covariates=[], season=_SERIOUS, exposures=exposures))
+        is_all_year = rise.probability[rise.exposure == 0].sum() >= 1 / (1 + len(exposures))
+        return bool(is_all_year and abs(rise.rate - rate) < rate / 2)
 
     def lock_up(self) -> Indicator:
         weeks, rise = self.weeks, self.weeks.high - self.set_at

@@ -56,7 +56,7 @@ def in_terminal(*args):
 def first_frame(*args):
     began = time.perf_counter()
     with in_terminal(*args) as (_, watch):
-        watch(20, until=b"good 0.")
+        watch(20, until=b" s ago")
         return time.perf_counter() - began
 
 

@@ -186,8 +186,5 @@ def test_a_standby_monitor_is_not_blamed_for_its_workers_wear():
     )
     results = ranked(write_list("M,R_*.csv,R.toml", "W,R_*.csv,R.toml", heading="tag,files,skid"))
     monitor, worker = sorted(results, key=lambda each: each["tag"])
-    assert (worker["tag"], monitor["trend"], "standby monitor" in monitor["summary"]) == (
-        "W",
-        "unknown",
-        True,
-    )
+    assert (worker["trend"], monitor["trend"]) == ("worsening", "unknown")
+    assert "standby monitor" in monitor["summary"]

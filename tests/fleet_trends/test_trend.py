@@ -111,9 +111,12 @@ def test_a_regulator_that_has_left_its_band_gets_no_forecast():
     assert result["verdict"] not in ("healthy", "inconclusive")
 
 
-def test_the_range_holds_the_day_on_which_the_simulated_station_leaves_its_band():
+@pytest.mark.parametrize(("wear", "seed", "wear_days"), [("spring", 4, 850), ("seat", 2, 1150)])
+def test_the_range_holds_the_day_on_which_the_simulated_station_leaves_its_band(wear, seed, wear_days):
     start = np.datetime64("2024-04-01")
-    log = simulate_station(Station("R", 4, wear="spring", wear_from=200, wear_days=850), start, 1400, 913)
+    log = simulate_station(
+        Station("R", seed, wear=wear, wear_from=150, wear_days=wear_days), start, 1400, 913
+    )
     log.write(path := Path("R.csv"), start + 913)
     limit = ranked(write_list(f"R,{path},natural gas,45 psig"))[0]["reaches_limit"]
     assert limit["earliest"] <= str(log.day_leaving_band(45)) <= (limit["latest"] or "2029")

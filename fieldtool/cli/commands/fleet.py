@@ -76,7 +76,7 @@ def command(
         if as_json:
             print_json(fleet_json(outlooks))
         elif screen:
-            from fieldtool.cli.screen import browse_fleet  # slow to import
+            from fieldtool.cli.replay_screens import browse_fleet  # slow to import
 
             browse_fleet(outlooks, **looks)
         else:
