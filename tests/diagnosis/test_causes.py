@@ -3,9 +3,11 @@
 import ast
 import re
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 
+import fieldtool
 from fieldtool.diagnosis import thresholds
 from fieldtool.diagnosis.causes import TABLE
 from fieldtool.diagnosis.wording.causes import HARMLESS, WORDS
@@ -49,10 +51,11 @@ def test_asking_for_a_label_that_no_rule_gives_is_an_error():
 
 def test_every_rule_that_the_source_names_is_in_the_table():
     compared, labeled = set(), set()
-    for path in (ROOT / "fieldtool").rglob("*.py"):
+    package = Path(fieldtool.__file__).parent  # it may be installed, and not in this checkout
+    for path in package.rglob("*.py"):
         if "fieldtool.diagnosis" not in (source := path.read_text(encoding="utf-8")):
             continue
-        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+        module = ".".join(path.relative_to(package.parent).with_suffix("").parts)
         for node in ast.walk(ast.parse(source)):
             match node:
                 case ast.Call(func=ast.Attribute(attr="labeled"), args=args):

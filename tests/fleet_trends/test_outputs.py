@@ -29,7 +29,7 @@ def fleet():
 
 def test_the_most_urgent_is_first(fleet):
     assert [each["tag"] for each in ranked(fleet)] == ["failed", "fast", ODD_TAG, "gone", "0014"]
-    lines = run("fleet", fleet).stdout.splitlines()
+    lines = run("fleet", fleet, "--braille").stdout.splitlines()
     assert "has left" in lines[3] and "NOT READ" in lines[6]
     bars = lines[4].split()[-1]
     assert list(bars) == sorted(bars) and bars[0] < bars[-1]
