@@ -20,7 +20,6 @@ Wear = Literal["none", "seat", "spring", "filter", "load"]
 _YEAR = 365.25
 _COLDEST_DAY = 18  # of January
 _BAND = 0.1
-_GAS_CONSTANT = 60 * 22.67 / (0.6 * 520) ** 0.5  # scfh of natural gas for each Cv and psia
 _CHOKED_DROP = 0.6  # of the absolute inlet pressure
 _CHANNELS = (("downstream", "outlet", "psig"), ("upstream", "inlet", "psig"), ("flow", "flow", "scfh"))
 _DAILY_LOAD = ((0, 3, 5, 7, 10, 14, 18, 21, 24), (0.35, 0.25, 0.45, 1.0, 0.7, 0.55, 0.9, 0.7, 0.35))
@@ -41,7 +40,6 @@ class Station:
     wear: Wear = "none"
     wear_from: float = 0.0
     wear_days: float = 600.0  # from then until the outlet is about at its limit
-    wear_power: float = 1.0  # above 1, wear speeds up
     repaired_on: float = np.inf
     adjustments: tuple[tuple[float, float], ...] = ()  # a day, and the change as a share of the setpoint
     last_winter: float = 0.0  # the heating load of the log's last 12 months, above the usual
@@ -73,7 +71,7 @@ def simulate_station(
     random = np.random.default_rng(station.seed)
     times = start.astype("datetime64[m]") + np.arange(0, int(days * 1440), minutes)
     day = np.arange(len(times)) * minutes / 1440
-    worn = (np.maximum(day - station.wear_from, 0) / station.wear_days) ** station.wear_power
+    worn = np.maximum(day - station.wear_from, 0) / station.wear_days
     worn = np.where(day < station.repaired_on, worn, 0.0)
     wear = {kind: worn * (kind == station.wear) for kind in ("seat", "spring", "filter", "load")}
 
@@ -164,7 +162,7 @@ def _wander(day: Array, days_apart: float, random: np.random.Generator) -> Array
 
 
 def _capacity(inlet: Array | float, outlet: float) -> Array:
-    """The flow through a Cv of 1."""
+    """Proportional to the gas flow through a fixed opening."""
     absolute = np.asarray(inlet) + ATMOSPHERE
     drop = np.clip((np.asarray(inlet) - outlet) / absolute, 1e-4, _CHOKED_DROP)
-    return np.asarray(_GAS_CONSTANT * absolute * (1 - drop / (3 * _CHOKED_DROP)) * np.sqrt(drop))
+    return np.asarray(absolute * (1 - drop / (3 * _CHOKED_DROP)) * np.sqrt(drop))

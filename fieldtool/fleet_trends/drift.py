@@ -98,8 +98,12 @@ class Drift:
 
     def course(self, which: NDArray[np.intp], day: Array) -> Array:
         """The share of `size` that each of these courses reaches on each day."""
-        start = self.start[which, None]
-        return np.asarray((np.maximum(day - start, 0) / (self.day[-1] - start)) ** self.shape[which, None])
+        return _progress(self.start[which], self.shape[which], self.day[-1], day)
+
+
+def _progress(start: Array, shape: Array, last: float, day: Array) -> Array:
+    """A row for each course of wear: 0 until its start, and 1 on the `last` day."""
+    return np.asarray((np.maximum(day - start[:, None], 0) / (last - start[:, None])) ** shape[:, None])
 
 
 @dataclass(frozen=True)
@@ -166,12 +170,10 @@ def find_drift(series: Series) -> Drift:
         history = series.wear**2 * taken.T @ taken + smooth * np.outer(day < since, day < since)
         inverse = _inverse(background + history)
         start, shape, exposure = _courses(series, day[day >= since])
-        courses = (np.maximum(day - start[:, None], 0) / (day[-1] - start[:, None])) ** shape[:, None]
-        courses = courses * series.exposures[exposure]
+        courses = _progress(start, shape, day[-1], day) * series.exposures[exposure]
         wear = _Fit.of(courses, values, inverse, series.wear)
-        wear = replace(
-            wear, log_odds=wear.log_odds - np.log(shape * np.mean(1 / shape))
-        )  # steady is commonest
+        # Steady wear is more common than wear that speeds up.
+        wear = replace(wear, log_odds=wear.log_odds - np.log(shape * np.mean(1 / shape)))
         # The best of many possible steps looks better than it is.
         if steps.take_best(inverse, max(wear.mean_log_odds, 0) + np.log(len(steps.days))) is None:
             break

@@ -12,7 +12,7 @@ from fieldtool.diagnosis.measured.lock_up import Estimate
 from fieldtool.diagnosis.numbers import rounded
 from fieldtool.fleet_trends.outlook import Outlook
 from fieldtool.fleet_trends.periods import Period
-from fieldtool.physics.display import Display
+from fieldtool.physics.display import Display, decimals_for
 
 _DATES = ("earliest", "likely", "latest")
 _HEADINGS = {
@@ -107,6 +107,10 @@ def history_table(periods: Sequence[Period], show: Display) -> list[list[str]]:
     """Headings, then a row for each period. A figure that was never measured gets no column."""
     figures = [_figures(each, show) for each in periods]
     keys = [key for key in _HEADINGS if any(not math.isnan(each[key][0]) for each in figures)]
+    # The same for a whole column, so that its largest number has three digits.
+    decimals = {
+        key: decimals_for(np.nanmax([abs(each[key][0]) for each in figures]) or 1.0, 3) for key in keys
+    }
     rows = [
         [
             "From",
@@ -119,13 +123,7 @@ def history_table(periods: Sequence[Period], show: Display) -> list[list[str]]:
         row = [date_text(period.started_us) if period.dated else "undated", period.title]
         row.append(duration_text(period.out_of_band_s) if period.out_of_band_s else "none")
         for key in keys:
-            largest = np.nanmax([abs(each[key][0]) for each in figures])
-            number = "--" if math.isnan(own[key][0]) else f"{own[key][0]:.{_decimals(largest)}f}"
+            number = "--" if math.isnan(own[key][0]) else f"{own[key][0]:.{decimals[key]}f}"
             row.append(f">={number}" if _is_lower_bound(period, key) else number)
         rows.append(row)
     return rows
-
-
-def _decimals(largest: float) -> int:
-    """The same for a whole column, so that its largest number has three digits."""
-    return max(2 - math.floor(math.log10(largest or 1.0)), 0)

@@ -60,6 +60,11 @@ class Indicator:
         return self.drift.rate / self.noticeable
 
     @property
+    def is_suspect(self) -> bool:
+        """Whether noticeable wear is more likely than not."""
+        return self.drift.log_odds > 0 and self.harm > 1
+
+    @property
     def jump(self) -> tuple[float, float] | None:
         """The day and size of its latest step, if that was much for the worse, which no repair is."""
         if self.quantity is Quantity.SETTING or self.follows_season or not self.drift.steps:
@@ -95,8 +100,13 @@ class _Finder:
         if by_season:  # the droop measures the load better than the dip does
             self.heavy = _relative(seasonal_mean(weeks.day, droops - min(droops.min() - weeks.dip.min(), 0)))
 
+    @property
+    def light(self) -> Array:
+        """How near each week is to the lightest load."""
+        return np.asarray(self.heavy.min() / self.heavy)
+
     def _setting(self) -> Indicator:
-        weeks, light = self.weeks, self.heavy.min() / self.heavy
+        weeks, light = self.weeks, self.light
         # On a steady load the dip's quick changes are only noise, and would hide how its slow ones matter.
         covariates = [weeks.dip, running_median(weeks.dip, _SMOOTHED_POINTS)]
         covariates += [weeks.middle_flow] if self.metered else []
@@ -115,7 +125,7 @@ class _Finder:
             return find_drift(highest).rate < rate / 2
         # At an equal dip a restriction seems to raise both, so a rise must show in the readings themselves.
         # It must show in every season too, and not only at light load.
-        exposures = self._exposures(self.heavy.min() / self.heavy, 0, 0.5, 1)
+        exposures = self._exposures(self.light, 0, 0.5, 1)
         rise = find_drift(replace(highest, covariates=[], season=_SERIOUS, exposures=exposures))
         is_all_year = rise.probability[rise.exposure == 0].sum() >= 1 / (1 + len(exposures))
         return bool(is_all_year and abs(rise.rate - rate) < rate / 2)
@@ -123,7 +133,7 @@ class _Finder:
     def lock_up(self) -> Indicator:
         weeks, rise = self.weeks, self.weeks.high - self.set_at
         flows = [weeks.least_flow, np.sqrt(np.maximum(weeks.least_flow, 0))]
-        exposures = self._exposures(self.heavy.min() / self.heavy, 0, 0.5, 1, 2)
+        exposures = self._exposures(self.light, 0, 0.5, 1, 2)
         series = _at_equal_load(weeks.day, rise, flows if self.metered else [self.droops], exposures)
         # A worn seat shows most on the quietest night of the week.
         base = rise.min() - _LEAST_STEP + self._daily(self.set_at)

@@ -120,11 +120,9 @@ def _heading(path: Path) -> bytes:
 
 
 def _in_log(path: Path) -> Iterator[Member]:
-    from fieldtool.logbook.sessions import LoggedSession, list_sessions  # slow to import
+    from fieldtool.logbook.sessions import LoggedSession, real_sessions  # slow to import
 
-    for info in list_sessions(path):
-        if info.origin == "demo" or not info.samples:
-            continue
+    for info in real_sessions(path):
         try:
             with LoggedSession(path, info.number) as session:
                 skid = session.skid

@@ -16,10 +16,10 @@ from fieldtool.fleet_trends.members import Readings
 from fieldtool.source import Source
 from fieldtool.stream import MICROSECONDS, Array, Block
 from fieldtool.study.sources.opening import new_study
+from fieldtool.tables.times.stamps import DAY_S
 
-_DAY_S = 86400
-_LEAST_MONTH_S = 10 * _DAY_S  # a shorter part of a month joins the month next to it
-_ONE_VISIT_S = 2 * _DAY_S  # a shorter period counts as one day, even if it runs past midnight
+_LEAST_MONTH_S = 10 * DAY_S  # a shorter part of a month joins the month next to it
+_ONE_VISIT_S = 2 * DAY_S  # a shorter period counts as one day, even if it runs past midnight
 _GAP_STEPS = 10  # a break of this many sample intervals, and over a day, ends a period
 
 
@@ -52,8 +52,12 @@ class Period:
         return self.started_us + round((self.span[1] - self.span[0]) * MICROSECONDS)
 
     @property
+    def first_day(self) -> float:
+        return self.started_us / MICROSECONDS / DAY_S
+
+    @property
     def last_day(self) -> float:
-        return self.ended_us / MICROSECONDS / _DAY_S
+        return self.ended_us / MICROSECONDS / DAY_S
 
 
 def periods_of(readings: Readings, source: Source) -> Iterator[tuple[Period, Days]]:
@@ -117,7 +121,7 @@ def _blocks_by_period(source: Source) -> Iterator[tuple[float, Block]]:
     for block in filter(len, source.blocks(rows=CHUNK)):
         time = np.append(previous, block.time)
         steps = np.diff(time)
-        after_gap = steps > max(_DAY_S, _GAP_STEPS * float(np.median(steps)))
+        after_gap = steps > max(DAY_S, _GAP_STEPS * float(np.median(steps)))
         months = _local_seconds(source, time).astype("datetime64[s]").astype("datetime64[M]")
         first = 0
         for row in np.flatnonzero(after_gap | (months[1:] != months[:-1])).tolist():
@@ -136,10 +140,10 @@ def _days(analyzer: RegulatorAnalyzer, source: Source, after: float) -> Days:
     trace, modes = analyzer.evidence.trace, analyzer.evidence.modes
     rows = modes.running & ~modes.overshoot & ~modes.heated & ~trace.turned_off
     rows &= (trace.steady_time > trace.seconds / 2) & (trace.end > after)
-    flow = np.where(trace.flows.stopped, 0.0, np.where(trace.flows.known, trace.flows.flow, nan))
+    flow = trace.flows.present
     inlet, outlet = trace.inlet - trace.setpoint, trace.outlet - trace.setpoint
     samples = Days(
-        day=_local_seconds(source, trace.time) // _DAY_S,
+        day=_local_seconds(source, trace.time) // DAY_S,
         seconds=trace.seconds,
         high=outlet,
         middle=outlet,

@@ -114,7 +114,7 @@ def _what_is_needed(unsure: Indicator | None, days: Days, since: str) -> str:
     if unsure.follows_season and unsure.drift.day[-1] - unsure.drift.start[0] < SEASONS_REPEAT:
         meter = "" if days.has_meter else "log the flow too, or "
         return f"Wear would still look like a seasonal change: {meter}keep logging until the seasons repeat."
-    if unsure.drift.log_odds > 0 and unsure.harm > 1:
+    if unsure.is_suspect:
         name = _NAMES[unsure.quantity]
         return f"{name} may be getting worse, but the change is too small to be sure: check in three months."
     return f"There is not enough history to rule out slow wear{since}: keep logging, at similar loads."

@@ -45,8 +45,7 @@ def find_trend(days: Days, floor: float, ceiling: float) -> Trend:
     if better := [each for each in indicators if each.drift.is_sure and each.harm < -1]:
         return Trend("improving", indicators, better[0])
     for each in indicators:
-        is_suspect = each.drift.log_odds > 0 and each.harm > 1
         is_vague = each.drift.rate_error > _STEADY_WITHIN * abs(each.noticeable)
-        if is_suspect or (is_vague and not each.on_inlet):
+        if each.is_suspect or (is_vague and not each.on_inlet):
             return Trend("unknown", indicators, each)
     return Trend("steady", indicators)

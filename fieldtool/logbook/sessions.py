@@ -65,6 +65,11 @@ def list_sessions(path: Path) -> list[SessionInfo]:
         return [_info(connection, row) for row in rows]
 
 
+def real_sessions(path: Path) -> list[SessionInfo]:
+    """Without demos and empty sessions."""
+    return [session for session in list_sessions(path) if session.origin != "demo" and session.samples]
+
+
 def find_session(sessions: Sequence[SessionInfo], wanted: int | str | None, path: Path) -> SessionInfo:
     """Find a session by its number or name. None means the newest."""
     return sessions[_index_of([(s.number, s.name) for s in sessions], wanted, path)]

@@ -29,13 +29,14 @@ def fixed(value: float, scale: float, digits: int = 4) -> str:
     """
     if not math.isfinite(value):
         return MISSING
-    decimals = _decimals(max(scale, abs(value)) or 1.0, digits)
+    decimals = decimals_for(max(scale, abs(value)) or 1.0, digits)
     if round(value, decimals):
-        decimals = max(decimals, _decimals(float(f"{abs(value):.2g}"), 2))
+        decimals = max(decimals, decimals_for(float(f"{abs(value):.2g}"), 2))
     return f"{round(value, decimals) + 0.0:.{decimals}f}"
 
 
-def _decimals(size: float, digits: int) -> int:
+def decimals_for(size: float, digits: int) -> int:
+    """How many decimals give a number of this size that many significant figures."""
     return max(0, digits - 1 - math.floor(math.log10(size)))
 
 
@@ -53,7 +54,7 @@ def percent(share: float) -> str:
     if not math.isfinite(share):
         return MISSING
     size = float(f"{abs(100 * share):.2g}")
-    return f"{100 * share:.{_decimals(size, 2)}f} %" if size >= 0.01 else "0 %"
+    return f"{100 * share:.{decimals_for(size, 2)}f} %" if size >= 0.01 else "0 %"
 
 
 def pressure_unit(system: System, gauge: float) -> Unit:

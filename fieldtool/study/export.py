@@ -3,7 +3,7 @@
 import csv
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
 from typing import TextIO
 
@@ -81,7 +81,12 @@ def _columns(
 
 def text_writer(source: Source, file: TextIO, delimiter: str) -> RowWriter:
     tags = [*source.skid.columns, *(regulator.tag for regulator in source.skid.regulators)]
-    if not all(text.isascii() for text in tags + [event.text for event in source.events]):
+    return csv_writer(file, tags + [event.text for event in source.events], delimiter)
+
+
+def csv_writer(file: TextIO, texts: Iterable[str], delimiter: str = ",") -> RowWriter:
+    """`texts` are the user's own words that the rows will hold."""
+    if not all(text.isascii() for text in texts):
         file.write("\ufeff")  # without it Excel reads UTF-8 as the local code page
     return csv.writer(file, delimiter=delimiter)
 

@@ -80,8 +80,7 @@ def by_direction(analyzer: RegulatorAnalyzer) -> dict[str, tuple[Array, Array]]:
 
 def _direction(trace: Trace) -> Array:
     """Whether the load last moved up (1) or down (-1). A wide-open valve shows more load by its outlet."""
-    flow = np.where(trace.flows.stopped, 0.0, np.where(trace.flows.known, trace.flows.flow, np.nan))
-    demand = flow / np.sqrt(np.maximum(trace.gauge(trace.outlet), thresholds.VENTED))
+    demand = trace.flows.present / np.sqrt(np.maximum(trace.gauge(trace.outlet), thresholds.VENTED))
     least = _MOVE * quantiles(demand, trace.seconds * (demand > 0), 0.99)[0]
     if len(ends := turns(demand, least)) < 2:
         return np.zeros(len(trace))

@@ -23,7 +23,6 @@ from fieldtool.tui.widgets.themes import DARK, LIGHT
 _INKS = {"alarm": "bold bad", "warning": "bold caution", "ok": "", "idle": "faint"}
 _PAGE = 10  # rows that PageUp and PageDown move by
 _LEAST_CHART = 6  # rows
-_DAY_US = 86400e6
 
 
 @dataclass
@@ -53,6 +52,8 @@ class FleetApp(AnyTerminalApp[Period]):
         super().__init__()
         self._outlooks, self.place = outlooks, place
         self._plain = plain or not can_show("⣿", self.encoding)
+        blocks = overview.ASCII_BLOCKS if self._plain else overview.BLOCKS
+        self._list = [list(overview.HEADINGS), *(overview.cells(each, blocks) for each in outlooks)]
         self._clickable: dict[int, int] = {}  # which row of the table is on each line
         self.register_theme(theme := LIGHT if light else DARK)
         self.theme = theme.name
@@ -100,8 +101,7 @@ class FleetApp(AnyTerminalApp[Period]):
         about = [row for line in overview.sentences(outlook) for row in wrapped(line, width)][: height // 3]
         if period is None or not (history := outlook.history):
             title, keys = overview.totals(self._outlooks), "Enter history  Esc or q quit"
-            blocks = overview.ASCII_BLOCKS if self._plain else overview.BLOCKS
-            cells = [list(overview.HEADINGS), *(overview.cells(each, blocks) for each in self._outlooks)]
+            cells = self._list
             inks = [_INKS[each.level] for each in self._outlooks]
             room = min(len(cells), height - height // 3 - 3)
             body = [*self._table(cells, inks, self.place.regulator, (width, room), 1), [], *about]
@@ -164,7 +164,7 @@ class FleetApp(AnyTerminalApp[Period]):
         ]
         legend += [("  ── lowest", "outlet"), ("  - - band", "good")]
         if period.dated:
-            canvas.shade_span(across(period.started_us / _DAY_US), across(period.ended_us / _DAY_US))
+            canvas.shade_span(across(period.first_day), across(period.last_day))
         for day in history.steps:
             canvas.rule(across(day), "faint")
         legend += [("  │ step", "faint")] if history.steps else []

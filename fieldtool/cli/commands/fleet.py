@@ -1,4 +1,3 @@
-import csv
 import tempfile
 from collections.abc import Sequence
 from contextlib import nullcontext
@@ -18,7 +17,7 @@ from fieldtool.fleet_trends.members import find_members, with_tag
 from fieldtool.fleet_trends.outlook import Outlook
 from fieldtool.fleet_trends.ranking import rank
 from fieldtool.report.paper import Paper
-from fieldtool.study.export import as_text
+from fieldtool.study.export import as_text, csv_writer
 from fieldtool.study.xlsx import typed_cells, workbook
 
 _SPREADSHEETS, _REPORTS = (".csv", ".xlsx"), (".html", ".htm", ".pdf")
@@ -76,7 +75,7 @@ def command(
         if as_json:
             print_json(fleet_json(outlooks))
         elif screen:
-            from fieldtool.cli.replay_screens import browse_fleet  # slow to import
+            from fieldtool.cli.fleet_screen import browse_fleet  # slow to import
 
             browse_fleet(outlooks, **looks)
         else:
@@ -108,7 +107,5 @@ def _write(outlooks: Sequence[Outlook], output: Path, paper: Paper | None, *, ev
     else:
         cells = [[as_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
         with replacing(output, generated=True) as out:
-            if not str(cells).isascii():
-                out.write("\ufeff")  # without it Excel reads UTF-8 as the local code page
-            csv.writer(out).writerows(cells)
+            csv_writer(out, (str(cell) for row in cells for cell in row)).writerows(cells)
     print_message(f"Wrote {output}.")

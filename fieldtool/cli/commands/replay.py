@@ -4,7 +4,7 @@ from fieldtool.cli.opener import Opener, Selection
 from fieldtool.cli.options.input_files import with_opener, with_selection
 from fieldtool.cli.options.screen import screen_options
 from fieldtool.cli.options.sections import SectionedCommand
-from fieldtool.cli.replay_screens import replay
+from fieldtool.cli.replay_screen import replay
 from fieldtool.errors import InputError
 
 

@@ -35,6 +35,11 @@ class Flows:
         return self.source <= ORIFICE
 
     @property
+    def present(self) -> Array:
+        """Zero where nothing flows, and NaN where the present flow is not known."""
+        return np.where(self.stopped, 0.0, np.where(self.known, self.flow, np.nan))
+
+    @property
     def read(self) -> Mask:
         """Whether it can also show that nothing flows."""
         return (self.source <= TYPED) | self.stopped

@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 
 from fieldtool.errors import InputError
-from fieldtool.logbook.sessions import LoggedSession, SessionInfo, find_session, list_sessions
+from fieldtool.logbook.sessions import LoggedSession, SessionInfo, find_session, list_sessions, real_sessions
 from fieldtool.skid import Skid
 from fieldtool.skid.model import UNTAGGED
 
@@ -24,7 +24,7 @@ def _overlap(one: SessionInfo, two: SessionInfo) -> bool:
 
 
 def newest_real(path: Path) -> int:
-    sessions = _real_sessions(path)
+    sessions = real_sessions(path)
     if not sessions:
         raise InputError(f"{path} has only demos or empty sessions, which are skipped by default. {_CHOOSE}")
     return sessions[-1].number
@@ -47,16 +47,16 @@ def pair_across(before: Path, after: Path, as_found: int | str | None) -> tuple[
     """Pair sessions from two logs. If each log has only one session, those two are used."""
     if as_found is not None:
         own = _load(before, find_session(list_sessions(before), as_found, before).number)
-        is_chosen = len(_real_sessions(after)) < 2
+        is_chosen = len(real_sessions(after)) < 2
         return own.info.number, newest_real(after) if is_chosen else _partner(own, after).info.number
     own = _load(after, newest_real(after))
-    is_chosen = len(_real_sessions(before)) < 2 and len(_real_sessions(after)) < 2
+    is_chosen = len(real_sessions(before)) < 2 and len(real_sessions(after)) < 2
     return newest_real(before) if is_chosen else _partner(own, before).info.number, own.info.number
 
 
 def _partner(own: LoggedSession, path: Path) -> LoggedSession:
     overlapped = False
-    for info in reversed(_real_sessions(path)):
+    for info in reversed(real_sessions(path)):
         other = _load(path, info.number)
         if other.info != own.info and _may_be_same_regulator(own.skid, other.skid):
             if not _overlap(own.info, other.info):
@@ -81,7 +81,3 @@ def _may_be_same_regulator(one: Skid, other: Skid) -> bool:
         for a in one.regulators
         for b in other.regulators
     )
-
-
-def _real_sessions(path: Path) -> list[SessionInfo]:
-    return [session for session in list_sessions(path) if session.origin != "demo" and session.samples]
