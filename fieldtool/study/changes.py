@@ -60,7 +60,8 @@ class Change:
         before, after = cell(self.before, self.at_least[0]), cell(self.after, self.at_least[1])
         difference = f"{'+' if self.step > 0 else ''}{text(self.step)}"
         if any(self.at_least):
-            difference = f"{difference} or more" if difference else "not known"
+            beyond = "or more" if self.step > 0 else "or less"
+            difference = f"{difference} {beyond}" if difference else "not known"
         return self.name, before, after, f"{difference} {self.remark}".strip()
 
     def to_json(self) -> dict[str, Any]:

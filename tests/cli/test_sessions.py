@@ -109,6 +109,7 @@ def test_the_same_tag_at_another_site_is_another_regulator():
         (2.0, 1.0, (True, True), ("at least 2.0", "at least 1.0", "not known")),
         (1.0, 2.0, (True, False), ("at least 1.0", "2.0", "not known")),
         (1.0, 2.0, (False, True), ("1.0", "at least 2.0", "+1.0 or more")),
+        (2.0, 1.0, (True, False), ("at least 2.0", "1.0", "-1.0 or less")),
         (2.0, 1.0, (False, False), ("2.0", "1.0", "-1.0")),
     ],
 )
